@@ -1,0 +1,81 @@
+//! Fetches the next operands into the cache while the present ones are being multiplied.
+
+use crate::{MatRef, Scalar};
+
+const LINE: usize = 64;
+/// The tiles of one pass of a product: its chain of pairs, and the output.
+const CAPACITY: usize = 2 * crate::micro::MAX_CHAIN + 1;
+
+/// The memory that a kernel will need next.
+pub(crate) struct Ahead {
+    ranges: [(*const u8, usize); CAPACITY],
+    count: usize,
+    /// Bytes to advance in each round of the inner loop.
+    pace: usize,
+}
+
+/// A stretch of [`Ahead`], for one run of an inner loop.
+#[derive(Clone, Copy)]
+pub(crate) struct Cursor {
+    at: *const u8,
+    pace: usize,
+}
+
+impl Ahead {
+    #[inline(always)]
+    pub fn nothing() -> Ahead {
+        Ahead { ranges: [(std::ptr::null(), 0); CAPACITY], count: 0, pace: 0 }
+    }
+
+    /// Adds a tile. A view with gaps is left to the hardware.
+    #[inline]
+    pub fn push<T: Scalar>(&mut self, tile: MatRef<T>) {
+        if let (Some(extent), Some(slot)) =
+            (tile.raw.dense_extent(), self.ranges.get_mut(self.count))
+        {
+            *slot = extent;
+            self.count += 1;
+        }
+    }
+
+    /// Spreads the requests evenly over `rounds`, since a burst would stall the kernel's own loads.
+    #[inline]
+    pub fn spread_over(&mut self, rounds: usize) {
+        if self.count > 0 {
+            let bytes: usize = self.ranges[..self.count].iter().map(|range| range.1).sum();
+            self.pace = bytes.div_ceil(rounds.max(1)).next_power_of_two().min(LINE);
+        }
+    }
+
+    /// The stretch for the next `rounds`. Once all is fetched, it stays at `idle`.
+    #[inline(always)]
+    pub fn take<T>(&mut self, rounds: usize, idle: *const T) -> Cursor {
+        let Some((at, left)) = self.ranges.get_mut(self.count.wrapping_sub(1)) else {
+            return Cursor { at: idle.cast(), pace: 0 };
+        };
+        let (cursor, bytes) = (Cursor { at: *at, pace: self.pace }, rounds * self.pace);
+        (*at, *left) = (at.wrapping_add(bytes), left.saturating_sub(bytes));
+        self.count -= usize::from(*left == 0);
+        cursor
+    }
+}
+
+impl Cursor {
+    #[inline(always)]
+    pub fn advance(&mut self) {
+        prefetch(self.at);
+        self.at = self.at.wrapping_add(self.pace);
+    }
+}
+
+/// Asks for the line at `address` in the second-level cache.
+#[inline(always)]
+pub(crate) fn prefetch<T>(address: *const T) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch is a hint. It reads nothing and cannot fault.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(address.cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = address;
+}

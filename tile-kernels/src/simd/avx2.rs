@@ -1,0 +1,175 @@
+//! AVX2 with FMA: 16 registers of 32 bytes.
+
+use std::arch::x86_64::*;
+
+use super::{Mask, Simd, is_double};
+use crate::{Isa, Real, Scalar};
+
+/// Proof that the processor has AVX2 and FMA.
+#[derive(Clone, Copy)]
+pub(super) struct Avx2(());
+
+impl Avx2 {
+    pub fn detect() -> Option<&'static Avx2> {
+        Isa::Avx2.is_available().then_some(&Avx2(()))
+    }
+
+    /// The mask as a register, or `None` if it is full. A masked store is slow on some processors.
+    #[inline(always)]
+    fn partial<T: Scalar>(self, mask: Mask) -> Option<__m256i> {
+        let full = if is_double::<T>() { 0xf } else { 0xff };
+        if mask & full == full {
+            return None;
+        }
+        // SAFETY: `self` proves that the processor has the instructions.
+        unsafe {
+            let to_sign_bit = if is_double::<T>() {
+                _mm256_setr_epi32(31, 31, 30, 30, 29, 29, 28, 28)
+            } else {
+                _mm256_setr_epi32(31, 30, 29, 28, 27, 26, 25, 24)
+            };
+            Some(_mm256_sllv_epi32(_mm256_set1_epi32(mask as i32), to_sign_bit))
+        }
+    }
+}
+
+/// Calls the intrinsic for `f64` or the one for `f32`, on registers.
+macro_rules! either {
+    ($double:expr, $single:expr, $($v:expr),*) => {
+        // SAFETY: `self` proves that the processor has the instruction.
+        unsafe {
+            if is_double::<T>() { $double($($v),*) } else { _mm256_castps_pd($single($(_mm256_castpd_ps($v)),*)) }
+        }
+    };
+}
+
+impl<T: Scalar> Simd<T> for Avx2 {
+    type V = __m256d;
+    const BYTES: usize = 32;
+    // Twelve sums, three registers of A and one of B fill the file. Complex A takes two each.
+    const ROWS: usize = if T::COMPLEX { 2 } else { 3 };
+    const COLS: usize = 4;
+
+    #[inline(always)]
+    fn enter<O>(self, f: impl FnOnce() -> O) -> O {
+        #[target_feature(enable = "avx2,fma")]
+        #[inline(never)]
+        fn call<O>(f: impl FnOnce() -> O) -> O {
+            f()
+        }
+        // SAFETY: `self` proves that the processor has these features.
+        unsafe { call(f) }
+    }
+
+    #[inline(always)]
+    unsafe fn load(self, from: *const T, mask: Mask) -> __m256d {
+        // SAFETY: the caller vouches for the lanes of the mask, and no other is read.
+        unsafe {
+            match self.partial::<T>(mask) {
+                None => _mm256_loadu_pd(from.cast()),
+                Some(mask) => _mm256_castps_pd(_mm256_maskload_ps(from.cast(), mask)),
+            }
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn store(self, to: *mut T, mask: Mask, v: __m256d) {
+        // SAFETY: the caller vouches for the lanes of the mask, and no other is written.
+        unsafe {
+            match self.partial::<T>(mask) {
+                None => _mm256_storeu_pd(to.cast(), v),
+                Some(mask) => _mm256_maskstore_ps(to.cast(), mask, _mm256_castpd_ps(v)),
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn splat_real(self, x: T::Real) -> __m256d {
+        // SAFETY: `self` proves that the processor has the instruction.
+        unsafe {
+            if is_double::<T>() {
+                _mm256_set1_pd(x.to_f64())
+            } else {
+                _mm256_castps_pd(_mm256_set1_ps(bytemuck::cast(x)))
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn add(self, a: __m256d, b: __m256d) -> __m256d {
+        either!(_mm256_add_pd, _mm256_add_ps, a, b)
+    }
+
+    #[inline(always)]
+    fn mul(self, a: __m256d, b: __m256d) -> __m256d {
+        either!(_mm256_mul_pd, _mm256_mul_ps, a, b)
+    }
+
+    #[inline(always)]
+    fn mul_add(self, a: __m256d, b: __m256d, c: __m256d) -> __m256d {
+        either!(_mm256_fmadd_pd, _mm256_fmadd_ps, a, b, c)
+    }
+
+    #[inline(always)]
+    fn mul_sub(self, a: __m256d, b: __m256d, c: __m256d) -> __m256d {
+        either!(_mm256_fnmadd_pd, _mm256_fnmadd_ps, a, b, c)
+    }
+
+    #[inline(always)]
+    fn abs(self, a: __m256d) -> __m256d {
+        let sign_bits = Simd::<T>::signs(self, true, true);
+        either!(_mm256_andnot_pd, _mm256_andnot_ps, sign_bits, a)
+    }
+
+    #[inline(always)]
+    fn max(self, a: __m256d, b: __m256d) -> __m256d {
+        either!(_mm256_max_pd, _mm256_max_ps, a, b)
+    }
+
+    #[inline(always)]
+    fn flip(self, a: __m256d, signs: __m256d) -> __m256d {
+        either!(_mm256_xor_pd, _mm256_xor_ps, a, signs)
+    }
+
+    #[inline(always)]
+    fn if_greater(self, a: __m256d, b: __m256d, yes: __m256d, no: __m256d) -> __m256d {
+        let greater = either!(_mm256_cmp_pd::<_CMP_GT_OQ>, _mm256_cmp_ps::<_CMP_GT_OQ>, a, b);
+        either!(_mm256_blendv_pd, _mm256_blendv_ps, no, yes, greater)
+    }
+
+    #[inline(always)]
+    fn equal(self, a: __m256d, b: __m256d) -> Mask {
+        let equal = either!(_mm256_cmp_pd::<_CMP_EQ_OQ>, _mm256_cmp_ps::<_CMP_EQ_OQ>, a, b);
+        // SAFETY: `self` proves that the processor has the instructions.
+        let bits = unsafe {
+            if is_double::<T>() {
+                _mm256_movemask_pd(equal)
+            } else {
+                _mm256_movemask_ps(_mm256_castpd_ps(equal))
+            }
+        };
+        bits as Mask
+    }
+
+    #[inline(always)]
+    fn swap_parts(self, a: __m256d) -> __m256d {
+        either!(_mm256_permute_pd::<0b0101>, _mm256_permute_ps::<0b10_11_00_01>, a)
+    }
+
+    #[inline(always)]
+    fn butterfly(self, bytes: usize, a: __m256d, b: __m256d) -> (__m256d, __m256d) {
+        // SAFETY: `self` proves that the processor has the instructions.
+        unsafe {
+            match bytes {
+                4 => {
+                    let (a, b) = (_mm256_castpd_ps(a), _mm256_castpd_ps(b));
+                    let even = _mm256_blend_ps::<0xaa>(a, _mm256_moveldup_ps(b));
+                    let odd = _mm256_blend_ps::<0xaa>(_mm256_movehdup_ps(a), b);
+                    (_mm256_castps_pd(even), _mm256_castps_pd(odd))
+                }
+                8 => (_mm256_unpacklo_pd(a, b), _mm256_unpackhi_pd(a, b)),
+                _ => (_mm256_permute2f128_pd::<0x20>(a, b), _mm256_permute2f128_pd::<0x31>(a, b)),
+            }
+        }
+    }
+}

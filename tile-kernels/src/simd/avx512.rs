@@ -1,0 +1,172 @@
+//! AVX-512: 32 registers of 64 bytes.
+
+use std::arch::x86_64::*;
+
+use super::{Mask, Simd, is_double};
+use crate::{Isa, Real, Scalar};
+
+/// Proof that the processor has AVX-512.
+#[derive(Clone, Copy)]
+pub(super) struct Avx512(());
+
+impl Avx512 {
+    pub fn detect() -> Option<&'static Avx512> {
+        Isa::Avx512.is_available().then_some(&Avx512(()))
+    }
+}
+
+/// Calls the intrinsic for `f64` or the one for `f32`, on registers.
+macro_rules! either {
+    ($double:expr, $single:expr, $($v:expr),*) => {
+        // SAFETY: `self` proves that the processor has the instruction.
+        unsafe {
+            if is_double::<T>() { $double($($v),*) } else { _mm512_castps_pd($single($(_mm512_castpd_ps($v)),*)) }
+        }
+    };
+}
+
+impl<T: Scalar> Simd<T> for Avx512 {
+    type V = __m512d;
+    const BYTES: usize = 64;
+    // Sixteen sums hide the latency of two FMA units, and the block divides a tile evenly.
+    const ROWS: usize = 2;
+    const COLS: usize = 8;
+
+    #[inline(always)]
+    fn enter<O>(self, f: impl FnOnce() -> O) -> O {
+        #[target_feature(enable = "avx512f,avx512dq,avx512vl,bmi2")]
+        #[inline(never)]
+        fn call<O>(f: impl FnOnce() -> O) -> O {
+            f()
+        }
+        // SAFETY: `self` proves that the processor has these features.
+        unsafe { call(f) }
+    }
+
+    #[inline(always)]
+    unsafe fn load(self, from: *const T, mask: Mask) -> __m512d {
+        // SAFETY: the caller vouches for the lanes of the mask, and no other is read.
+        unsafe {
+            if is_double::<T>() {
+                _mm512_maskz_loadu_pd(mask as u8, from.cast())
+            } else {
+                _mm512_castps_pd(_mm512_maskz_loadu_ps(mask as u16, from.cast()))
+            }
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn store(self, to: *mut T, mask: Mask, v: __m512d) {
+        // SAFETY: the caller vouches for the lanes of the mask, and no other is written.
+        unsafe {
+            if is_double::<T>() {
+                _mm512_mask_storeu_pd(to.cast(), mask as u8, v);
+            } else {
+                _mm512_mask_storeu_ps(to.cast(), mask as u16, _mm512_castpd_ps(v));
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn splat_real(self, x: T::Real) -> __m512d {
+        // SAFETY: `self` proves that the processor has the instruction.
+        unsafe {
+            if is_double::<T>() {
+                _mm512_set1_pd(x.to_f64())
+            } else {
+                _mm512_castps_pd(_mm512_set1_ps(bytemuck::cast(x)))
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn add(self, a: __m512d, b: __m512d) -> __m512d {
+        either!(_mm512_add_pd, _mm512_add_ps, a, b)
+    }
+
+    #[inline(always)]
+    fn mul(self, a: __m512d, b: __m512d) -> __m512d {
+        either!(_mm512_mul_pd, _mm512_mul_ps, a, b)
+    }
+
+    #[inline(always)]
+    fn mul_add(self, a: __m512d, b: __m512d, c: __m512d) -> __m512d {
+        either!(_mm512_fmadd_pd, _mm512_fmadd_ps, a, b, c)
+    }
+
+    #[inline(always)]
+    fn mul_sub(self, a: __m512d, b: __m512d, c: __m512d) -> __m512d {
+        either!(_mm512_fnmadd_pd, _mm512_fnmadd_ps, a, b, c)
+    }
+
+    #[inline(always)]
+    fn abs(self, a: __m512d) -> __m512d {
+        either!(_mm512_abs_pd, _mm512_abs_ps, a)
+    }
+
+    #[inline(always)]
+    fn max(self, a: __m512d, b: __m512d) -> __m512d {
+        either!(_mm512_max_pd, _mm512_max_ps, a, b)
+    }
+
+    #[inline(always)]
+    fn flip(self, a: __m512d, signs: __m512d) -> __m512d {
+        either!(_mm512_xor_pd, _mm512_xor_ps, a, signs)
+    }
+
+    #[inline(always)]
+    fn if_greater(self, a: __m512d, b: __m512d, yes: __m512d, no: __m512d) -> __m512d {
+        // SAFETY: `self` proves that the processor has the instructions.
+        unsafe {
+            if is_double::<T>() {
+                _mm512_mask_blend_pd(_mm512_cmp_pd_mask::<_CMP_GT_OQ>(a, b), no, yes)
+            } else {
+                let greater =
+                    _mm512_cmp_ps_mask::<_CMP_GT_OQ>(_mm512_castpd_ps(a), _mm512_castpd_ps(b));
+                _mm512_castps_pd(_mm512_mask_blend_ps(
+                    greater,
+                    _mm512_castpd_ps(no),
+                    _mm512_castpd_ps(yes),
+                ))
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn equal(self, a: __m512d, b: __m512d) -> Mask {
+        // SAFETY: `self` proves that the processor has the instructions.
+        unsafe {
+            if is_double::<T>() {
+                _mm512_cmp_pd_mask::<_CMP_EQ_OQ>(a, b).into()
+            } else {
+                _mm512_cmp_ps_mask::<_CMP_EQ_OQ>(_mm512_castpd_ps(a), _mm512_castpd_ps(b)).into()
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn swap_parts(self, a: __m512d) -> __m512d {
+        either!(_mm512_permute_pd::<0b0101_0101>, _mm512_permute_ps::<0b10_11_00_01>, a)
+    }
+
+    #[inline(always)]
+    fn butterfly(self, bytes: usize, a: __m512d, b: __m512d) -> (__m512d, __m512d) {
+        // SAFETY: `self` proves that the processor has the instructions.
+        unsafe {
+            match bytes {
+                4 => {
+                    let (a, b) = (_mm512_castpd_ps(a), _mm512_castpd_ps(b));
+                    let even = _mm512_mask_moveldup_ps(a, 0xaaaa, b);
+                    let odd = _mm512_mask_movehdup_ps(b, 0x5555, a);
+                    (_mm512_castps_pd(even), _mm512_castps_pd(odd))
+                }
+                8 => (_mm512_unpacklo_pd(a, b), _mm512_unpackhi_pd(a, b)),
+                16 => (
+                    _mm512_permutex2var_pd(a, _mm512_setr_epi64(0, 1, 8, 9, 4, 5, 12, 13), b),
+                    _mm512_permutex2var_pd(a, _mm512_setr_epi64(2, 3, 10, 11, 6, 7, 14, 15), b),
+                ),
+                _ => (_mm512_shuffle_f64x2::<0x44>(a, b), _mm512_shuffle_f64x2::<0xee>(a, b)),
+            }
+        }
+    }
+}

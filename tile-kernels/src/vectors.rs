@@ -1,0 +1,137 @@
+//! Checked vector loads and stores on views, for the kernels that are written in safe code.
+//!
+//! The checks depend on little that changes within a loop, so the compiler lifts them out of it.
+
+use std::marker::PhantomData;
+use std::ops::Range;
+
+use crate::geometry::Raw;
+use crate::simd::{ALL, Mask, Simd};
+use crate::{MatMut, MatRef, Scalar};
+
+/// Some of the rows of one register. Registers are counted from the top of a view.
+#[derive(Clone, Copy)]
+pub(crate) struct Span<T, S> {
+    top: usize,
+    /// No row of the mask is at or after this one.
+    end: usize,
+    mask: Mask,
+    lanes: PhantomData<(T, S)>,
+}
+
+impl<T: Scalar, S: Simd<T>> Span<T, S> {
+    /// All of register `index`.
+    #[inline(always)]
+    pub fn whole(index: usize) -> Self {
+        Span { top: index * S::LANES, end: (index + 1) * S::LANES, mask: ALL, lanes: PhantomData }
+    }
+
+    /// Those of `rows` that lie in register `index`.
+    #[inline(always)]
+    pub fn clipped(s: S, index: usize, rows: &Range<usize>) -> Self {
+        let top = index * S::LANES;
+        Span { top, end: rows.end, mask: s.mask(rows, top), lanes: PhantomData }
+    }
+
+    #[inline(always)]
+    pub fn index(self) -> usize {
+        self.top / S::LANES
+    }
+}
+
+/// Calls `f` on the spans that cover `rows`, in order. Only the first and the last have a mask.
+#[inline(always)]
+pub(crate) fn for_spans<T: Scalar, S: Simd<T>>(
+    s: S,
+    rows: Range<usize>,
+    mut f: impl FnMut(Span<T, S>),
+) {
+    let whole = rows.start.div_ceil(S::LANES)..rows.end / S::LANES;
+    if rows.is_empty() {
+        return;
+    }
+    if !rows.start.is_multiple_of(S::LANES) {
+        f(Span::clipped(s, whole.start - 1, &rows));
+    }
+    for index in whole.clone() {
+        f(Span { end: rows.end, ..Span::whole(index) });
+    }
+    if !rows.end.is_multiple_of(S::LANES) && whole.end >= whole.start {
+        f(Span::clipped(s, whole.end, &rows));
+    }
+}
+
+/// `for span in rows { body }`, over [`for_spans`].
+macro_rules! sweep {
+    ($s:expr, $span:ident in $rows:expr, $body:block) => {
+        $crate::vectors::for_spans(
+            $s,
+            $rows,
+            #[inline(always)]
+            |$span| $body,
+        )
+    };
+}
+pub(crate) use sweep;
+
+/// A view `M` whose columns consist of vectors. A conjugated view is read as it is stored.
+pub(crate) struct Vectors<T, S, M> {
+    s: S,
+    raw: Raw<T>,
+    view: PhantomData<M>,
+}
+
+impl<'a, T: Scalar> MatRef<'a, T> {
+    #[inline(always)]
+    pub(crate) fn has_vectors<S: Simd<T>>(&self) -> bool {
+        self.raw.has_vectors(S::LANES)
+    }
+
+    #[inline(always)]
+    pub(crate) fn vectors<S: Simd<T>>(&self, s: S) -> Vectors<T, S, MatRef<'a, T>> {
+        assert!(self.has_vectors::<S>());
+        Vectors { s, raw: self.raw, view: PhantomData }
+    }
+}
+
+impl<T: Scalar> MatMut<'_, T> {
+    #[inline(always)]
+    pub(crate) fn has_vectors<S: Simd<T>>(&self) -> bool {
+        self.raw.has_vectors(S::LANES)
+    }
+
+    #[inline(always)]
+    pub(crate) fn vectors<S: Simd<T>>(&mut self, s: S) -> Vectors<T, S, MatMut<'_, T>> {
+        assert!(self.has_vectors::<S>());
+        Vectors { s, raw: self.raw, view: PhantomData }
+    }
+}
+
+impl<T: Scalar, S: Simd<T>, M> Vectors<T, S, M> {
+    #[inline(always)]
+    fn address(&self, span: Span<T, S>, j: usize) -> *mut T {
+        assert!(span.end <= self.raw.rows.len && j < self.raw.cols.len);
+        // The two facts that `has_vectors` gives save some arithmetic.
+        let down = span.top as isize
+            + ((span.top + self.raw.rows.phase) / T::STRIP) as isize * self.raw.rows.jump;
+        self.raw
+            .ptr
+            .wrapping_offset(down)
+            .wrapping_offset((j as isize).wrapping_mul(self.raw.cols.step))
+    }
+
+    /// The span of column `j`, with zeros in the other lanes.
+    #[inline(always)]
+    pub fn load(&self, span: Span<T, S>, j: usize) -> S::V {
+        // SAFETY: `address` checks that the span lies in the view, whose columns are vectors.
+        unsafe { self.s.load(self.address(span, j), span.mask) }
+    }
+}
+
+impl<T: Scalar, S: Simd<T>> Vectors<T, S, MatMut<'_, T>> {
+    #[inline(always)]
+    pub fn store(&mut self, span: Span<T, S>, j: usize, v: S::V) {
+        // SAFETY: as for `load`, and the view is borrowed exclusively.
+        unsafe { self.s.store(self.address(span, j), span.mask, v) }
+    }
+}

@@ -1,0 +1,107 @@
+use tilerun_tile_kernels::{
+    Layout, Part, Real, Reflectors, Top, block_factors_len, qr_scratch_len, scalar_factor,
+};
+
+use crate::support::{Plain, Storage, Stored, everywhere};
+
+fn stacked<T: tilerun_tile_kernels::Scalar>(blocks: &[Stored<T>]) -> Plain {
+    let blocks: Vec<_> = blocks.iter().map(|block| block.plain(Part::Full)).collect();
+    let rows: Vec<_> =
+        blocks.iter().flat_map(|block| (0..block.rows).map(move |i| (block, i))).collect();
+    Plain::new(rows.len(), blocks[0].cols, |i, j| rows[i].0.at(rows[i].1, j))
+}
+
+everywhere! {
+    fn cholesky_factors_multiply_back<T>(kernels, rng) {
+        for n in (0..=70).chain([129]) {
+            let mut a = rng.matrix::<T>(n, n);
+            a.update(|i, j, x| if i == j { T::from_real(Real::from_f64(2.0 * n as f64)) } else { x });
+            a.keep(Part::Lower);
+            let before = a.plain(Part::Lower);
+            assert_eq!(kernels.potrf(a.view_mut()), Ok(()));
+            let l = a.plain(Part::Lower);
+            l.times(&l.adjoint()).only(Part::Lower).assert_near::<T>(&before);
+        }
+    }
+
+    fn cholesky_names_the_first_bad_pivot<T>(kernels, rng) {
+        for column in 0..64 {
+            let (mut a, bad) = (rng.matrix::<T>(64, 64), rng.pick(&[-1.0, 0.0, f64::NAN]));
+            let diagonal = |j| T::from_real(Real::from_f64(if j >= column { bad } else { 200.0 }));
+            a.update(|i, j, x| if i == j { diagonal(j) } else { x });
+            assert_eq!(kernels.potrf(a.view_mut()), Err(column));
+        }
+    }
+
+    fn lu_factors_multiply_back_with_small_multipliers<T>(kernels, rng) {
+        for _ in 0..100 {
+            let (m, n) = (rng.size() * rng.pick(&[1, 1, 3]), rng.size());
+            let (mut a, k) = (rng.matrix_in::<T>(Storage::ColumnMajor, m, n), m.min(n));
+            let (before, mut pivots) = (a.plain(Part::Full), vec![0; k]);
+            kernels.getrf(a.view_mut(), &mut pivots, true);
+            let mut rows: Vec<_> = (0..m).collect();
+            pivots.iter().enumerate().for_each(|(k, &pivot)| rows.swap(k, pivot as usize));
+            let a = a.plain(Part::Full);
+            let l = Plain::new(m, k, |i, j| a.at(i, j)).only(Part::Lower).with_unit_diagonal();
+            let u = Plain::new(k, n, |i, j| a.at(i, j)).only(Part::Upper);
+            l.times(&u).assert_near::<T>(&Plain::new(m, n, |i, j| before.at(rows[i], j)));
+            let bound = if T::COMPLEX { 1.4143 } else { 1.0001 };
+            assert!((0..m * k).all(|at| l.at(at / k, at % k).norm() <= bound));
+        }
+    }
+
+    fn lu_takes_the_first_of_equal_pivots_and_passes_a_zero_column<T>(kernels, rng) {
+        let (mut a, mut pivots) = (rng.matrix_in::<T>(Storage::ColumnMajor, 50, 2), [9; 2]);
+        a.update(|i, j, _| if j == 1 && [21, 34, 37].contains(&i) { -T::ONE } else { T::ZERO });
+        kernels.getrf(a.view_mut(), &mut pivots, true);
+        assert_eq!((pivots, a.view().at(34, 1), a.view().at(5, 0)), ([0, 21], T::ONE, T::ZERO));
+    }
+
+    fn qr_gives_reflectors_that_take_r_back_to_a<T>(kernels, rng) {
+        for _ in 0..80 {
+            let (n, top, below) = (rng.size().max(1), rng.pick(&[Top::Full, Top::Triangle]), rng.below(3));
+            let below = below.max(usize::from(top == Top::Triangle));
+            let top_rows = if below == 0 { rng.size().max(1) } else { n + rng.below(3) };
+            let heights: Vec<_> = std::iter::once(top_rows).chain((0..below).map(|_| rng.size().max(1))).collect();
+            let storage = rng.pick(&[Storage::Tile(Layout::Rows), Storage::Tile(Layout::Rows), Storage::ColumnMajor]);
+            let mut a: Vec<_> = heights.iter().map(|&rows| rng.matrix_in::<T>(storage, rows, n)).collect();
+            if top == Top::Triangle {
+                a[0].update(|i, j, x| if i <= j { x } else { T::ZERO });
+            }
+            let (original, count) = (a.clone(), n.min(top_rows));
+            let mut factors = vec![T::ZERO; block_factors_len(count)];
+            let mut scratch = vec![T::ZERO; qr_scratch_len::<T>(heights.iter().sum())];
+            kernels.qr(top, &mut a.iter_mut().map(Stored::view_mut).collect::<Vec<_>>(), &mut factors, &mut scratch);
+
+            let (factored, r) = (stacked(&a), stacked(&a).only(Part::Upper));
+            let product = (0..count).rev().fold(r.clone(), |c, k| {
+                let v = Plain::new(c.rows, 1, |i, _| if i > k { factored.at(i, k) } else { C64::from(f64::from(i == k)) });
+                let (w, tau) = (v.adjoint().times(&c), scalar_factor(&factors, k).cast::<C64>());
+                c.map(|i, j, x| x - tau * v.at(i, 0) * w.at(0, j))
+            });
+            product.assert_near::<T>(&stacked(&original));
+
+            let below: Vec<_> = a[1..].iter().map(Stored::view).collect();
+            let q = Reflectors { top: (top == Top::Full).then(|| a[0].view()), below: &below, factors: &factors };
+            let mut c = original.clone();
+            for (adjoint, want) in [(true, r), (false, stacked(&original))] {
+                kernels.reflect(&q, adjoint, &mut c.iter_mut().map(Stored::view_mut).collect::<Vec<_>>());
+                stacked(&c).assert_near::<T>(&want);
+            }
+        }
+    }
+
+    fn qr_of_a_scaled_matrix_is_the_scaled_qr<T>(kernels, rng) {
+        let huge = T::Real::MAX.to_f64().powf(0.7);
+        let original = rng.matrix::<T>(30, 11);
+        let factor = |scale: f64| {
+            let mut a = original.clone();
+            a.update(|_, _, x| x.scaled(Real::from_f64(scale)));
+            let (mut factors, mut scratch) = (vec![T::ZERO; block_factors_len(11)], vec![T::ZERO; qr_scratch_len::<T>(30)]);
+            kernels.qr(Top::Full, &mut [a.view_mut()], &mut factors, &mut scratch);
+            a.plain(Part::Full).map(|i, j, x| if i <= j { x / scale } else { x })
+        };
+        factor(huge).assert_near::<T>(&factor(1.0));
+        factor(1.0 / huge).assert_near::<T>(&factor(1.0));
+    }
+}
