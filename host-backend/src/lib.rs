@@ -1,0 +1,41 @@
+//! Runs task graphs on the cores of this machine.
+//!
+//! ```
+//! let mut squares = [0; 100];
+//! tilerun_host_backend::global().scope(|s| {
+//!     for (i, square) in squares.iter_mut().enumerate() {
+//!         s.task("square").run(s.share(square).write(), move |square| *square = i * i);
+//!     }
+//! })?;
+//! assert_eq!(squares[9], 81);
+//! # Ok::<(), tilerun_runtime::Error>(())
+//! ```
+//!
+//! The thread that opens a scope is its worker 0. The other workers are threads that start with
+//! the first scope, serve every open scope, and sleep when none has a task for them.
+
+mod board;
+mod builder;
+mod host;
+mod os;
+mod session;
+mod sleep;
+mod team;
+mod topology;
+
+pub use builder::{Builder, DEFAULT_WINDOW, MAX_THREADS, default_threads};
+pub use host::Host;
+use once_cell::race::OnceBox;
+pub use session::HostSession;
+use tilerun_runtime::Runtime;
+pub use topology::{Place, Topology};
+
+/// The process's shared runtime, with the defaults of [`Builder`].
+///
+/// It starts no thread before its first scope. It may be used from many threads at once, and in
+/// the child of a `fork`.
+pub fn global() -> &'static Runtime {
+    // Not a `OnceLock`: a fork in the middle of its initialisation would hang the child.
+    static GLOBAL: OnceBox<Runtime> = OnceBox::new();
+    GLOBAL.get_or_init(|| Box::new(Builder::new().build()))
+}

@@ -1,0 +1,100 @@
+//! What the thread that opened a scope does: submit tasks, and run them while it waits.
+
+use tilerun_runtime::backend::{Done, Draft, Goal, Graph, Ready, Role, Session, Ticket, Worker};
+
+use crate::board::{Board, Seat};
+use crate::sleep::spin_until;
+use crate::team::Team;
+
+/// A full window is drained by one part in this many before submission goes on, so that the
+/// thread changes between submitting and running seldom.
+const DRAINED_PART: usize = 8;
+
+/// One scope on a [`Host`](crate::Host), seen from the thread that opened it.
+///
+/// A back end that adds transfers to the graph wraps this. Since nobody else completes them, it
+/// uses [`insert`](Self::insert) and [`work`](Self::work), which never wait, and not the methods
+/// of [`Session`].
+pub struct HostSession<'a> {
+    seat: Seat<'a>,
+    window: usize,
+    /// For each worker, the last task bound to it. Empty until the policy binds one.
+    last_bound: Vec<Option<Ticket>>,
+}
+
+impl<'a> HostSession<'a> {
+    pub(crate) fn new(team: &'a Team, board: &'a Board, window: usize) -> Self {
+        Self { seat: Seat::new(team, board, 0), window, last_bound: Vec::new() }
+    }
+
+    /// The most tasks that should be in flight.
+    pub fn window(&self) -> usize {
+        self.window
+    }
+
+    /// Adds `task` to the graph, however many are in flight, and queues it once it is ready.
+    #[inline]
+    pub fn insert(&mut self, graph: &mut Graph, mut task: Draft) {
+        let (policy, workers) = (&self.seat.team.policy, self.seat.team.workers());
+        let mut previous = None;
+        if task.role() == Role::Work
+            && let Some(worker) = policy.bind(&task, workers).map(|worker| worker % workers)
+        {
+            // An edge from the worker's previous task keeps its tasks in order, with no waiting.
+            self.last_bound.resize(workers, None);
+            previous = self.last_bound[worker].replace(task.ticket());
+            task.bind(worker);
+        }
+        if let Some(ready) = graph.insert_behind(task, previous) {
+            self.seat.dispatch(ready, None);
+        }
+    }
+
+    /// Runs up to `limit` ready tasks on this thread, and returns how many there were.
+    pub fn work(&self, limit: usize) -> usize {
+        self.seat.work(limit)
+    }
+
+    /// A transfer that has become ready, in the order in which they did.
+    pub fn take_transfer(&self) -> Option<Ready> {
+        self.seat.board.transfers.pop()
+    }
+
+    /// This thread's worker, which turns a ready transfer into a done one.
+    pub fn worker(&self) -> &Worker {
+        self.seat.worker()
+    }
+
+    /// Finishes a transfer, and queues the tasks that waited for it.
+    pub fn finish(&self, transfer: Done) {
+        self.seat.finish(transfer);
+    }
+}
+
+// SAFETY: a board's queues and workers serve only the graph that it was made with, every draft is
+// inserted at once, and `close` adds no task.
+unsafe impl Session for HostSession<'_> {
+    fn submit(&mut self, graph: &mut Graph, task: Draft) {
+        self.insert(graph, task);
+        if graph.in_flight() >= self.window {
+            self.drive(graph, Goal::InFlight(self.window - self.window.div_ceil(DRAINED_PART)));
+        }
+    }
+
+    fn drive(&mut self, graph: &mut Graph, goal: Goal) {
+        let seat = self.seat;
+        while !graph.has_reached(goal) {
+            let share = match goal {
+                Goal::Finished(_) => 1,
+                Goal::InFlight(limit) => (graph.in_flight() - limit).div_ceil(seat.team.workers()),
+                Goal::End => usize::MAX,
+            };
+            if seat.work(share) == 0 {
+                let mut called = || seat.has_work() || graph.has_reached(goal);
+                if !spin_until(&mut called) {
+                    seat.board.submitter.sleep_unless(0, called);
+                }
+            }
+        }
+    }
+}

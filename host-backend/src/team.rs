@@ -1,0 +1,123 @@
+//! The worker threads, and the boards on which they look for tasks.
+
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, MutexGuard, OnceLock};
+use std::thread::{self, JoinHandle};
+
+use tilerun_runtime::Policy;
+use tilerun_runtime::backend::{Graph, abort_on_panic};
+
+use crate::board::{Board, Seat};
+use crate::sleep::{Beds, Published, spin_until};
+use crate::{Builder, Topology, os};
+
+/// As much as a main thread usually has, since a task may run on either.
+const STACK_BYTES: usize = 8 << 20;
+/// Tasks that a thread runs for one scope before it looks at the others.
+const TURN: usize = 64;
+
+/// What the workers of a host share.
+pub(crate) struct Team {
+    pub(crate) policy: Arc<dyn Policy>,
+    /// For each worker, the others in the order in which it steals from them.
+    pub(crate) victims: Vec<Vec<usize>>,
+    /// By worker. Bed 0 stays empty: a scope's own thread sleeps at its board.
+    pub(crate) beds: Beds,
+    /// The head of a list that only grows, to as many as scopes have been open at once. Threads
+    /// poll the boards whether or not a scope is open, so opening one need not tell them.
+    board: Board,
+    stopping: AtomicBool,
+}
+
+impl Team {
+    fn new(policy: Arc<dyn Policy>, topology: &Topology, workers: usize) -> Self {
+        let victims = (0..workers).map(|thief| topology.victims(thief, workers)).collect();
+        let board = Board::new(workers);
+        board.set_polled(true);
+        Self { policy, victims, beds: Beds::new(workers), board, stopping: AtomicBool::new(false) }
+    }
+
+    pub(crate) fn workers(&self) -> usize {
+        self.victims.len()
+    }
+
+    /// A board that no other scope has, and its graph.
+    pub(crate) fn claim_board(&self) -> (&Board, MutexGuard<'_, Graph>) {
+        let mut board = &self.board;
+        loop {
+            if let Some(graph) = board.claim() {
+                board.set_polled(true);
+                return (board, graph);
+            }
+            board = board.next.get_or_init(|| Box::new(Board::new(self.workers())));
+        }
+    }
+
+    /// Spares the threads a board that only a burst of scopes needed.
+    pub(crate) fn close_board(&self, board: &Board) {
+        board.set_polled(std::ptr::eq(board, &self.board));
+    }
+
+    fn seats(&self, worker: usize) -> impl Iterator<Item = Seat<'_>> {
+        std::iter::successors(Some(&self.board), |board| board.next.get().map(Box::as_ref))
+            .filter(|board| board.is_polled())
+            .map(move |board| Seat::new(self, board, worker))
+    }
+
+    /// The life of a thread.
+    fn serve(&self, worker: usize) {
+        let stopping = || self.stopping.load(Relaxed);
+        let called = || self.seats(worker).any(|seat| seat.has_work()) || stopping();
+        while !stopping() {
+            let ran: usize = self.seats(worker).map(|seat| seat.work(TURN)).sum();
+            if ran == 0 && !spin_until(called) {
+                self.beds.sleep_unless(worker, called);
+            }
+        }
+    }
+}
+
+/// A team with its running threads, which end when this is dropped.
+pub(crate) struct Threads {
+    team: Arc<Team>,
+    handles: Vec<JoinHandle<()>>,
+}
+
+impl Threads {
+    /// Starts as many of the threads as the system allows, and makes a team of that size.
+    pub(crate) fn start(settings: &Builder) -> Self {
+        let topology = settings.topology.clone().unwrap_or_else(Topology::detect);
+        let formed = Arc::new(OnceLock::<Arc<Team>>::new());
+        let spawn = |worker| {
+            let (formed, cpu) =
+                (Arc::clone(&formed), settings.pin.then(|| topology.place_of(worker).cpu));
+            let thread =
+                thread::Builder::new().name(format!("tilerun-{worker}")).stack_size(STACK_BYTES);
+            let serve = move || {
+                cpu.into_iter().for_each(os::pin_to);
+                abort_on_panic(|| formed.wait().serve(worker));
+            };
+            thread.spawn(serve).ok()
+        };
+        let handles: Vec<_> = (1..settings.threads).map_while(spawn).collect();
+        let team = Team::new(Arc::clone(&settings.policy), &topology, handles.len() + 1);
+        Self { team: Arc::clone(formed.get_or_init(|| Arc::new(team))), handles }
+    }
+
+    pub(crate) fn team(&self) -> &Team {
+        &self.team
+    }
+}
+
+impl Drop for Threads {
+    fn drop(&mut self) {
+        self.team.stopping.store(true, Relaxed);
+        let published = Published::fence();
+        for (handle, worker) in self.handles.drain(..).zip(1..) {
+            self.team.beds.wake(published, worker);
+            // A thread that panics aborts the process, so there is no error to pass on.
+            let _ = handle.join();
+        }
+    }
+}

@@ -1,0 +1,126 @@
+//! What a back end implements, and the graph that it drives.
+//!
+//! A task passes through three tokens, none of which can be copied:
+//!
+//! 1. The scope hands [`Session::submit`] a [`Draft`]. The back end may add [transfers] before
+//!    it, and then [inserts](Graph::insert) it, or [discards](Graph::discard) it if it belongs to
+//!    another rank.
+//! 2. When its predecessors have finished, the task is [`Ready`]. A [`Worker`], on any thread,
+//!    [runs](Worker::run) it in place or [on copies](Worker::run_in) of its operands.
+//! 3. It is then [`Done`], and holds its operands until [`Worker::finish`] releases the successors.
+//!
+//! Besides the program's tasks the graph holds a few of its own; see [`Role`].
+//!
+//! [transfers]: Graph::draft_transfer
+
+mod body;
+mod data;
+mod edges;
+mod failure;
+mod graph;
+mod handles;
+mod queue;
+mod slots;
+mod task;
+mod worker;
+
+pub use data::{Data, DataId, Mode, Operand, Storage};
+pub use failure::Failure;
+pub use graph::{Goal, Graph};
+pub use queue::{Queue, Rank};
+pub use slots::Ticket;
+pub(crate) use task::Description;
+pub use task::{Done, Draft, Ready, Reuse, Role, Task};
+pub use worker::Worker;
+pub(crate) use worker::in_task;
+
+use crate::{Error, Home};
+
+/// A chain this long makes the cost of a task small beside its work, and leaves tasks enough.
+pub const DEFAULT_GRAIN: usize = 64;
+
+/// Somewhere to run tasks. The defaults describe one process with shared memory.
+pub trait Backend: Send + Sync + 'static {
+    /// A short name, such as `host`.
+    fn name(&self) -> &'static str;
+
+    /// The name of the scheduling policy.
+    fn policy_name(&self) -> &str;
+
+    /// How many tasks can run at once on this rank.
+    fn workers(&self) -> usize;
+
+    /// The most tile operations that one task should hold.
+    fn grain(&self) -> usize {
+        DEFAULT_GRAIN
+    }
+
+    /// Whether every task runs on its operands where they lie.
+    fn shares_memory(&self) -> bool {
+        true
+    }
+
+    /// How many processes submit the same tasks together.
+    fn ranks(&self) -> usize {
+        1
+    }
+
+    /// This process's rank.
+    fn rank(&self) -> usize {
+        0
+    }
+
+    /// The rank that stores the data of `home`.
+    fn rank_of(&self, home: Home) -> usize {
+        let _ = home;
+        0
+    }
+
+    /// Calls `scope` once, with an idle graph and the session that will drive it. `scope` does
+    /// not unwind, and leaves the graph idle again, with its memory kept for the next one.
+    fn open(&self, scope: &mut dyn FnMut(&mut Graph, &mut dyn Session)) -> Result<(), Error>;
+}
+
+/// A back end's side of one scope. It is called on the thread that opened the scope, and if it
+/// panics the process aborts.
+///
+/// # Safety
+/// The session must leave the graph that it is given in place, use a token or a [`Ticket`] only
+/// with that graph and its workers, insert or discard each draft before it returns, and leave no
+/// task in flight when it returns from [`close`](Self::close).
+pub unsafe trait Session {
+    /// Takes the next task. To bound the tasks in flight, it may run some before it returns.
+    fn submit(&mut self, graph: &mut Graph, task: Draft);
+
+    /// Runs tasks until the graph [has reached](Graph::has_reached) `goal`.
+    fn drive(&mut self, graph: &mut Graph, goal: Goal);
+
+    /// The scope's closure has panicked, so other ranks may submit tasks that this one never will.
+    fn abandon(&mut self) {}
+
+    /// Called last, when every task has finished. Returns the failure that the scope reports,
+    /// given the first on this rank, and may complete the [log](Graph::log).
+    fn close(&mut self, graph: &mut Graph, failure: Option<Failure>) -> Option<Failure> {
+        let _ = graph;
+        failure
+    }
+}
+
+/// Runs scheduling code, and aborts the process if it panics: tasks that it had in hand would
+/// never finish, and a scope may not return while they borrow its caller's stack.
+#[inline]
+pub fn abort_on_panic<R>(schedule: impl FnOnce() -> R) -> R {
+    struct Abort;
+
+    impl Drop for Abort {
+        fn drop(&mut self) {
+            eprintln!("tilerun: a back end or policy panicked with tasks in flight; aborting");
+            std::process::abort();
+        }
+    }
+
+    let abort = Abort;
+    let result = schedule();
+    std::mem::forget(abort);
+    result
+}

@@ -1,0 +1,318 @@
+//! A task in the graph, and the tokens that stand for it at each stage of its life.
+
+use std::cell::UnsafeCell;
+use std::ops::Deref;
+use std::ptr::NonNull;
+
+use smallvec::SmallVec;
+
+use super::body::Body;
+use super::edges::Edges;
+use super::{Data, Operand, Ticket};
+use crate::{BoxError, Label, Precision};
+
+/// Why a task is in the graph. Only work is numbered, counted and recorded.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// The program submitted it.
+    Work,
+    /// It follows the last use of its one operand, and running it frees what the scope holds for
+    /// that. A back end drops its own copies too.
+    Release,
+    /// [`Scope::wait`](crate::Scope::wait) reads its one operand once it finishes, so by then the
+    /// value must be in this process's memory. It has no body.
+    Wait,
+    /// The back end [added](super::Graph::draft_transfer) it. It has no body.
+    Transfer,
+}
+
+/// What a successor does with the output of its predecessor. The greater, the more it gains from
+/// running on the same worker.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Reuse {
+    /// Nothing: it only has to come later.
+    None,
+    /// It reads it.
+    Reads,
+    /// It writes it.
+    Writes,
+}
+
+/// What a program says about a task, besides its operands and body.
+#[derive(Clone, Copy)]
+pub(crate) struct Description {
+    pub(crate) label: Label,
+    pub(crate) cost: f64,
+    pub(crate) place: Option<usize>,
+    pub(crate) priority: i32,
+    pub(crate) worker: Option<u16>,
+    pub(crate) precision: Precision,
+    pub(crate) offloaded: bool,
+}
+
+impl Description {
+    #[inline]
+    pub(crate) fn new(kind: &'static str) -> Self {
+        Self {
+            label: Label::new(kind, &[]),
+            cost: 0.0,
+            place: None,
+            priority: 0,
+            worker: None,
+            precision: Precision::Double,
+            offloaded: false,
+        }
+    }
+}
+
+/// A pointer to a successor, with its [`Reuse`] in the bits that alignment leaves free.
+#[derive(Clone, Copy)]
+pub(super) struct Edge(NonNull<Task>);
+
+impl Edge {
+    const TAG: usize = 0b11;
+
+    #[inline]
+    pub(super) fn new(successor: NonNull<Task>, reuse: Reuse) -> Self {
+        Self(successor.map_addr(|address| address | reuse as usize))
+    }
+
+    #[inline]
+    pub(super) fn split(self) -> (NonNull<Task>, Reuse) {
+        let tag = self.0.addr().get() & Self::TAG;
+        // SAFETY: this undoes `new`, and stays within the task.
+        (unsafe { self.0.byte_sub(tag) }, [Reuse::None, Reuse::Reads, Reuse::Writes][tag])
+    }
+}
+
+/// A task, as policies and back ends see it.
+///
+/// The fields are ordered by who needs them, so that few cache lines cross between cores: the
+/// first line releases and queues the task, the second runs it, and the last are seldom read.
+#[repr(C, align(128))]
+pub struct Task {
+    pub(super) edges: Edges<Edge>,
+    pub(super) number: u64,
+    pub(super) slot: u32,
+    priority: i32,
+    worker: Option<u16>,
+    /// The worker to which the back end bound the task.
+    bound: Option<u16>,
+
+    pub(super) operands: SmallVec<[Operand; 3]>,
+    pub(super) role: Role,
+    pub(super) movable: bool,
+    /// Whether an operand may lack memory until the task runs.
+    pub(super) lazy: bool,
+    pub(super) refused: bool,
+    pub(super) generation: u32,
+    pub(super) body: UnsafeCell<Body>,
+
+    description: Description,
+    /// The numbers of the tasks named by `after`.
+    pub(super) after: Vec<u64>,
+}
+
+// SAFETY: the body is `Send`, and only the holder of the task's one token touches it. Edges point
+// to other tasks, and are followed under the protocol of `edges`.
+unsafe impl Send for Task {}
+// SAFETY: as above.
+unsafe impl Sync for Task {}
+
+impl Task {
+    pub(super) fn vacant(slot: u32) -> Self {
+        Self {
+            edges: Edges::new(),
+            number: 0,
+            slot,
+            priority: 0,
+            worker: None,
+            bound: None,
+            operands: SmallVec::new(),
+            role: Role::Work,
+            movable: false,
+            lazy: false,
+            refused: false,
+            generation: 0,
+            body: UnsafeCell::new(Body::EMPTY),
+            description: Description::new(""),
+            after: Vec::new(),
+        }
+    }
+
+    /// Makes this a new task without operands or body, keeping the memory of its lists.
+    #[inline]
+    pub(super) fn reset(&mut self, description: &Description, role: Role, number: u64) {
+        self.edges.reset();
+        (self.number, self.role) = (number, role);
+        (self.priority, self.worker, self.bound) = (description.priority, description.worker, None);
+        (self.movable, self.lazy, self.refused) = (description.offloaded, false, false);
+        self.operands.clear();
+        self.body.get_mut().clear();
+        self.description = *description;
+        self.after.clear();
+    }
+
+    /// How many tasks the program had submitted to the scope before this one.
+    #[inline]
+    pub fn number(&self) -> u64 {
+        self.number
+    }
+
+    /// Names the task to its graph.
+    #[inline]
+    pub fn ticket(&self) -> Ticket {
+        Ticket { slot: self.slot, generation: self.generation }
+    }
+
+    /// Why it is in the graph.
+    #[inline]
+    pub fn role(&self) -> Role {
+        self.role
+    }
+
+    /// Its kind and indices.
+    pub fn label(&self) -> Label {
+        self.description.label
+    }
+
+    /// Its [priority](crate::TaskBuilder::priority).
+    #[inline]
+    pub fn priority(&self) -> i32 {
+        self.priority
+    }
+
+    /// Its [cost](crate::TaskBuilder::cost) in floating-point operations; 0 if none was given.
+    pub fn cost(&self) -> f64 {
+        self.description.cost
+    }
+
+    /// The precision of its cost.
+    pub fn precision(&self) -> Precision {
+        self.description.precision
+    }
+
+    /// Its [key](crate::TaskBuilder::place) for the static policy.
+    pub fn place(&self) -> Option<usize> {
+        self.description.place
+    }
+
+    /// The [worker](crate::TaskBuilder::worker) that the program suggested.
+    #[inline]
+    pub fn worker_hint(&self) -> Option<usize> {
+        self.worker.map(usize::from)
+    }
+
+    /// The worker to which it was [bound](Draft::bind).
+    #[inline]
+    pub fn bound_to(&self) -> Option<usize> {
+        self.bound.map(usize::from)
+    }
+
+    /// Whether it was offloaded and all its operands are plain, so that it may run on copies.
+    pub fn is_movable(&self) -> bool {
+        self.movable
+    }
+
+    /// Whether it broke a rule, and is in the graph only to cancel what depends on it.
+    pub fn is_refused(&self) -> bool {
+        self.refused
+    }
+
+    /// Its operands, in the order in which it named them. A handle that is read may repeat.
+    #[inline]
+    pub fn operands(&self) -> &[Operand] {
+        &self.operands
+    }
+
+    /// Its first written operand.
+    #[inline]
+    pub fn output(&self) -> Option<&Data> {
+        self.written().next()
+    }
+
+    #[inline]
+    pub(super) fn written(&self) -> impl Iterator<Item = &Data> {
+        self.operands.iter().filter(|operand| operand.mode.writes()).map(Operand::data)
+    }
+
+    /// The numbers of the tasks that it was submitted [`after`](crate::TaskBuilder::after).
+    pub fn after(&self) -> &[u64] {
+        &self.after
+    }
+
+    /// How many of its predecessors have yet to finish.
+    pub fn pending(&self) -> usize {
+        self.edges.pending()
+    }
+}
+
+macro_rules! token {
+    ($(#[$doc:meta])* $Token:ident) => {
+        $(#[$doc])*
+        #[must_use = "the scope cannot end until this task has finished"]
+        pub struct $Token(pub(super) NonNull<Task>);
+
+        // SAFETY: a token is a reference to a `Task`, which is `Send` and `Sync`.
+        unsafe impl Send for $Token {}
+
+        impl Deref for $Token {
+            type Target = Task;
+
+            #[inline]
+            fn deref(&self) -> &Task {
+                // SAFETY: a slot is neither reused nor freed until its task's token is given up.
+                unsafe { self.0.as_ref() }
+            }
+        }
+    };
+}
+
+token!(
+    /// A task that is not yet in the graph.
+    Draft
+);
+token!(
+    /// A task whose predecessors have finished. It holds the access that it declared.
+    Ready
+);
+token!(
+    /// A task whose body has run or been dropped, and whose successors still wait.
+    Done
+);
+
+impl Draft {
+    #[inline]
+    pub(super) fn task_mut(&mut self) -> &mut Task {
+        // SAFETY: until it is inserted, the task is reachable through this token alone.
+        unsafe { self.0.as_mut() }
+    }
+
+    /// Notes the worker that must run the task; see [`Task::bound_to`].
+    pub fn bind(&mut self, worker: usize) {
+        self.task_mut().bound = u16::try_from(worker).ok();
+    }
+
+    /// # Safety
+    /// `body` must be safe to send to another thread, to keep until the scope ends, and to call
+    /// with the task's operands while the task holds them.
+    #[inline]
+    pub(crate) unsafe fn set_body(
+        &mut self,
+        body: impl FnOnce(&[Operand]) -> Result<(), BoxError>,
+    ) {
+        self.task_mut().body.get_mut().set(body);
+    }
+}
+
+/// Starts to fetch the lines of `task` that running or rewriting it will touch.
+#[inline]
+pub(super) fn prefetch(task: NonNull<Task>) {
+    #[cfg(all(target_arch = "x86_64", not(miri)))]
+    for line in 0..3 {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        // SAFETY: a prefetch accesses no memory, and SSE is part of x86-64.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(task.as_ptr().cast::<i8>().wrapping_add(64 * line)) };
+    }
+    let _ = task;
+}

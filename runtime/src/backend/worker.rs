@@ -1,0 +1,248 @@
+//! Running a ready task, and releasing its successors.
+
+use std::any::Any;
+use std::cell::Cell;
+use std::panic::{self, AssertUnwindSafe};
+use std::ptr::NonNull;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use crossbeam_utils::CachePadded;
+
+use super::failure::Failures;
+use super::task::prefetch;
+use super::{Data, Done, Operand, Ready, Reuse, Role};
+use crate::Error;
+use crate::record::{Span, now};
+
+thread_local! {
+    static IN_TASK: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Whether this thread is inside a task's body.
+pub(crate) fn in_task() -> bool {
+    IN_TASK.get()
+}
+
+/// What one worker leaves for the submitter, who seldom looks, so the line stays with the worker.
+#[derive(Default)]
+struct Outbox {
+    has_finished: AtomicBool,
+    finished: Mutex<Vec<u32>>,
+    spans: Mutex<Vec<Span>>,
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// The part of a graph that its workers share.
+#[repr(align(128))]
+pub(super) struct Shared {
+    pub(super) failures: Failures,
+    recording: AtomicBool,
+    outboxes: Box<[CachePadded<Outbox>]>,
+}
+
+impl Shared {
+    pub(super) fn new(workers: usize) -> Self {
+        let outboxes = (0..workers).map(|_| CachePadded::default()).collect();
+        Self { failures: Failures::default(), recording: AtomicBool::new(false), outboxes }
+    }
+
+    pub(super) fn set_recording(&self, recording: bool) {
+        if self.recording.load(Relaxed) != recording {
+            self.recording.store(recording, Relaxed);
+        }
+    }
+
+    /// Shows `each` the slots of the tasks that have finished since the last call. The
+    /// submitter's own come last, and so are reused first.
+    pub(super) fn drain_finished(&self, mut each: impl FnMut(u32)) {
+        for outbox in self.outboxes.iter().rev().filter(|outbox| outbox.has_finished.load(Relaxed))
+        {
+            let mut finished = lock(&outbox.finished);
+            outbox.has_finished.store(false, Relaxed);
+            finished.drain(..).for_each(&mut each);
+        }
+    }
+
+    pub(super) fn drain_spans(&self, into: &mut Vec<Span>) {
+        self.outboxes.iter().for_each(|outbox| into.append(&mut lock(&outbox.spans)));
+    }
+}
+
+/// Runs and finishes the tasks of one [`Graph`](super::Graph), under a worker's index.
+pub struct Worker {
+    shared: Arc<Shared>,
+    index: usize,
+}
+
+impl Worker {
+    pub(super) fn new(shared: Arc<Shared>, index: usize) -> Self {
+        assert!(index < shared.outboxes.len(), "the graph has no worker {index}");
+        Self { shared, index }
+    }
+
+    /// Whether `task` depends on a failure, so that running it will only drop its body.
+    #[inline]
+    pub fn is_cancelled(&self, task: &Ready) -> bool {
+        self.shared.failures.cancels(task)
+    }
+
+    /// Runs `task` on its operands where they lie. A panic is caught, and fails the task.
+    #[inline]
+    pub fn run(&self, task: Ready) -> Done {
+        match task.role {
+            Role::Release => self.free(task),
+            _ if self.is_cancelled(&task) => self.cancel(task),
+            Role::Wait | Role::Transfer => Done(task.0),
+            Role::Work => {
+                if task.lazy
+                    && let Err(error) =
+                        task.operands.iter().try_for_each(|operand| operand.data().materialize())
+                {
+                    return self.fail(task, error.into());
+                }
+                self.consume(&task, Some(task.operands()));
+                Done(task.0)
+            }
+        }
+    }
+
+    /// Like [`run`](Self::run); if the scope is recorded, logs the time on this worker's track.
+    #[inline]
+    pub fn run_timed(&self, task: Ready, stolen: bool) -> Done {
+        let timed = self.shared.recording.load(Relaxed) && task.role == Role::Work;
+        let start = (timed && !self.is_cancelled(&task)).then(now);
+        let done = self.run(task);
+        if let Some(start) = start {
+            let span = Span { task: done.number, track: self.index, start, end: now(), stolen };
+            lock(&self.shared.outboxes[self.index].spans).push(span);
+        }
+        done
+    }
+
+    /// Runs a movable task on copies of its operands: the `i`th starts at `offsets[i]` in `memory`.
+    /// The body sees nothing else, and the originals are not touched.
+    ///
+    /// # Panics
+    /// If the task is not movable, or a copy is out of bounds, misaligned, or written while it
+    /// overlaps another.
+    pub fn run_in(&self, task: Ready, memory: &mut [u8], offsets: &[usize]) -> Done {
+        if self.is_cancelled(&task) {
+            return self.cancel(task);
+        }
+        assert!(
+            task.movable && offsets.len() == task.operands.len(),
+            "{} cannot move",
+            task.label()
+        );
+        let placed = || task.operands.iter().zip(offsets);
+        let end = |operand: &Operand, offset: usize| {
+            offset.saturating_add(operand.data().plain_bytes().unwrap_or(0))
+        };
+        for (i, (operand, &offset)) in placed().enumerate() {
+            assert!(end(operand, offset) <= memory.len(), "a copy of an operand is out of bounds");
+            let overlaps = |(j, (other, &start)): (usize, (&Operand, &usize))| {
+                i != j && offset.max(start) < end(operand, offset).min(end(other, start))
+            };
+            let clash = operand.mode.writes() && placed().enumerate().any(overlaps);
+            assert!(!clash, "the copy of a written operand overlaps another");
+        }
+        let base = memory.as_mut_ptr();
+        let copies: Vec<Data> = placed()
+            .map(|(operand, &offset)| operand.data().relocated(base.wrapping_add(offset)))
+            .collect();
+        let operands: Vec<Operand> = (task.operands.iter().zip(&copies))
+            .map(|(operand, copy)| Operand { data: NonNull::from(copy), ..*operand })
+            .collect();
+        self.consume(&task, Some(&operands));
+        Done(task.0)
+    }
+
+    /// Drops the body of `task` unrun, and cancels what depends on it.
+    pub fn cancel(&self, task: Ready) -> Done {
+        self.shared.failures.spoil(&task);
+        self.drop_body(task)
+    }
+
+    /// Like [`cancel`](Self::cancel), with `error` as the task's failure.
+    pub fn fail(&self, task: Ready, error: Error) -> Done {
+        self.shared.failures.report(task.number, error);
+        self.cancel(task)
+    }
+
+    /// Ends `task`, and hands `released` each successor that waited for nothing else.
+    #[inline]
+    pub fn finish(&self, task: Done, mut released: impl FnMut(Ready, Reuse)) {
+        if task.role == Role::Work {
+            task.written().for_each(|data| data.set_last_writer(self.index));
+        }
+        task.edges.finish(|edges| {
+            edges.iter().for_each(|edge| prefetch(edge.split().0));
+            for (successor, reuse) in edges.iter().map(|edge| edge.split()) {
+                // SAFETY: a successor cannot finish, and so lose its slot, before this edge counts.
+                if unsafe { successor.as_ref() }.edges.satisfy() {
+                    released(Ready(successor), reuse);
+                }
+            }
+        });
+        // From here on the submitter may reuse the slot, or end the scope.
+        let (slot, outbox) = (task.slot, &self.shared.outboxes[self.index]);
+        let mut finished = lock(&outbox.finished);
+        finished.push(slot);
+        outbox.has_finished.store(true, Relaxed);
+    }
+
+    pub(super) fn drop_body(&self, task: Ready) -> Done {
+        self.consume(&task, None);
+        Done(task.0)
+    }
+
+    fn free(&self, task: Ready) -> Done {
+        self.guarded(&task, || {
+            // SAFETY: a release follows every use of its operand, and only lazy data is used again.
+            unsafe { task.operands[0].data().free() };
+            Ok(())
+        });
+        Done(task.0)
+    }
+
+    /// Calls the body on `operands`, or drops it. The caller must then give up the token.
+    #[inline]
+    fn consume(&self, task: &Ready, operands: Option<&[Operand]>) {
+        self.guarded(task, || {
+            let _span = operands.map(|_| {
+                tracing::trace_span!("task", kind = task.label().kind(), indices = ?task.label().indices()).entered()
+            });
+            // SAFETY: the token proves that the body is unconsumed and the scope still open, and
+            // that the task holds its operands, for which `run_in` may substitute checked copies.
+            let result = unsafe { (*task.body.get()).consume(operands) };
+            result.map_err(|source| Error::Task { task: task.label(), source })
+        });
+    }
+
+    /// Runs the program's code on behalf of `task`, which fails if that fails or panics.
+    #[inline]
+    fn guarded(&self, task: &Ready, code: impl FnOnce() -> Result<(), Error>) {
+        let outer = IN_TASK.replace(true);
+        let outcome = panic::catch_unwind(AssertUnwindSafe(code));
+        IN_TASK.set(outer);
+        let error = match outcome {
+            Ok(Ok(())) => return,
+            Ok(Err(error)) => error,
+            Err(panic) => Error::Panicked { task: task.label(), message: message(panic) },
+        };
+        self.shared.failures.report(task.number, error);
+        self.shared.failures.spoil(task);
+    }
+}
+
+fn message(panic: Box<dyn Any + Send>) -> String {
+    match panic.downcast::<String>() {
+        Ok(message) => *message,
+        Err(other) => other.downcast_ref::<&str>().unwrap_or(&"(not a message)").to_string(),
+    }
+}
