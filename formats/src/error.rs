@@ -1,0 +1,100 @@
+//! Errors that name the file, the line and the cause.
+
+use std::{fmt, io};
+
+pub(crate) type Result<T> = std::result::Result<T, Error>;
+
+/// Why a matrix could not be read. It prints as `file:line: cause`.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Error {
+    file: String,
+    line: Option<u64>,
+    cause: String,
+}
+
+impl Error {
+    pub(crate) fn new(cause: impl Into<String>) -> Self {
+        Self { file: String::new(), line: None, cause: cause.into() }
+    }
+
+    pub(crate) fn at(line: u64, cause: impl Into<String>) -> Self {
+        Self { line: Some(line), ..Self::new(cause) }
+    }
+
+    /// Parsers do not know the name of what they read; the public entry points add it.
+    pub(crate) fn in_file(self, file: &str) -> Self {
+        Self { file: file.into(), ..self }
+    }
+
+    /// The name of the source.
+    pub fn file(&self) -> &str {
+        &self.file
+    }
+
+    /// The line at fault, counted from 1, where there is one.
+    pub fn line(&self) -> Option<u64> {
+        self.line
+    }
+
+    /// What is wrong, and where possible what to do.
+    pub fn cause(&self) -> &str {
+        &self.cause
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.line {
+            Some(line) => write!(f, "{}:{line}: {}", self.file, self.cause),
+            None => write!(f, "{}: {}", self.file, self.cause),
+        }
+    }
+}
+
+impl std::error::Error for Error {}
+
+impl From<io::Error> for Error {
+    fn from(error: io::Error) -> Self {
+        Self::new(error.to_string())
+    }
+}
+
+/// A number of bytes that prints for people, as in `1.5 GB`. It is a float because the size of
+/// a declared matrix can overflow any integer.
+#[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
+pub struct Size(pub f64);
+
+impl fmt::Display for Size {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.0 < 1e3 {
+            return write!(f, "{:.0} bytes", self.0);
+        }
+        let mut amount = self.0;
+        for unit in ["kB", "MB", "GB", "TB", "PB", "EB"] {
+            amount /= 1e3;
+            if amount < 1e3 {
+                return write!(f, "{amount:.1} {unit}");
+            }
+        }
+        write!(f, "{:.1e} bytes", self.0)
+    }
+}
+
+/// Text from a file, quoted, shortened and made safe for a terminal.
+pub(crate) fn quote(bytes: &[u8]) -> String {
+    const LONGEST: usize = 48;
+    let bytes = bytes.trim_ascii();
+    let mut end = bytes.len().min(4 * LONGEST + 4);
+    while end < bytes.len() && end > 4 * LONGEST && bytes[end] & 0xC0 == 0x80 {
+        end -= 1;
+    }
+    let text = crate::decode::to_text(&bytes[..end]);
+    let mut chars = text.chars().map(|c| if c.is_control() { ' ' } else { c });
+    let shown: String = chars.by_ref().take(LONGEST).collect();
+    format!("'{shown}{}'", if chars.next().is_some() { "…" } else { "" })
+}
+
+/// `1 row`, `2 rows`.
+pub(crate) fn count(n: impl TryInto<u64> + fmt::Display + Copy, one: &str, many: &str) -> String {
+    format!("{n} {}", if n.try_into().is_ok_and(|n| n == 1) { one } else { many })
+}
