@@ -1,0 +1,50 @@
+//! The commands and their help. Each command's flags stand beside its code.
+
+use crate::commands::convert::Convert;
+use crate::console;
+use crate::failure::Result;
+use clap::{CommandFactory, Parser, Subcommand};
+
+const AFTER_HELP: &str = "\
+Examples:
+  tilerun convert a.csv a.npy
+
+Exit status:
+  0  Done
+  1  The matrix defeats the method, or a check failed
+  2  Bad usage or bad input";
+
+/// Dense linear algebra on a dataflow task runtime.
+///
+/// Reads Matrix Market, NumPy .npy and delimited text, gzipped or not.
+#[derive(Parser)]
+#[command(name = "tilerun", version, after_help = AFTER_HELP)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    Convert(Convert),
+    /// Print a shell's completion script
+    #[command(after_help = "Example:\n  source <(tilerun completions bash)")]
+    Completions {
+        /// The shell to complete in
+        shell: clap_complete::Shell,
+    },
+}
+
+impl Command {
+    pub fn run(self) -> Result<()> {
+        match self {
+            Self::Convert(command) => command.run(),
+            Self::Completions { shell } => {
+                // The generator panics when a write fails, so it gets a buffer.
+                let mut script = Vec::new();
+                clap_complete::generate(shell, &mut Cli::command(), "tilerun", &mut script);
+                console::print(String::from_utf8_lossy(&script).trim_end())
+            }
+        }
+    }
+}

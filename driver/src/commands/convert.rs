@@ -1,0 +1,59 @@
+//! `tilerun convert`: any reader joined to any writer.
+
+use crate::failure::Result;
+use crate::input::{self, TextFlags};
+use crate::output::{FormatName, Output};
+use clap::Args;
+use num_complex::Complex64;
+use std::path::PathBuf;
+use tilerun_formats::{Element, Format, Header, Reader, Shape, write_dense, write_sparse};
+
+const EXAMPLES: &str = "\
+Examples:
+  tilerun convert a.mtx.gz a.npy
+  tilerun convert export.csv a.mtx --decimal comma
+  tilerun convert a.npy - --format csv | head";
+
+/// Rewrite a matrix in another format
+///
+/// From Matrix Market to Matrix Market, a sparse matrix stays sparse.
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Convert {
+    /// The file to read, or - for standard input
+    #[arg(value_name = "IN")]
+    input: PathBuf,
+    /// The file to write, or - for standard output; its extension picks the format
+    #[arg(value_name = "OUT")]
+    output: PathBuf,
+    /// The format to write, whatever the extension
+    #[arg(long)]
+    format: Option<FormatName>,
+    #[command(flatten)]
+    text: TextFlags,
+}
+
+impl Convert {
+    pub fn run(self) -> Result<()> {
+        let (output, format) = Output::for_matrix(&self.output, self.format)?;
+        let threads = std::thread::available_parallelism().map_or(1, usize::from);
+        let reader = input::open(&self.input, &self.text.options(threads))?;
+        let convert = if reader.header().complex { convert::<Complex64> } else { convert::<f64> };
+        convert(&reader, &output, format)
+    }
+}
+
+fn convert<T: Element>(reader: &Reader, output: &Output, format: Format) -> Result<()> {
+    let Header { rows, cols, vector, sparse, symmetry, .. } = *reader.header();
+    if sparse && format == Format::MatrixMarket {
+        let entries = reader.read_triplets::<T>()?;
+        return output.write(|out| write_sparse(out, (rows, cols), symmetry, &entries));
+    }
+    let dense = reader.read_dense::<T>()?;
+    let shape = if vector { Shape::Vector(rows) } else { Shape::Matrix(rows, cols) };
+    output.write(|out| {
+        write_dense(out, format, shape, |i, j, piece: &mut [T]| {
+            piece.copy_from_slice(&dense[i + j * rows..][..piece.len()]);
+        })
+    })
+}
