@@ -29,6 +29,7 @@ mod number;
 mod options;
 mod reader;
 mod run;
+mod scan;
 mod source;
 mod table;
 mod text;

@@ -15,24 +15,12 @@ pub(crate) struct Number {
 /// No number is longer, and a limit keeps the search through a wrong guess at a cell short.
 const LONGEST: usize = 4096;
 
-/// The plain, finite number that `text` starts with, and what follows it.
-#[inline(always)]
-pub(crate) fn leading(text: &[u8]) -> Option<(f64, &[u8])> {
-    // Signs follow no pattern, so they are handled by arithmetic: a branch would often be missed.
-    let negative = *text.first()? == b'-';
-    let digits = &text[usize::from(negative)..];
-    if !digits.first()?.is_ascii_digit() {
-        return None;
-    }
-    let (size, length) = fast_float2::parse_partial::<f64, _>(digits).ok()?;
-    let value = f64::from_bits(size.to_bits() | u64::from(negative) << 63);
-    size.is_finite().then(|| (value, &digits[length..]))
-}
-
 /// Reads a real or complex number.
 #[inline]
 pub(crate) fn parse(cell: &[u8], decimal: Decimal) -> Option<Number> {
-    if let (Decimal::Point, Some((re, []))) = (decimal, leading(cell)) {
+    if decimal == Decimal::Point
+        && let Some((re, [])) = crate::scan::leading(cell)
+    {
         return Some(Number { value: re.into(), complex: false });
     }
     let text = plain(cell)?;

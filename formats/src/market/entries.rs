@@ -5,7 +5,7 @@ use crate::element::admit;
 use crate::error::{Error, Result, count, quote};
 use crate::run::{Cutter, Sink};
 use crate::text::{Lines, Parsed, Text};
-use crate::{Direction, Element, Header, Options, Run, Source, Symmetry, number};
+use crate::{Direction, Element, Header, Options, Run, Source, Symmetry, number, scan};
 use num_complex::Complex64;
 use std::collections::HashSet;
 
@@ -238,7 +238,7 @@ fn token<'a>(rest: &mut &'a [u8]) -> &'a [u8] {
 #[inline(always)]
 fn real(rest: &mut &[u8]) -> Parse<f64> {
     // The usual number is parsed where it lies, with no search for its end.
-    if let Some((value, after)) = number::leading(rest)
+    if let Some((value, after)) = scan::leading(rest)
         && after.first().is_none_or(u8::is_ascii_whitespace)
     {
         *rest = after;

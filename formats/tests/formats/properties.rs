@@ -61,6 +61,24 @@ proptest! {
     }
 
     #[test]
+    fn decimals_round_as_in_the_standard_library(
+        numbers in vec((any::<u64>(), 0..64u32, 0..24usize, prop_oneof![-5..5, -345..285]), 200),
+    ) {
+        let spell = |&(bits, shift, point, power): &(u64, u32, usize, i32)| {
+            let digits = format!("{:01$}", bits >> shift, point + 1);
+            let (whole, fraction) = digits.split_at(digits.len() - point);
+            // Odd integers above 2^53 lie exactly between two doubles.
+            let tie = ((1 << 53 | bits >> 11 | 1) << (shift % 8)).to_string();
+            [format!("-{whole}.{fraction}e{power}"), format!("{}.{}E+{}", &tie[..1], &tie[1..], tie.len() - 1)]
+        };
+        let words: Vec<String> = numbers.iter().flat_map(spell).collect();
+        let text = format!("%%MatrixMarket vector array real general\n400\n{}", words.join("\n"));
+        for (word, value) in words.iter().zip(open(text, &strict()).unwrap().read_dense::<f64>().unwrap()) {
+            prop_assert_eq!(value.to_bits(), word.parse::<f64>().unwrap().to_bits(), "{}", word);
+        }
+    }
+
+    #[test]
     fn coordinate_files_sum_and_mirror(entries in vec((0..4usize, 0..4usize, -9..9), 0..20), skew: bool) {
         let below = entries.iter().filter(|(i, j, _)| i > j);
         let entries: Vec<_> = below.map(|&(i, j, value)| (i, j, f64::from(value))).collect();
