@@ -10,9 +10,10 @@ use crate::Runtime;
 #[derive(Clone, Debug)]
 pub struct Recorder(Arc<Collected>);
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 struct Collected {
     tasks: AtomicU64,
+    flops: AtomicU64,
     /// `None` if tasks are only counted.
     logs: Option<Mutex<Vec<Log>>>,
 }
@@ -20,17 +21,32 @@ struct Collected {
 impl Recorder {
     /// A recorder of every task. It takes about 200 bytes for each, and 8 for each operand.
     pub fn new() -> Self {
-        Self(Arc::new(Collected { tasks: AtomicU64::new(0), logs: Some(Mutex::default()) }))
+        Self(Arc::new(Collected { logs: Some(Mutex::default()), ..Collected::default() }))
     }
 
-    /// A recorder that only counts tasks, at no cost per task.
+    /// A recorder that only counts tasks and their cost.
     pub fn counting() -> Self {
-        Self(Arc::new(Collected { tasks: AtomicU64::new(0), logs: None }))
+        Self(Arc::default())
     }
 
     /// How many tasks were submitted to the scopes that have ended.
     pub fn tasks(&self) -> u64 {
         self.0.tasks.load(Ordering::Relaxed)
+    }
+
+    /// The [cost](crate::TaskBuilder::cost) of all tasks submitted so far, in open scopes too.
+    /// Submission is at most a window ahead of the work, so another thread can show this as progress.
+    ///
+    /// ```
+    /// let recorder = tilerun_runtime::Recorder::counting();
+    /// tilerun_runtime::Runtime::inline().recording(&recorder).scope(|s| {
+    ///     s.task("work").cost(1e3).run((), |()| {});
+    ///     assert_eq!(recorder.flops(), 1e3);
+    /// })?;
+    /// # Ok::<(), tilerun_runtime::Error>(())
+    /// ```
+    pub fn flops(&self) -> f64 {
+        self.0.flops.load(Ordering::Relaxed) as f64
     }
 
     /// Takes the scopes that have ended since the last call.
@@ -69,6 +85,12 @@ impl Recorder {
 
     pub(crate) fn start_log(&self, runtime: &Runtime) -> Option<Log> {
         self.0.logs.as_ref().map(|_| Log::new(runtime))
+    }
+
+    pub(crate) fn add_cost(&self, flops: f64) {
+        if flops > 0.0 {
+            self.0.flops.fetch_add(flops as u64, Ordering::Relaxed);
+        }
     }
 
     pub(crate) fn add(&self, tasks: u64, log: Option<Log>) {
