@@ -103,7 +103,7 @@ impl<'s> Scope<'s> {
     }
 
     fn declare<T: ?Sized>(&self, data: Data) -> Handle<'s, T> {
-        Handle::new(self.parts().get().0.handles().declare(data))
+        Handle::new(self.parts().get().0.declare(data))
     }
 
     /// Lends `value` to the scope's tasks.
@@ -130,7 +130,7 @@ impl<'s> Scope<'s> {
 
     /// Gives `value` to the scope, which drops it on [`release`](Self::release) or at its end.
     pub fn own<T: Send + 's>(&self, value: T) -> Handle<'s, T> {
-        Handle::new(self.parts().get().0.handles().own(value))
+        Handle::new(self.parts().get().0.own(value))
     }
 
     /// Lends plain data, which a back end may copy to where a task runs.
@@ -217,7 +217,7 @@ impl<'s> Scope<'s> {
 
     pub(crate) fn submit(&self, draft: Draft) -> TaskId {
         let mut parts = self.parts();
-        let scope = parts.get().0.handles().scope_key();
+        let scope = parts.get().0.scope_key();
         let id = TaskId { scope, number: draft.number(), ticket: draft.ticket() };
         parts.submit(draft);
         id

@@ -251,6 +251,11 @@ impl Data {
         self.storage.is_lazy() || self.drop_value.is_some()
     }
 
+    /// Whether [`Self::free`] has anything to do now.
+    pub(super) fn holds_memory(&self) -> bool {
+        self.needs_freeing() && self.present.load(Acquire)
+    }
+
     /// Drops what the scope owns here, if it is still there.
     ///
     /// # Safety

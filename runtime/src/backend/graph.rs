@@ -1,10 +1,13 @@
 //! The graph of one scope, as its submitting thread sees it.
 
+use std::cell::OnceCell;
 use std::sync::Arc;
 
 use super::handles::Handles;
+use super::link::Links;
 use super::slots::Slots;
-use super::task::Edge;
+use super::table::prefetch;
+use super::tracker::Predecessors;
 use super::worker::Shared;
 use super::{
     Data, DataId, Description, Draft, Failure, Mode, Ready, Reuse, Role, Task, Ticket, Worker,
@@ -13,9 +16,11 @@ use crate::operands::Request;
 use crate::record::{Log, Recorder};
 use crate::{Error, Refusal, Runtime, TaskId};
 
-/// Slots are added this many at a time. Finding the finished tasks takes cache lines from the
-/// workers, so it is done at most once in so many submissions.
-const SLOT_BATCH: usize = 32;
+/// Finding the finished tasks takes cache lines from the workers. When it frees less than one slot
+/// in this many, more are added, so that it stays rare.
+const SPARE_PART: usize = 4;
+/// A slot is prefetched this many submissions early, which covers a trip to another core.
+const PREFETCH_DISTANCE: usize = 4;
 
 /// How far [`Session::drive`](super::Session::drive) must bring the graph.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,8 +41,8 @@ pub struct Graph {
     /// Runs tasks for [`Self::run_now`].
     submitter: Worker,
     submitted: u64,
-    /// Of the task about to be inserted.
-    predecessors: Vec<(Ticket, Reuse)>,
+    /// By slot, kept from the first call of [`Self::successors`] in a scope.
+    successors: OnceCell<Vec<Vec<(Ticket, Reuse)>>>,
     /// The tasks that the program's draft was submitted `after`.
     explicit: Vec<Ticket>,
     log: Option<Log>,
@@ -58,7 +63,7 @@ impl Graph {
             submitter: Worker::new(Arc::clone(&shared), 0),
             shared,
             submitted: 0,
-            predecessors: Vec::new(),
+            successors: OnceCell::new(),
             explicit: Vec::new(),
             log: None,
             spare_requests: Vec::new(),
@@ -80,41 +85,43 @@ impl Graph {
     }
 
     /// Like [`insert`](Self::insert), and also behind `previous`, whose failure does not cancel it.
-    pub fn insert_behind(&mut self, task: Draft, previous: Option<Ticket>) -> Option<Ready> {
-        let predecessors = &mut self.predecessors;
-        self.handles.track(&task, &self.slots, |ticket, reuse| match predecessors.last_mut() {
-            // Neighbouring operands often come from one task. Other repeats only cost an edge.
-            Some(last) if last.0 == ticket => last.1 = last.1.max(reuse),
-            _ => predecessors.push((ticket, reuse)),
-        });
-        predecessors.extend(previous.map(|ticket| (ticket, Reuse::None)));
-        if task.role == Role::Work {
-            predecessors.extend(self.explicit.drain(..).map(|ticket| (ticket, Reuse::None)));
+    pub fn insert_behind(&mut self, mut draft: Draft, previous: Option<Ticket>) -> Option<Ready> {
+        let Task { edges, operands, ticket, role, .. } = draft.task_mut();
+        let ticket = *ticket;
+        let mut predecessors = Predecessors::new(edges, &self.slots);
+        self.handles.track(ticket, operands, &mut predecessors);
+        previous.into_iter().for_each(|from| predecessors.add(from, Reuse::None));
+        if *role == Role::Work {
+            self.explicit.drain(..).for_each(|from| predecessors.add(from, Reuse::None));
         }
+        predecessors.put_latest_last();
 
-        let mut added = 0;
-        for (ticket, reuse) in predecessors.drain(..) {
-            let Some(predecessor) = self.slots.live(ticket) else { continue };
-            if predecessor.edges.add_successor(Edge::new(task.0, reuse)) {
-                added += 1;
-            } else {
-                self.slots.mark_finished(ticket.slot);
-            }
+        self.slots.mark_inserted(ticket.slot);
+        if let Some(successors) = self.successors.get_mut() {
+            list_as_successor(successors, &draft);
         }
-        self.slots.mark_live(task.slot);
-        task.edges.seal(added).then_some(Ready(task.0))
+        let ready = self.shared.table.wait(ticket.slot, draft.edges.len(), |at| draft.edges[at]);
+        ready.then_some(Ready(draft.0))
     }
 
     /// Drops a task that runs on another rank. It leaves no trace on its operands.
     pub fn discard(&mut self, task: Draft) {
         let done = self.submitter.drop_body(Ready(task.0));
-        self.slots.put_back(done.slot);
+        self.retire(done.ticket);
     }
 
     /// Runs a task without looking for dependencies, on a graph that never has one in flight.
+    #[inline]
     pub(crate) fn run_now(&mut self, task: Draft) {
         let done = self.submitter.run_timed(Ready(task.0), false);
-        self.slots.put_back(done.slot);
+        self.retire(done.ticket);
+    }
+
+    /// Frees the slot of a task that was never inserted.
+    #[inline]
+    fn retire(&mut self, ticket: Ticket) {
+        self.shared.table.skip(ticket);
+        self.slots.put_back(ticket.slot);
     }
 
     /// A task without a body that reads or writes `data`, to be inserted like any other. While it
@@ -148,31 +155,40 @@ impl Graph {
     }
 
     /// The data behind a handle.
+    ///
+    /// # Panics
+    /// Perhaps, if its release has finished and the back end [shares memory](super::Backend::shares_memory).
     pub fn data(&self, id: DataId) -> &Data {
-        self.handles.data(id)
+        self.handles.data(id).expect("the handle is in use")
     }
 
     /// An inserted task that has not finished, ready or not.
     pub fn task(&self, ticket: Ticket) -> Option<&Task> {
-        self.slots.live(ticket).filter(|task| !task.edges.is_finished())
+        let table = &self.shared.table;
+        if !self.slots.is_live(ticket) || table.is_finished(ticket) {
+            return None;
+        }
+        // SAFETY: an inserted task is not changed, and no slot is reused without `&mut self`.
+        Some(unsafe { table.task(ticket.slot).as_ref() })
     }
 
     /// The tasks that so far wait for an unfinished one, once per edge. One whose
     /// [`pending`](Task::pending) edges all start there can be placed behind it.
     pub fn successors(&self, ticket: Ticket) -> Vec<(&Task, Reuse)> {
-        let edges = self.task(ticket).map(|task| task.edges.successors()).unwrap_or_default();
-        // SAFETY: the successors were in flight just now, and no slot is reused without `&mut self`.
-        edges
-            .into_iter()
-            .map(Edge::split)
-            .map(|(task, reuse)| (unsafe { task.as_ref() }, reuse))
-            .collect()
+        let lists = self.successors.get_or_init(|| {
+            let mut lists = Vec::new();
+            let tasks = self.slots.live().into_iter().filter_map(|ticket| self.task(ticket));
+            tasks.for_each(|task| list_as_successor(&mut lists, task));
+            lists
+        });
+        let list = self.task(ticket).and_then(|_| lists.get(ticket.slot())).into_iter().flatten();
+        list.filter_map(|&(successor, reuse)| Some((self.task(successor)?, reuse))).collect()
     }
 
     /// An upper bound on the tasks in flight, which [`has_reached`](Self::has_reached) tightens.
     #[inline]
     pub fn in_flight(&self) -> usize {
-        self.slots.taken()
+        self.slots.len() - self.slots.spare()
     }
 
     /// Whether `goal` holds now.
@@ -202,14 +218,26 @@ impl Graph {
         self.shared.drain_finished(|slot| self.slots.put_back(slot));
     }
 
+    #[cold]
+    fn find_slots(&mut self) {
+        self.reclaim();
+        let len = self.slots.len();
+        if self.slots.spare() * SPARE_PART <= len {
+            self.slots.add(len..self.shared.table.grow(len));
+        }
+    }
+
     #[inline]
     fn draft(&mut self, description: &Description, role: Role) -> Draft {
         if self.slots.spare() == 0 {
-            self.reclaim();
-            self.slots.grow(SLOT_BATCH.saturating_sub(self.slots.spare()));
+            self.find_slots();
         }
-        let mut draft = self.slots.take();
-        draft.task_mut().reset(description, role, self.submitted);
+        let (table, ticket) = (&self.shared.table, self.slots.take());
+        if let Some(slot) = self.slots.upcoming(PREFETCH_DISTANCE) {
+            prefetch(table.task(slot));
+        }
+        let mut draft = Draft(table.task(ticket.slot));
+        draft.task_mut().reset(ticket, description, role, self.submitted);
         draft
     }
 
@@ -285,13 +313,23 @@ impl Graph {
         first.then(|| self.draft_internal("release", Role::Release, id, Mode::Overwrite))
     }
 
+    /// A number that no other scope has.
     #[inline]
-    pub(crate) fn handles(&mut self) -> &mut Handles {
-        &mut self.handles
+    pub(crate) fn scope_key(&self) -> u64 {
+        self.handles.scope_key()
+    }
+
+    /// Adds a handle, and returns its key.
+    pub(crate) fn declare(&mut self, data: Data) -> u64 {
+        self.handles.declare(&self.slots, |_| data)
+    }
+
+    pub(crate) fn own<T>(&mut self, value: T) -> u64 {
+        self.handles.declare(&self.slots, |arena| Data::owned(arena.alloc(value)))
     }
 
     pub(crate) fn begin(&mut self, runtime: &Runtime) {
-        self.handles.has_other_ranks = runtime.ranks() > 1;
+        self.handles.begin(runtime);
         self.log = runtime.recorder.as_ref().and_then(|recorder| recorder.start_log(runtime));
         self.shared.set_recording(self.log.is_some());
     }
@@ -308,11 +346,21 @@ impl Graph {
     pub(crate) fn end(&mut self, runtime: &Runtime) -> std::thread::Result<()> {
         super::abort_on_panic(|| assert!(self.has_reached(Goal::End), "a task outlived its scope"));
         drop(self.shared.failures.take());
+        self.successors.take();
         let submitted = std::mem::take(&mut self.submitted);
         if let Some(recorder) = &runtime.recorder {
             Recorder::add(recorder, submitted, self.log.take());
         }
         // SAFETY: no task is in flight.
         unsafe { self.handles.clear() }
+    }
+}
+
+/// Starts the list of `task`, and adds the task to those of its predecessors.
+fn list_as_successor(lists: &mut Vec<Vec<(Ticket, Reuse)>>, task: &Task) {
+    lists.resize_with(lists.len().max(task.ticket.slot() + 1), Vec::new);
+    lists[task.ticket.slot()].clear();
+    for edge in task.unfinished_edges() {
+        lists[edge.from().slot()].push((task.ticket, edge.reuse()));
     }
 }

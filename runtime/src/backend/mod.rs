@@ -15,13 +15,16 @@
 
 mod body;
 mod data;
-mod edges;
 mod failure;
 mod graph;
 mod handles;
+mod link;
+mod pages;
 mod queue;
 mod slots;
+mod table;
 mod task;
+mod tracker;
 mod worker;
 
 pub use data::{Data, DataId, Mode, Operand, Storage};

@@ -1,44 +1,45 @@
-//! The memory of tasks, and the submitter's private knowledge of which are in flight.
+//! The submitter's private knowledge of which slots are free and which tasks are in flight.
 
-use std::ptr::NonNull;
-
-use super::task::prefetch;
-use super::{Draft, Task};
+use std::ops::Range;
 
 /// Names a task to its graph, also after it has finished and its memory holds another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Ticket {
     pub(super) slot: u32,
+    /// Counts the tasks that the slot has held. A ticket would have to be kept for exactly 2³² of
+    /// them to name the wrong one.
     pub(super) generation: u32,
 }
 
 impl Ticket {
+    /// Names no task, and so is never live.
+    pub(super) const NONE: Self = Self { slot: u32::MAX, generation: 0 };
+
     /// A small number that no other task in flight has, for a back end's own tables.
     pub fn slot(self) -> usize {
         self.slot as usize
     }
 }
 
+#[derive(Clone, Copy, Default)]
 struct Slot {
-    task: NonNull<Task>,
-    /// That of the task in the slot if it is live, and otherwise that of the next one. Should it
-    /// wrap around, an old ticket names an earlier task in flight, which costs a needless edge.
+    /// That of the task in the slot, or else that of the next one.
     generation: u32,
-    /// Whether the task has been inserted, and not yet been seen to finish.
-    live: bool,
+    /// Greater for a task that was inserted later; 0 if the slot holds no inserted task.
+    order: u64,
 }
 
 #[derive(Default)]
 pub(super) struct Slots {
     slots: Vec<Slot>,
     free: Vec<u32>,
+    inserted: u64,
 }
 
 impl Slots {
-    /// Tasks that have a slot. Some may have finished without the submitter knowing yet.
     #[inline]
-    pub(super) fn taken(&self) -> usize {
-        self.slots.len() - self.free.len()
+    pub(super) fn len(&self) -> usize {
+        self.slots.len()
     }
 
     #[inline]
@@ -46,66 +47,59 @@ impl Slots {
         self.free.len()
     }
 
-    pub(super) fn grow(&mut self, count: usize) {
-        for _ in 0..count {
-            let slot = u32::try_from(self.slots.len()).expect("memory ends before slots do");
-            let task = NonNull::from(Box::leak(Box::new(Task::vacant(slot))));
-            self.slots.push(Slot { task, generation: 0, live: false });
-            self.free.push(slot);
-        }
+    pub(super) fn add(&mut self, new: Range<usize>) {
+        self.slots.resize(new.end, Slot::default());
+        self.free.splice(..0, new.rev().map(|slot| slot as u32));
     }
 
-    /// A slot that still holds its previous task's fields. There must be one spare.
+    /// The ticket of a new task. There must be a spare slot.
     #[inline]
-    pub(super) fn take(&mut self) -> Draft {
-        let slot = &self.slots[self.free.pop().expect("a spare slot") as usize];
-        // Another core may have run the slot's last task, so ask for the next ones early.
-        if let Some(&ahead) = self.free.iter().nth_back(1) {
-            prefetch(self.slots[ahead as usize].task);
-        }
-        let mut draft = Draft(slot.task);
-        draft.task_mut().generation = slot.generation;
-        draft
+    pub(super) fn take(&mut self) -> Ticket {
+        let slot = self.free.pop().expect("a spare slot");
+        Ticket { slot, generation: self.slots[slot as usize].generation }
+    }
+
+    /// The slot that will be taken after `skipped` others.
+    #[inline]
+    pub(super) fn upcoming(&self, skipped: usize) -> Option<u32> {
+        self.free.iter().nth_back(skipped).copied()
     }
 
     #[inline]
-    pub(super) fn mark_live(&mut self, slot: u32) {
-        self.slots[slot as usize].live = true;
-    }
-
-    /// Notes that the task has finished, though its worker may not have let go of the slot.
-    #[inline]
-    pub(super) fn mark_finished(&mut self, slot: u32) {
-        self.slots[slot as usize].live = false;
+    pub(super) fn mark_inserted(&mut self, slot: u32) {
+        self.inserted += 1;
+        self.slots[slot as usize].order = self.inserted;
     }
 
     #[inline]
     pub(super) fn put_back(&mut self, index: u32) {
         let slot = &mut self.slots[index as usize];
-        (slot.live, slot.generation) = (false, slot.generation.wrapping_add(1));
+        *slot = Slot { generation: slot.generation.wrapping_add(1), order: 0 };
         self.free.push(index);
     }
 
-    /// The task, unless it is known to have finished. Touches no line that a worker writes.
+    /// The task's place in the order of insertion, unless it is known to have finished or was
+    /// never inserted. This touches no line that a worker writes.
     #[inline]
-    pub(super) fn live(&self, ticket: Ticket) -> Option<&Task> {
+    pub(super) fn order(&self, ticket: Ticket) -> Option<u64> {
         let slot = self.slots.get(ticket.slot as usize)?;
-        if !slot.live || slot.generation != ticket.generation {
-            return None;
-        }
-        // SAFETY: a live task is shared, and is rewritten only after `put_back`, which takes `&mut`.
-        Some(unsafe { slot.task.as_ref() })
+        (slot.generation == ticket.generation && slot.order != 0).then_some(slot.order)
     }
-}
 
-impl Drop for Slots {
-    fn drop(&mut self) {
-        // A token that was never given up must not dangle.
-        if self.taken() == 0 {
-            for slot in &self.slots {
-                // SAFETY: `grow` leaked this box, and no token for it is left.
-                drop(unsafe { Box::from_raw(slot.task.as_ptr()) });
-            }
-        }
+    #[inline]
+    pub(super) fn is_live(&self, ticket: Ticket) -> bool {
+        self.order(ticket).is_some()
+    }
+
+    /// The tasks that are not known to have finished, in the order of their insertion.
+    pub(super) fn live(&self) -> Vec<Ticket> {
+        let tickets = self
+            .slots
+            .iter()
+            .zip(0..)
+            .map(|(entry, slot)| Ticket { slot, generation: entry.generation });
+        let mut live: Vec<Ticket> = tickets.filter(|&ticket| self.is_live(ticket)).collect();
+        live.sort_by_key(|&ticket| self.order(ticket));
+        live
     }
 }

@@ -7,7 +7,8 @@ use std::ptr::NonNull;
 use smallvec::SmallVec;
 
 use super::body::Body;
-use super::edges::Edges;
+use super::link::{Edge, Links};
+use super::table::Table;
 use super::{Data, Operand, Ticket};
 use crate::{BoxError, Label, Precision};
 
@@ -65,66 +66,46 @@ impl Description {
     }
 }
 
-/// A pointer to a successor, with its [`Reuse`] in the bits that alignment leaves free.
-#[derive(Clone, Copy)]
-pub(super) struct Edge(NonNull<Task>);
-
-impl Edge {
-    const TAG: usize = 0b11;
-
-    #[inline]
-    pub(super) fn new(successor: NonNull<Task>, reuse: Reuse) -> Self {
-        Self(successor.map_addr(|address| address | reuse as usize))
-    }
-
-    #[inline]
-    pub(super) fn split(self) -> (NonNull<Task>, Reuse) {
-        let tag = self.0.addr().get() & Self::TAG;
-        // SAFETY: this undoes `new`, and stays within the task.
-        (unsafe { self.0.byte_sub(tag) }, [Reuse::None, Reuse::Reads, Reuse::Writes][tag])
-    }
-}
-
 /// A task, as policies and back ends see it.
 ///
-/// The fields are ordered by who needs them, so that few cache lines cross between cores: the
-/// first line releases and queues the task, the second runs it, and the last are seldom read.
-#[repr(C, align(128))]
+/// The fields are ordered by who needs them, so that few cache lines cross between cores: first
+/// what releases and queues the task, then what runs it, and last what is seldom read.
+#[repr(C)]
 pub struct Task {
-    pub(super) edges: Edges<Edge>,
+    /// Its predecessors that were in flight when it was inserted, the latest of them last.
+    pub(super) edges: SmallVec<[Edge; 3]>,
     pub(super) number: u64,
-    pub(super) slot: u32,
+    pub(super) ticket: Ticket,
     priority: i32,
     worker: Option<u16>,
     /// The worker to which the back end bound the task.
     bound: Option<u16>,
-
-    pub(super) operands: SmallVec<[Operand; 3]>,
     pub(super) role: Role,
     pub(super) movable: bool,
     /// Whether an operand may lack memory until the task runs.
     pub(super) lazy: bool,
     pub(super) refused: bool,
-    pub(super) generation: u32,
+    pub(super) operands: SmallVec<[Operand; 3]>,
     pub(super) body: UnsafeCell<Body>,
 
     description: Description,
     /// The numbers of the tasks named by `after`.
     pub(super) after: Vec<u64>,
+    table: NonNull<Table>,
 }
 
-// SAFETY: the body is `Send`, and only the holder of the task's one token touches it. Edges point
-// to other tasks, and are followed under the protocol of `edges`.
+// SAFETY: the body is `Send`, only the holder of the task's one token touches it, and the table is
+// `Sync`.
 unsafe impl Send for Task {}
 // SAFETY: as above.
 unsafe impl Sync for Task {}
 
 impl Task {
-    pub(super) fn vacant(slot: u32) -> Self {
+    pub(super) fn vacant(table: NonNull<Table>, slot: u32) -> Self {
         Self {
-            edges: Edges::new(),
+            edges: SmallVec::new(),
             number: 0,
-            slot,
+            ticket: Ticket { slot, generation: 0 },
             priority: 0,
             worker: None,
             bound: None,
@@ -133,18 +114,24 @@ impl Task {
             movable: false,
             lazy: false,
             refused: false,
-            generation: 0,
             body: UnsafeCell::new(Body::EMPTY),
             description: Description::new(""),
             after: Vec::new(),
+            table,
         }
     }
 
     /// Makes this a new task without operands or body, keeping the memory of its lists.
     #[inline]
-    pub(super) fn reset(&mut self, description: &Description, role: Role, number: u64) {
-        self.edges.reset();
-        (self.number, self.role) = (number, role);
+    pub(super) fn reset(
+        &mut self,
+        ticket: Ticket,
+        description: &Description,
+        role: Role,
+        number: u64,
+    ) {
+        self.edges.clear();
+        (self.ticket, self.number, self.role) = (ticket, number, role);
         (self.priority, self.worker, self.bound) = (description.priority, description.worker, None);
         (self.movable, self.lazy, self.refused) = (description.offloaded, false, false);
         self.operands.clear();
@@ -162,7 +149,7 @@ impl Task {
     /// Names the task to its graph.
     #[inline]
     pub fn ticket(&self) -> Ticket {
-        Ticket { slot: self.slot, generation: self.generation }
+        self.ticket
     }
 
     /// Why it is in the graph.
@@ -241,9 +228,15 @@ impl Task {
         &self.after
     }
 
-    /// How many of its predecessors have yet to finish.
+    /// How many of its edges start at a task that has yet to finish.
     pub fn pending(&self) -> usize {
-        self.edges.pending()
+        self.unfinished_edges().count()
+    }
+
+    pub(super) fn unfinished_edges(&self) -> impl Iterator<Item = &Edge> {
+        // SAFETY: the table holds this very task.
+        let table = unsafe { self.table.as_ref() };
+        self.edges.iter().filter(|edge| !table.is_finished(edge.from()))
     }
 }
 
@@ -303,16 +296,4 @@ impl Draft {
     ) {
         self.task_mut().body.get_mut().set(body);
     }
-}
-
-/// Starts to fetch the lines of `task` that running or rewriting it will touch.
-#[inline]
-pub(super) fn prefetch(task: NonNull<Task>) {
-    #[cfg(all(target_arch = "x86_64", not(miri)))]
-    for line in 0..3 {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        // SAFETY: a prefetch accesses no memory, and SSE is part of x86-64.
-        unsafe { _mm_prefetch::<_MM_HINT_T0>(task.as_ptr().cast::<i8>().wrapping_add(64 * line)) };
-    }
-    let _ = task;
 }

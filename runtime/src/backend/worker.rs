@@ -9,9 +9,11 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crossbeam_utils::CachePadded;
+use smallvec::SmallVec;
 
 use super::failure::Failures;
-use super::task::prefetch;
+use super::link::Links;
+use super::table::{Table, prefetch};
 use super::{Data, Done, Operand, Ready, Reuse, Role};
 use crate::Error;
 use crate::record::{Span, now};
@@ -43,12 +45,18 @@ pub(super) struct Shared {
     pub(super) failures: Failures,
     recording: AtomicBool,
     outboxes: Box<[CachePadded<Outbox>]>,
+    pub(super) table: Table,
 }
 
 impl Shared {
     pub(super) fn new(workers: usize) -> Self {
         let outboxes = (0..workers).map(|_| CachePadded::default()).collect();
-        Self { failures: Failures::default(), recording: AtomicBool::new(false), outboxes }
+        Self {
+            failures: Failures::default(),
+            recording: AtomicBool::new(false),
+            outboxes,
+            table: Table::default(),
+        }
     }
 
     pub(super) fn set_recording(&self, recording: bool) {
@@ -180,19 +188,28 @@ impl Worker {
         if task.role == Role::Work {
             task.written().for_each(|data| data.set_last_writer(self.index));
         }
-        task.edges.finish(|edges| {
-            edges.iter().for_each(|edge| prefetch(edge.split().0));
-            for (successor, reuse) in edges.iter().map(|edge| edge.split()) {
-                // SAFETY: a successor cannot finish, and so lose its slot, before this edge counts.
-                if unsafe { successor.as_ref() }.edges.satisfy() {
-                    released(Ready(successor), reuse);
-                }
+        let (table, ticket) = (&self.shared.table, task.ticket);
+        let mut waiters = SmallVec::<[(u32, usize); 32]>::new();
+        for (slot, count) in table.finish(ticket) {
+            prefetch(table.task(slot));
+            waiters.push((slot, count));
+        }
+        for &(slot, count) in waiters.iter().rev() {
+            let waiter = table.task(slot);
+            // SAFETY: the waiter is ours until it joins another list, after which `wait` reads no edge.
+            let edge = |at: usize| unsafe { waiter.as_ref().edges[at] };
+            if table.wait(slot, count - 1, edge) {
+                let ours = (0..count).map(edge).filter(|edge| edge.from() == ticket);
+                released(
+                    Ready(waiter),
+                    ours.map(|edge| edge.reuse()).fold(Reuse::None, Reuse::max),
+                );
             }
-        });
+        }
         // From here on the submitter may reuse the slot, or end the scope.
-        let (slot, outbox) = (task.slot, &self.shared.outboxes[self.index]);
+        let outbox = &self.shared.outboxes[self.index];
         let mut finished = lock(&outbox.finished);
-        finished.push(slot);
+        finished.push(ticket.slot);
         outbox.has_finished.store(true, Relaxed);
     }
 
