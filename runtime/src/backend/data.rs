@@ -173,6 +173,11 @@ impl Data {
         self.plain.map(|plain| plain.bytes)
     }
 
+    /// The alignment that a copy of plain data needs; `None` for any other.
+    pub fn plain_alignment(&self) -> Option<usize> {
+        self.plain.map(|plain| plain.alignment)
+    }
+
     /// Where the data belongs. Data that is not plain has the default home.
     pub fn home(&self) -> Home {
         self.home
