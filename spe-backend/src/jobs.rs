@@ -1,0 +1,104 @@
+//! What the model keeps about a task, from its submission until its end is announced.
+
+use std::collections::VecDeque;
+use std::ops::{Index, IndexMut};
+
+use smallvec::SmallVec;
+use tilerun_runtime::backend::{Ready, Task, Ticket};
+
+use crate::Misfit;
+use crate::clock::Nanos;
+use crate::ledger::Use;
+
+/// The low bits of a task's number: the word that stands for it in a mailbox.
+pub(crate) type JobId = u32;
+
+pub(crate) fn id_of(task: &Task) -> JobId {
+    task.number() as JobId
+}
+
+/// Where a task runs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Site {
+    /// On an SPE that the PPE has yet to choose.
+    AnySpe,
+    /// On the SPE to which the PPE sent it.
+    Sent { spe: usize, stolen: bool },
+    /// On the SPE to which the policy bound it, without the PPE.
+    Bound { spe: usize },
+    /// On the PPE, in main memory.
+    Ppe,
+    /// In main memory and off the clock, because it converts a layout.
+    Apart,
+    /// Nowhere: it fails.
+    Refused(Misfit),
+}
+
+impl Site {
+    pub(crate) fn spe(self) -> Option<usize> {
+        match self {
+            Self::Sent { spe, .. } | Self::Bound { spe } => Some(spe),
+            _ => None,
+        }
+    }
+}
+
+pub(crate) struct Job {
+    pub(crate) ticket: Ticket,
+    pub(crate) site: Site,
+    pub(crate) duration: Nanos,
+    /// One for each distinct handle.
+    pub(crate) uses: SmallVec<[Use; 4]>,
+    /// The task, if it is ready while it waits at an SPE.
+    pub(crate) ready: Option<Ready>,
+    /// The writes that will be in main memory when the task's end is announced.
+    pub(crate) outputs: SmallVec<[Use; 2]>,
+    /// The successors that its end released, of which the PPE has yet to learn.
+    pub(crate) released: Vec<Ready>,
+}
+
+/// The jobs in flight, in submission order.
+#[derive(Default)]
+pub(crate) struct Jobs {
+    first: JobId,
+    slots: VecDeque<Option<Job>>,
+    len: usize,
+}
+
+impl Jobs {
+    pub(crate) fn len(&self) -> usize {
+        self.len
+    }
+
+    /// Adds the job of the next task.
+    pub(crate) fn push(&mut self, job: Job) {
+        self.slots.push_back(Some(job));
+        self.len += 1;
+    }
+
+    pub(crate) fn remove(&mut self, id: JobId) -> Job {
+        let job = self.slots[id.wrapping_sub(self.first) as usize].take().expect(IN_FLIGHT);
+        self.len -= 1;
+        while let Some(None) = self.slots.front() {
+            self.slots.pop_front();
+            self.first = self.first.wrapping_add(1);
+        }
+        job
+    }
+}
+
+const IN_FLIGHT: &str = "only a job in flight is named";
+
+impl Index<JobId> for Jobs {
+    type Output = Job;
+
+    fn index(&self, id: JobId) -> &Job {
+        self.slots[id.wrapping_sub(self.first) as usize].as_ref().expect(IN_FLIGHT)
+    }
+}
+
+impl IndexMut<JobId> for Jobs {
+    fn index_mut(&mut self, id: JobId) -> &mut Job {
+        self.slots[id.wrapping_sub(self.first) as usize].as_mut().expect(IN_FLIGHT)
+    }
+}

@@ -1,0 +1,145 @@
+//! Setting up a modelled machine, and reading what it has done.
+
+use std::fmt;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use tilerun_runtime::backend::{Backend, Graph, Session};
+use tilerun_runtime::policy::Locality;
+use tilerun_runtime::{Error, Policy, Runtime};
+
+use crate::session::Simulation;
+use crate::{Machine, MachineError, Report};
+
+/// The settings of a [`Model`].
+#[derive(Clone)]
+#[must_use]
+pub struct Builder {
+    pub(crate) machine: Machine,
+    pub(crate) spes: usize,
+    pub(crate) policy: Arc<dyn Policy>,
+    pub(crate) demanding: Vec<&'static str>,
+}
+
+impl Builder {
+    /// All the SPEs of `machine`, under the [`Locality`] policy.
+    pub fn new(machine: Machine) -> Self {
+        Self { spes: machine.spes(), machine, policy: Arc::new(Locality), demanding: Vec::new() }
+    }
+
+    /// Uses only the first `spes` SPEs, filling one chip before the next.
+    pub fn spes(mut self, spes: usize) -> Self {
+        self.spes = spes;
+        self
+    }
+
+    /// Schedules by `policy`. The tasks that it [binds](Policy::bind) cost the PPE nothing.
+    pub fn policy(self, policy: impl Policy) -> Self {
+        self.shared_policy(Arc::new(policy))
+    }
+
+    /// Like [`policy`](Self::policy), for one that is chosen at run time.
+    pub fn shared_policy(mut self, policy: Arc<dyn Policy>) -> Self {
+        self.policy = policy;
+        self
+    }
+
+    /// Tasks of this `kind` must run on an SPE. One that cannot fails with a
+    /// [`Misfit`](crate::Misfit), where it would otherwise run on the PPE.
+    pub fn demand_spe(mut self, kind: &'static str) -> Self {
+        self.demanding.push(kind);
+        self
+    }
+
+    /// The model, unless the machine lacks the SPEs or has no room for data.
+    pub fn build(self) -> Result<Model, MachineError> {
+        let machine = &self.machine;
+        if !(1..=machine.spes()).contains(&self.spes) {
+            return Err(MachineError::Spes { wanted: self.spes, available: machine.spes() });
+        }
+        if machine.data_bytes() == 0 {
+            let (reserve, size) = (machine.reserve_kib, machine.local_store_kib);
+            return Err(MachineError::NoRoom { reserve, size });
+        }
+        let backend = Arc::new(Cell { settings: self, report: Mutex::default() });
+        Ok(Model { runtime: Runtime::from_shared(backend.clone()), backend })
+    }
+}
+
+impl fmt::Debug for Builder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Builder")
+            .field("machine", &self.machine)
+            .field("spes", &self.spes)
+            .field("policy", &self.policy.name())
+            .field("demanding", &self.demanding)
+            .finish()
+    }
+}
+
+/// A modelled machine. Each scope starts on it idle, with empty local stores. Clones share the
+/// report.
+#[derive(Clone, Debug)]
+pub struct Model {
+    runtime: Runtime,
+    backend: Arc<Cell>,
+}
+
+impl Model {
+    /// The runtime whose scopes run on this machine.
+    pub fn runtime(&self) -> &Runtime {
+        &self.runtime
+    }
+
+    /// The machine's constants.
+    pub fn machine(&self) -> &Machine {
+        &self.backend.settings.machine
+    }
+
+    /// Takes the totals of the scopes that have ended since the last call.
+    pub fn take_report(&self) -> Report {
+        std::mem::take(&mut self.backend.report())
+    }
+}
+
+#[derive(Debug)]
+struct Cell {
+    settings: Builder,
+    report: Mutex<Report>,
+}
+
+impl Cell {
+    fn report(&self) -> MutexGuard<'_, Report> {
+        self.report.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Backend for Cell {
+    fn name(&self) -> &'static str {
+        "spe"
+    }
+
+    fn policy_name(&self) -> &str {
+        self.settings.policy.name()
+    }
+
+    fn workers(&self) -> usize {
+        self.settings.spes
+    }
+
+    /// A chain of tiles would not fit a local store.
+    fn grain(&self) -> usize {
+        1
+    }
+
+    fn shares_memory(&self) -> bool {
+        false
+    }
+
+    fn open(&self, scope: &mut dyn FnMut(&mut Graph, &mut dyn Session)) -> Result<(), Error> {
+        let mut graph = Graph::new(self.settings.spes + 1);
+        let mut simulation = Simulation::new(&self.settings, &graph)?;
+        scope(&mut graph, &mut simulation);
+        self.report().append(&simulation.report());
+        Ok(())
+    }
+}

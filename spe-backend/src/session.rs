@@ -1,0 +1,250 @@
+//! The simulation of one scope: where each task goes, and who handles each event.
+//!
+//! The program is itself part of the model. `submit` lets modelled time pass until the PPE is free
+//! to insert the task, so the scheduler never sees a task that it has not paid for.
+
+use smallvec::SmallVec;
+use tilerun_runtime::backend::{
+    Done, Draft, Failure, Goal, Graph, Queue, Ready, Role, Session, Task, Worker,
+};
+use tilerun_runtime::{Error, OutOfMemory};
+
+use crate::clock::{Event, seconds};
+use crate::dispatcher::Dispatcher;
+use crate::jobs::{Job, Site, id_of};
+use crate::ledger::{Released, Use};
+use crate::spe::Spe;
+use crate::store::{MAX_ALIGNMENT, footprint};
+use crate::trace::Trace;
+use crate::world::World;
+use crate::{Builder, Misfit, Report};
+
+/// The kinds of task that convert between a caller's layout and tiles.
+const CONVERSIONS: [&str; 2] = ["load", "store"];
+/// The most tasks in flight: four steps of a QR factorization of order 4096.
+const WINDOW: usize = 16 * 1024;
+
+pub(crate) struct Simulation<'a> {
+    settings: &'a Builder,
+    world: World<'a>,
+    spes: Vec<Spe>,
+    dispatcher: Dispatcher<'a>,
+    /// The PPE's second thread, which runs the tasks that no SPE can.
+    ppe: Worker,
+    ppe_queue: Queue,
+    ppe_running: Option<Done>,
+}
+
+impl<'a> Simulation<'a> {
+    /// `graph` must have a worker for each SPE, and one more for the PPE.
+    pub(crate) fn new(settings: &'a Builder, graph: &Graph) -> Result<Self, OutOfMemory> {
+        let (machine, count) = (&settings.machine, settings.spes);
+        Ok(Self {
+            settings,
+            world: World::new(machine, count),
+            spes: (0..count).map(|spe| Spe::new(spe, machine, graph)).collect::<Result<_, _>>()?,
+            dispatcher: Dispatcher::new(&*settings.policy, count),
+            ppe: graph.worker(count),
+            ppe_queue: Queue::default(),
+            ppe_running: None,
+        })
+    }
+
+    pub(crate) fn report(&self) -> Report {
+        let data_peak = self.spes.iter().map(|spe| spe.store.peak()).max().unwrap_or(0);
+        Report {
+            seconds: seconds(self.world.clock.now()),
+            local_store_peak: self.settings.machine.reserve_kib * 1024 + data_peak,
+            ..self.world.report
+        }
+    }
+
+    fn describe(&mut self, task: &Task) -> Job {
+        let mut uses = SmallVec::<[Use; 4]>::new();
+        for operand in task.operands() {
+            if uses.iter().all(|used| used.data != operand.id()) {
+                uses.push(self.world.ledger.submit(operand));
+            }
+        }
+        let (site, machine) = (self.site(task, &uses), &self.settings.machine);
+        let bytes = uses.iter().map(|used| used.bytes).fold(0, usize::saturating_add);
+        let duration = match site {
+            Site::Ppe => machine.ppe_time(task, bytes),
+            Site::Apart => machine.conversion_time(bytes),
+            _ => machine.spe_time(task, bytes),
+        };
+        let (outputs, released) = (SmallVec::new(), Vec::new());
+        Job { ticket: task.ticket(), site, duration, uses, ready: None, outputs, released }
+    }
+
+    fn site(&self, task: &Task, uses: &[Use]) -> Site {
+        let (settings, label) = (self.settings, task.label());
+        let is_demanding = settings.demanding.contains(&label.kind());
+        if task.is_refused() || CONVERSIONS.contains(&label.kind()) && !is_demanding {
+            return Site::Apart;
+        }
+        let mut alignments = task.operands().iter().map(|operand| operand.data().plain_alignment());
+        let needed = uses.iter().map(footprint).fold(0, usize::saturating_add);
+        let available = settings.machine.data_bytes();
+        let misfit = if !task.is_movable() || alignments.any(|bytes| bytes > Some(MAX_ALIGNMENT)) {
+            Misfit::Immovable { task: label }
+        } else if needed > available {
+            Misfit::TooLarge { task: label, needed, available }
+        } else {
+            let bound = settings.policy.bind(task, settings.spes);
+            return bound
+                .map_or(Site::AnySpe, |worker| Site::Bound { spe: worker % settings.spes });
+        };
+        if is_demanding { Site::Refused(misfit) } else { Site::Ppe }
+    }
+
+    /// Lets every processor do what it can without time passing.
+    fn settle(&mut self, graph: &Graph) {
+        loop {
+            if let Some(released) = self.world.ledger.woken_tasks.pop_front() {
+                self.route(released);
+            } else if let Some(spe) = self.world.ledger.woken_spes.pop() {
+                self.spes[spe].advance(graph, &mut self.world);
+            } else {
+                self.dispatcher.step(&mut self.spes, graph, &mut self.world);
+                if self.world.ledger.woken_spes.is_empty() {
+                    break;
+                }
+            }
+        }
+        if self.ppe_running.is_none()
+            && let Some(task) = self.ppe_queue.pop()
+        {
+            let duration = self.begin_in_place(&task);
+            self.ppe_running = Some(self.ppe.run(task));
+            self.world.clock.after(duration, Event::PpeTaskEnd);
+        }
+    }
+
+    /// Sends a released task on its way, once main memory is known to hold its operands.
+    fn route(&mut self, released: Released) {
+        let ledger = &mut self.world.ledger;
+        if released.task.role() != Role::Work {
+            return self.route_internal(released);
+        }
+        let job = &mut self.world.jobs[id_of(&released.task)];
+        if let Some(spe) = job.site.spe() {
+            job.ready = Some(released.task);
+            return ledger.woken_spes.push(spe);
+        }
+        if let Some(missing) = job.uses.iter().find(|used| !ledger.has(used)) {
+            return ledger.park_task(missing.data, released);
+        }
+        let Released { task, by } = released;
+        match job.site {
+            Site::Ppe => self.ppe_queue.push(self.settings.policy.rank(&task), task),
+            Site::Apart => {
+                self.begin_in_place(&task);
+                self.end_in_place(self.ppe.run(task));
+            }
+            Site::Refused(misfit) if !self.ppe.is_cancelled(&task) => {
+                self.end_in_place(self.ppe.fail(task, Error::Backend(misfit.into())));
+            }
+            Site::Refused(_) => self.end_in_place(self.ppe.cancel(task)),
+            _ => self.dispatcher.enqueue(task, by),
+        }
+    }
+
+    /// A release or a wait. No write to its operand is submitted after it while it is in flight.
+    fn route_internal(&mut self, released: Released) {
+        let (ledger, data) = (&mut self.world.ledger, released.task.operands()[0].id());
+        if !ledger.is_current(data) {
+            return ledger.park_task(data, released);
+        }
+        if released.task.role() == Role::Release {
+            self.spes.iter_mut().for_each(|spe| spe.store.forget(data));
+        }
+        self.ppe.finish(self.ppe.run(released.task), |task, _| {
+            ledger.woken_tasks.push_back(Released { task, by: None });
+        });
+    }
+
+    fn begin_in_place(&mut self, task: &Ready) -> u64 {
+        if self.ppe.is_cancelled(task) { 0 } else { self.world.begin(task) }
+    }
+
+    fn end_in_place(&mut self, task: Done) {
+        let id = id_of(&task);
+        let job = &mut self.world.jobs[id];
+        job.outputs.extend(job.uses.iter().copied().filter(|used| used.mode.writes()));
+        self.ppe.finish(task, |successor, _| job.released.push(successor));
+        self.world.announce(id, None);
+    }
+
+    /// Handles the next event and its consequences. False if there is none.
+    fn tick(&mut self, graph: &Graph) -> bool {
+        let world = &mut self.world;
+        let Some(event) = world.clock.tick() else { return false };
+        match event {
+            Event::Launch { spe } => self.spes[spe].launch(),
+            Event::Command { spe, job } => self.spes[spe].inbound.write(job),
+            Event::DmaEnd { spe, slot } => self.spes[spe].end_dma(slot, world),
+            Event::KernelEnd { spe } => self.spes[spe].end_kernel(graph, world),
+            Event::Completion { spe } => self.dispatcher.notice_completion(spe),
+            Event::Progress { spe, job } => world.announce(job, Some(spe)),
+            Event::DispatcherFree => self.dispatcher.end_step(),
+            Event::PpeTaskEnd => {
+                let task = self.ppe_running.take().expect("only a running task ends");
+                self.end_in_place(task);
+            }
+        }
+        self.world.ledger.woken_spes.extend(event.spe());
+        self.settle(graph);
+        true
+    }
+
+    fn run_until(&mut self, graph: &mut Graph, reached: impl Fn(&Self, &mut Graph) -> bool) {
+        while !reached(self, graph) {
+            assert!(self.tick(graph), "the modelled machine has stopped with tasks in flight");
+        }
+    }
+}
+
+// SAFETY: a simulation serves only the graph that it was made with, inserts every draft at once,
+// and adds no task in `close`.
+unsafe impl Session for Simulation<'_> {
+    fn submit(&mut self, graph: &mut Graph, task: Draft) {
+        if graph.log().is_some() {
+            self.world.trace.get_or_insert_with(|| Trace::new(self.spes.len()));
+        }
+        if task.role() == Role::Work {
+            let job = self.describe(&task);
+            let site = job.site;
+            self.run_until(graph, |this, _| {
+                this.world.jobs.len() < WINDOW
+                    && !(site == Site::AnySpe && this.dispatcher.is_busy())
+            });
+            self.world.jobs.push(job);
+            if let Site::Bound { spe } = site {
+                self.spes[spe].bind(id_of(&task), &mut self.world);
+            } else if site == Site::AnySpe {
+                self.world.undelivered += 1;
+                self.dispatcher.charge(&mut self.world);
+            }
+        }
+        let ready = graph.insert(task);
+        self.world.ledger.woken_tasks.extend(ready.map(|task| Released { task, by: None }));
+        self.settle(graph);
+    }
+
+    fn drive(&mut self, graph: &mut Graph, goal: Goal) {
+        if goal == Goal::End {
+            // The graph is done before the last write-backs are.
+            while self.tick(graph) {}
+        } else {
+            self.run_until(graph, |_, graph| graph.has_reached(goal));
+        }
+    }
+
+    fn close(&mut self, graph: &mut Graph, failure: Option<Failure>) -> Option<Failure> {
+        if let Some(log) = graph.log() {
+            self.world.trace.take().unwrap_or_else(|| Trace::new(self.spes.len())).write_to(log);
+        }
+        failure
+    }
+}
