@@ -72,8 +72,12 @@ impl Backend for Host {
         self.settings.policy.name()
     }
 
+    /// Fewer than were asked for, once the system has refused to start some.
     fn workers(&self) -> usize {
-        self.settings.threads
+        let generations =
+            std::iter::successors(self.first.get(), |generation| generation.next.get());
+        let started = generations.last().and_then(|generation| generation.threads.as_ref());
+        started.map_or(self.settings.threads, |threads| threads.team().workers())
     }
 
     fn grain(&self) -> usize {

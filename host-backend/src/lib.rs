@@ -17,6 +17,8 @@
 mod board;
 mod builder;
 mod host;
+#[cfg(feature = "hwloc")]
+mod hwloc;
 mod os;
 mod session;
 mod sleep;

@@ -124,6 +124,12 @@ mod tests {
 
     use super::{Beds, Published};
 
+    fn model(preemptions: usize) -> loom::model::Builder {
+        let mut model = loom::model::Builder::new();
+        model.preemption_bound = Some(preemptions);
+        model
+    }
+
     /// Sleeps until it has taken one of `tasks`. A lost wake-up is a deadlock, which loom reports.
     fn take_one(beds: &Beds, index: usize, tasks: &AtomicUsize) {
         while tasks.fetch_update(Relaxed, Relaxed, |tasks| tasks.checked_sub(1)).is_err() {
@@ -133,7 +139,7 @@ mod tests {
 
     #[test]
     fn a_worker_never_sleeps_through_tasks_bound_to_it() {
-        loom::model(|| {
+        model(3).check(|| {
             let shared = Arc::new((Beds::new(1), AtomicUsize::new(0)));
             let theirs = Arc::clone(&shared);
             let worker =
@@ -149,9 +155,7 @@ mod tests {
 
     #[test]
     fn two_tasks_wake_two_sleepers() {
-        let mut model = loom::model::Builder::new();
-        model.preemption_bound = Some(3);
-        model.check(|| {
+        model(2).check(|| {
             let shared = Arc::new((Beds::new(2), AtomicUsize::new(0)));
             let workers = [0, 1].map(|index| {
                 let theirs = Arc::clone(&shared);

@@ -59,10 +59,18 @@ impl Team {
         board.set_polled(std::ptr::eq(board, &self.board));
     }
 
-    fn seats(&self, worker: usize) -> impl Iterator<Item = Seat<'_>> {
+    /// Whether the scope at `board` is the only one open.
+    pub(crate) fn is_alone(&self, board: &Board) -> bool {
+        self.polled_boards().all(|polled| std::ptr::eq(polled, board))
+    }
+
+    fn polled_boards(&self) -> impl Iterator<Item = &Board> {
         std::iter::successors(Some(&self.board), |board| board.next.get().map(Box::as_ref))
             .filter(|board| board.is_polled())
-            .map(move |board| Seat::new(self, board, worker))
+    }
+
+    fn seats(&self, worker: usize) -> impl Iterator<Item = Seat<'_>> {
+        self.polled_boards().map(move |board| Seat::new(self, board, worker))
     }
 
     /// The life of a thread.

@@ -1,5 +1,7 @@
 //! Which CPUs share a cache or a memory, and so where workers sit and whom they steal from first.
 
+#[cfg(feature = "hwloc")]
+use crate::hwloc;
 use crate::os;
 
 /// One CPU, and the groups that it belongs to. Two CPUs share a group if they have the same number.
@@ -39,10 +41,43 @@ pub struct Topology {
 }
 
 impl Topology {
-    /// This machine's CPUs within the affinity mask.
+    /// This machine's CPUs within the affinity mask. Without the feature `hwloc`, or if that
+    /// library fails, they all count as equally near.
     pub fn detect() -> Self {
+        let allowed = os::allowed_cpus();
+        #[cfg(feature = "hwloc")]
+        if let Some(found) = hwloc::places(None)
+            .ok()
+            .and_then(|all| Self::arrange(all, |cpu| allowed.contains(&cpu)))
+        {
+            return found;
+        }
         let flat = |cpu| Place { cpu, core: cpu, l2: cpu, l3: 0, node: 0 };
-        Self { places: os::allowed_cpus().into_iter().map(flat).collect() }
+        Self { places: allowed.into_iter().map(flat).collect() }
+    }
+
+    /// An imagined machine in hwloc's synthetic notation, such as `numa:2 l3:2 core:4 pu:2`.
+    ///
+    /// # Errors
+    /// If hwloc rejects the description.
+    #[cfg(feature = "hwloc")]
+    pub fn synthetic(description: &str) -> Result<Self, tilerun_runtime::BoxError> {
+        let explain =
+            |why: &dyn std::fmt::Display| format!("bad topology {description:?}: {why}").into();
+        let places = hwloc::places(Some(description)).map_err(|error| explain(&error))?;
+        Self::arrange(places, |_| true).ok_or_else(|| explain(&"it has no CPU"))
+    }
+
+    /// Keeps hwloc's order, in which neighbours share the most, but gives no core a second worker
+    /// until each has one.
+    #[cfg(feature = "hwloc")]
+    fn arrange(mut places: Vec<Place>, is_allowed: impl Fn(usize) -> bool) -> Option<Self> {
+        places.retain(|place| is_allowed(place.cpu));
+        let cores = places.chunk_by(|a, b| a.core == b.core);
+        let mut threads: Vec<_> = cores.flat_map(|core| core.iter().copied().enumerate()).collect();
+        threads.sort_by_key(|&(thread, _)| thread);
+        let places: Vec<Place> = threads.into_iter().map(|(_, place)| place).collect();
+        (!places.is_empty()).then_some(Self { places })
     }
 
     /// The CPUs. Worker `w` has the one at `w` modulo their number.

@@ -22,6 +22,8 @@
 
 pub mod backend;
 mod builder;
+#[cfg(doctest)]
+mod compile_fail;
 mod error;
 mod handle;
 mod inline;
