@@ -22,7 +22,7 @@ pub(crate) fn narrow<T: Scalar, S: Simd<T>>(
     }
     for rows in pieces(from.rows(), STACK_TILE) {
         for cols in pieces(from.cols(), STACK_TILE) {
-            let band = band.from_corner(rows.start, cols.start);
+            let band = band.seen_from(rows.start, cols.start);
             let to = to.view_mut().slice(rows.clone(), cols.clone());
             with_copy(s, from.slice(rows.clone(), cols), band, |from| {
                 convert(s, from.view(), to, band)

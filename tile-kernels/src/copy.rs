@@ -1,6 +1,7 @@
 //! Element-wise work between views of any layouts: copying, adding and scaling.
 
 use crate::geometry::Band;
+use crate::prefetch::STREAMS;
 use crate::simd::{MAX_LANES, Simd, enter};
 use crate::vectors::{Span, sweep};
 use crate::{MatMut, MatRef, Scalar};
@@ -45,9 +46,30 @@ fn combine<T: Scalar, S: Simd<T>, const ADD: bool>(
         }
         return;
     }
+    if from.has_vectors::<S>() {
+        combine_blocks::<T, S, ADD, false>(s, alpha, from, to, band);
+    } else {
+        combine_blocks::<T, S, ADD, true>(s, alpha, from, to, band);
+    }
+}
+
+/// Works in blocks one register tall. If `TURN`, each is a square that is read along its rows and
+/// transposed in registers.
+fn combine_blocks<T: Scalar, S: Simd<T>, const ADD: bool, const TURN: bool>(
+    s: S,
+    alpha: T,
+    from: MatRef<T>,
+    mut to: MatMut<T>,
+    band: Band,
+) {
     enter!(s, {
-        let (conj, by_columns) = (s.signs(false, from.conj), to.raw.rows.jump == 0);
-        let mut to = to.vectors(s);
+        let ((m, n), width) = (to.shape(), if TURN { S::LANES } else { STREAMS });
+        let (down, across) = (m.div_ceil(S::LANES), n.div_ceil(width));
+        // Whichever side is not a tile may be far away, so it is passed in the order of memory.
+        let by_columns = !TURN || to.raw.rows.jump == 0;
+        let conj = s.signs(false, from.conj);
+        let (from, mut to) =
+            (if TURN { from.transposed() } else { from }.vectors(s), to.vectors(s));
         let mut put = inlined(
             #[inline(always)]
             |span: Span<T, S>, j: usize, x: S::V| {
@@ -55,43 +77,42 @@ fn combine<T: Scalar, S: Simd<T>, const ADD: bool>(
                 to.store(span, j, if ADD { s.sub_product(to.load(span, j), x, -alpha) } else { x });
             },
         );
-        if from.has_vectors::<S>() {
-            let from = from.vectors(s);
-            for j in 0..n {
-                sweep!(s, span in band.rows(j, m), { put(span, j, from.load(span, j)) });
-            }
-            return;
-        }
-        // Squares are transposed in registers, in the order of whichever side is not a tile.
-        let from = from.transposed().vectors(s);
-        let (down, across) = (m.div_ceil(S::LANES), n.div_ceil(S::LANES));
         for outer in 0..if by_columns { across } else { down } {
             for inner in 0..if by_columns { down } else { across } {
                 let (row, col) = if by_columns { (inner, outer) } else { (outer, inner) };
-                let (i, j) = (row * S::LANES, col * S::LANES);
-                let mut square = [s.zero(); MAX_LANES];
-                if i + S::LANES <= m
-                    && j + S::LANES <= n
-                    && band.covers(i..i + S::LANES, j..j + S::LANES)
+                let (i, j) = (row * S::LANES, col * width);
+                let mut block = [s.zero(); MAX_LANES];
+                if i + S::LANES <= m && j + width <= n && band.covers(i..i + S::LANES, j..j + width)
                 {
-                    for k in 0..S::LANES {
-                        square[k] = from.load(Span::whole(col), i + k);
+                    for k in 0..width {
+                        block[k] = if TURN {
+                            from.load(Span::whole(col), i + k)
+                        } else {
+                            from.load(Span::whole(row), j + k)
+                        };
                     }
-                    s.transpose(&mut square);
-                    for k in 0..S::LANES {
-                        put(Span::whole(row), j + k, square[k]);
+                    if TURN {
+                        s.transpose(&mut block);
+                    }
+                    for k in 0..width {
+                        put(Span::whole(row), j + k, block[k]);
                     }
                 } else if band.rows(j, m).start < i + S::LANES
-                    && band.rows(j + S::LANES - 1, m).end > i
+                    && band.rows(j + width - 1, m).end > i
                 {
-                    let mut ragged = square;
-                    for k in 0..S::LANES.min(m - i) {
-                        ragged[k] = from
-                            .load(Span::clipped(s, col, &band.transposed().rows(i + k, n)), i + k);
+                    let mut ragged = block;
+                    if TURN {
+                        for k in 0..S::LANES.min(m - i) {
+                            ragged[k] = from.load(
+                                Span::clipped(s, col, &band.transposed().rows(i + k, n)),
+                                i + k,
+                            );
+                        }
+                        s.transpose(&mut ragged);
                     }
-                    s.transpose(&mut ragged);
-                    for k in 0..S::LANES.min(n - j) {
-                        put(Span::clipped(s, row, &band.rows(j + k, m)), j + k, ragged[k]);
+                    for k in 0..width.min(n - j) {
+                        let span = Span::clipped(s, row, &band.rows(j + k, m));
+                        put(span, j + k, if TURN { ragged[k] } else { from.load(span, j + k) });
                     }
                 }
             }

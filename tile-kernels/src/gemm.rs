@@ -152,7 +152,7 @@ fn multiply<T: Scalar, S: Simd<T>>(
             } else {
                 for rows in pieces(a.rows(), STACK_TILE) {
                     let (c, band) =
-                        (c.view_mut().slice(rows.clone(), ..), band.from_corner(rows.start, 0));
+                        (c.view_mut().slice(rows.clone(), ..), band.seen_from(rows.start, 0));
                     with_copy(s, a.slice(rows, ..), Band::FULL, |a| {
                         micro::multiply(
                             s,
@@ -174,7 +174,7 @@ fn multiply<T: Scalar, S: Simd<T>>(
 fn multiply_scattered<T: Scalar, S: Simd<T>>(s: S, pass: &Pass<T>, mut c: MatMut<T>, band: Band) {
     for rows in pieces(c.rows(), STACK_TILE) {
         for cols in pieces(c.cols(), STACK_TILE) {
-            let band = band.from_corner(rows.start, cols.start);
+            let band = band.seen_from(rows.start, cols.start);
             staged(s, c.view_mut().slice(rows.clone(), cols.clone()), band, |mut c| {
                 for (k, (a, b)) in pass.chain.iter().enumerate() {
                     let chain = &[(a.slice(rows.clone(), ..), b.slice(.., cols.clone()))];

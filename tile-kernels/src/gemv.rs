@@ -1,14 +1,11 @@
 //! The product of a matrix and a vector. It reads the matrix once, in the order of memory.
 
 use crate::geometry::{Band, pieces};
-use crate::prefetch::Ahead;
+use crate::prefetch::{Ahead, STREAMS};
 use crate::simd::{Simd, enter};
 use crate::stack::{STACK_TILE, staged, with_copy};
 use crate::vectors::sweep;
 use crate::{MatMut, MatRef, Scalar};
-
-/// The columns that are read side by side. Hardware prefetchers follow this many streams.
-const STREAMS: usize = 8;
 
 /// `y += alpha·A·x`, while `next` is fetched.
 pub(crate) fn gemv<T: Scalar, S: Simd<T>>(

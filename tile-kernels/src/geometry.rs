@@ -141,7 +141,7 @@ impl Band {
 
     /// The band of the slice whose corner is (i, j).
     #[inline(always)]
-    pub fn from_corner(self, i: usize, j: usize) -> Band {
+    pub fn seen_from(self, i: usize, j: usize) -> Band {
         let shift = j as isize - i as isize;
         Band { low: self.low + shift, high: self.high + shift }
     }

@@ -8,6 +8,7 @@
 // their closures would be compiled without the instruction set.
 #![allow(clippy::needless_range_loop)]
 
+mod block_reflector;
 mod cholesky;
 mod convert;
 mod copy;

@@ -135,14 +135,15 @@ impl<T: Scalar, S: Simd<T>, const ROWS: usize> Block<T, S, ROWS> {
     ) {
         let (s, b) = (self.s, *b);
         let rows = offsets::<T, S, ROWS>(&a.rows, i);
-        let (mut column, mut row, mut k) = (a.ptr, 0, 0);
+        let (mut column, mut row, mut k) = (a.ptr.wrapping_offset(rows[0]), 0, 0);
         while k < down.len {
             let run = down.run::<T>(k);
             for _ in 0..run {
                 let mut left = [s.zero(); ROWS];
                 for v in 0..ROWS {
-                    // SAFETY: `column` is the top of a column of `a`.
-                    left[v] = unsafe { s.load(column.wrapping_offset(rows[v]), masks[v]) };
+                    // SAFETY: `column` is row `i` of a column of `a`.
+                    left[v] =
+                        unsafe { s.load(column.wrapping_offset(rows[v] - rows[0]), masks[v]) };
                 }
                 for j in 0..S::COLS {
                     // SAFETY: `row` is the offset of a row of `b`.
@@ -153,12 +154,26 @@ impl<T: Scalar, S: Simd<T>, const ROWS: usize> Block<T, S, ROWS> {
                 }
                 ahead.advance();
                 column = column.wrapping_offset(a.cols.step);
-                row = row.wrapping_add(down.step);
+                row = opaque(row.wrapping_add(down.step));
             }
             row = row.wrapping_add(down.jump);
             k += run;
         }
     }
+}
+
+/// Hides how an offset was computed. The compiler would else replace the one offset that serves
+/// eight columns by eight pointers, and step each of them.
+#[inline(always)]
+pub(crate) fn opaque(offset: isize) -> isize {
+    #[cfg(target_arch = "x86_64")]
+    let mut offset = offset;
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: there is no instruction.
+    unsafe {
+        std::arch::asm!("/* {0} */", inout(reg) offset, options(pure, nomem, nostack, preserves_flags));
+    }
+    offset
 }
 
 /// Covers `$rows` with blocks, and calls `$kernel::<T, S, ROWS, EDGE>(i, ...)` for each. `$whole`
@@ -187,6 +202,7 @@ macro_rules! for_blocks {
         }
     };
 }
+pub(crate) use for_blocks;
 
 /// One block's width of the matrix that a kernel writes.
 struct Panel<T> {
@@ -240,6 +256,16 @@ pub(crate) struct Pass<'a, T> {
     pub chain: &'a [(MatRef<'a, T>, MatRef<'a, T>)],
 }
 
+/// How a [`Pass`] becomes a subtraction.
+struct Signs {
+    /// Alpha is ±1. Any other would round the sums, so they start from zero and meet C at the end.
+    exact: bool,
+    /// Which parts of the sums are negated before and after.
+    re: bool,
+    im: bool,
+    conj_b: bool,
+}
+
 /// Runs a pass on `band` of `c`, which must have vectors.
 pub(crate) fn multiply<T: Scalar, S: Simd<T>>(
     s: S,
@@ -255,6 +281,9 @@ pub(crate) fn multiply<T: Scalar, S: Simd<T>>(
     }
     let depth: usize = pass.chain.iter().map(|(a, _)| a.cols()).sum();
     ahead.spread_over(m.div_ceil(S::ROWS * S::LANES) * n.div_ceil(S::COLS) * depth);
+    let (add, (a, b)) = (pass.alpha == T::ONE, &pass.chain[0]);
+    let exact = add || pass.alpha == -T::ONE;
+    let signs = Signs { exact, re: add, im: add != a.conj, conj_b: a.conj != b.conj };
     enter!(s, {
         let mut b_tops = [[std::ptr::null_mut(); MAX_COLS]; MAX_CHAIN];
         for rows in pieces(m, ROWS_IN_CACHE) {
@@ -266,7 +295,11 @@ pub(crate) fn multiply<T: Scalar, S: Simd<T>>(
                 let end = band.rows(cols.end - 1, m).end.min(rows.end);
                 let panel = Panel::new(c.raw, cols, band);
                 let whole = |rows| panel.is_whole::<S>(rows);
-                for_blocks!(first..end, whole, multiply_block(s, pass, &b_tops, &panel, ahead));
+                for_blocks!(
+                    first..end,
+                    whole,
+                    multiply_block(s, pass, (&signs, &b_tops), &panel, ahead)
+                );
             }
         }
     });
@@ -277,47 +310,39 @@ fn multiply_block<T: Scalar, S: Simd<T>, const ROWS: usize, const EDGE: bool>(
     i: usize,
     s: S,
     pass: &Pass<T>,
-    b_tops: &[Tops<T>; MAX_CHAIN],
+    (signs, b_tops): (&Signs, &[Tops<T>; MAX_CHAIN]),
     c: &Panel<T>,
     ahead: &mut Ahead,
 ) {
-    let Pass { alpha, keep, chain } = *pass;
-    let (add, conj_a) = (alpha == T::ONE, T::COMPLEX && chain[0].0.conj);
-    // Any other alpha would round the sums, so they start from zero and meet C at the end.
-    let from_c = add || alpha == -T::ONE;
-    let signs = s.signs(add, add != conj_a);
-    let turning = s.turning(conj_a != chain[0].1.conj);
-    let place = c.place::<S, ROWS, EDGE>(s, i);
-    let rows = masks::<T, S, ROWS, EDGE>(s, 0..c.raw.rows.len, i);
-
     // SAFETY: `multiply` has checked the shapes and layouts, and holds C exclusively. `for_blocks`
     // starts each block on a register, and sets `EDGE` unless all of the block exists.
-    unsafe {
-        let mut block = if keep && from_c { Block::load(s, &place) } else { Block::zero(s) };
-        if add || conj_a {
-            block.flip(signs);
+    enter!(s, unsafe {
+        let place = c.place::<S, ROWS, EDGE>(s, i);
+        let rows = masks::<T, S, ROWS, EDGE>(s, 0..c.raw.rows.len, i);
+        let mut block =
+            if pass.keep && signs.exact { Block::load(s, &place) } else { Block::zero(s) };
+        if signs.re || signs.im {
+            block.flip(s.signs(signs.re, signs.im));
         }
-        for ((a, b), tops) in chain.iter().zip(b_tops) {
-            block.subtract(
-                (&a.raw, i, rows),
-                (tops, &b.raw.rows),
-                turning,
-                ahead.take(b.rows(), tops[0]),
-            );
+        for ((a, b), tops) in pass.chain.iter().zip(b_tops) {
+            let ahead = ahead.take(b.rows(), tops[0]);
+            block.subtract((&a.raw, i, rows), (tops, &b.raw.rows), s.turning(signs.conj_b), ahead);
         }
-        if add || conj_a {
-            block.flip(signs);
+        // Read afresh, so that no register is held for the signs while the sums need them all.
+        let signs = std::hint::black_box(signs);
+        if signs.re || signs.im {
+            block.flip(s.signs(signs.re, signs.im));
         }
-        if !from_c {
-            let old = if keep { Block::load(s, &place) } else { Block::zero(s) };
+        if !signs.exact {
+            let old = if pass.keep { Block::load(s, &place) } else { Block::zero(s) };
             for j in 0..S::COLS {
                 for v in 0..ROWS {
-                    block.sums[j][v] = s.sub_product(old.sums[j][v], block.sums[j][v], alpha);
+                    block.sums[j][v] = s.sub_product(old.sums[j][v], block.sums[j][v], pass.alpha);
                 }
             }
         }
         block.store(&place);
-    }
+    });
 }
 
 /// The square of an upper triangular matrix that lies on the diagonal above one panel.

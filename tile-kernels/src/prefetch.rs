@@ -2,6 +2,9 @@
 
 use crate::{MatRef, Scalar};
 
+/// The columns that a kernel reads side by side. Hardware prefetchers follow this many streams.
+pub(crate) const STREAMS: usize = 8;
+
 const LINE: usize = 64;
 /// The tiles of one pass of a product: its chain of pairs, and the output.
 const CAPACITY: usize = 2 * crate::micro::MAX_CHAIN + 1;

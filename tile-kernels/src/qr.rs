@@ -2,13 +2,15 @@
 //!
 //! The reflectors are LAPACK's: `H = I - tau·v·vᴴ`, where `v` starts with a 1 that is not stored.
 
-use crate::copy::{copy, scale};
+use std::ops::Range;
+
+use crate::block_reflector::{BlockReflector, Tails, WIDTH};
+use crate::copy::copy;
 use crate::geometry::{Band, pieces};
-use crate::reflect::{BLOCK_FACTOR, BlockReflector, Tails, WIDTH, packed};
+use crate::reflect::{BLOCK_FACTOR, apply, packed};
 use crate::scalar::squares_are_safe;
 use crate::simd::{Simd, enter};
-use crate::vectors::sweep;
-use crate::{MatMut, Measure, Part, Real, Scalar};
+use crate::{Layout, MatMut, Measure, Part, Real, Scalar, TileShape};
 
 /// What the first block of a stack holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,12 +23,13 @@ pub enum Top {
 
 /// The scratch elements that [`Kernels::qr`](crate::Kernels::qr) needs for a stack of `rows` rows.
 pub fn qr_scratch_len<T: Scalar>(rows: usize) -> usize {
-    WIDTH * spaced::<T>(rows)
+    panel_shape(rows).storage::<T>()
 }
 
-/// A stride of an odd number of cache lines, so that columns do not compete for the same sets.
-fn spaced<T: Scalar>(rows: usize) -> usize {
-    (rows.div_ceil(T::STRIP) | 1) * T::STRIP
+/// A block's columns are factored in a tile of their own, padded with zeros. There they are vectors
+/// whatever the layout of the stack, and no store needs a mask, which would stall the next load.
+fn panel_shape(rows: usize) -> TileShape {
+    TileShape { rows: rows.max(WIDTH), cols: WIDTH, layout: Layout::Columns }
 }
 
 pub(crate) fn qr<T: Scalar, S: Simd<T>>(
@@ -42,91 +45,122 @@ pub(crate) fn qr<T: Scalar, S: Simd<T>>(
         top_rows >= n || (top == Top::Full && below == 0),
         "the first block must hold the diagonal"
     );
-    for (block, cols) in pieces(n.min(top_rows), WIDTH).enumerate() {
-        // The columns are worked on in the scratch, where they are vectors whatever the layout.
-        let (width, t) = (cols.len(), &mut factors[block * BLOCK_FACTOR..][..BLOCK_FACTOR]);
+    assert!(factors.len() >= crate::block_factors_len(n.min(top_rows)));
+    for (cols, t) in pieces(n.min(top_rows), WIDTH).zip(factors.chunks_exact_mut(BLOCK_FACTOR)) {
         let (head, part) = match top {
             Top::Full => (cols.start..top_rows, Part::Full),
             Top::Triangle => (cols.clone(), Part::Upper),
         };
-        let height = head.len() + below;
-        let mut v = MatMut::from_strides(scratch, height, width, (1, spaced::<T>(height)))
-            .expect("enough scratch");
-        if top == Top::Triangle {
-            scale(s, T::ZERO, v.view_mut().slice(..width, ..), Band::FULL);
-        }
-        let mut exchange = |v: &mut MatMut<T>, gather: bool| {
-            let mut row = 0;
+        let (width, shape) = (cols.len(), panel_shape(head.len() + below));
+        let panel = &mut scratch[..shape.storage::<T>()];
+        let (len, strip) = (panel.len(), WIDTH * T::STRIP);
+        panel[..if width < WIDTH { len } else { strip.max(WIDTH * WIDTH) }].fill(T::ZERO);
+        panel[len - strip..].fill(T::ZERO);
+
+        let mut exchange = |panel: &mut [T], gather: bool| {
+            let mut v = MatMut::from_tile(panel, shape).slice(.., ..width);
             for (k, a) in stack.iter_mut().enumerate() {
                 let (rows, band) =
                     if k == 0 { (head.clone(), part.into()) } else { (0..a.rows(), Band::FULL) };
-                let v = v.view_mut().slice(row..row + rows.len(), ..);
-                row += rows.len();
+                let piece;
+                (piece, v) = v.split_at_row(rows.len());
                 let a = a.view_mut().slice(rows, cols.clone());
-                if gather { copy(s, a.view(), v, band) } else { copy(s, v.view(), a, band) }
+                if gather { copy(s, a.view(), piece, band) } else { copy(s, piece.view(), a, band) }
             }
         };
-        exchange(&mut v, true);
-        unblocked(s, v.view_mut(), if top == Top::Full { 0 } else { width }, t);
-        exchange(&mut v, false);
+        exchange(panel, true);
+        unblocked(s, panel, width, t);
+        exchange(panel, false);
 
-        let (head, tails) = v.view().split_at_row(width);
-        let head = (top == Top::Full).then_some(head);
-        BlockReflector { first: cols.start, width, head, tails: Tails::Stacked(tails), t }.apply(
-            s,
-            true,
-            stack,
-            cols.end..n,
-        );
+        if cols.end < n {
+            let v = MatMut::from_tile(panel, shape).slice(.., ..width);
+            let (head, tails) = v.view().split_at_row(width);
+            let head = (top == Top::Full).then_some(head);
+            apply(
+                s,
+                &[BlockReflector::new(cols.clone(), head, Tails::Stacked(tails), t, true)],
+                stack,
+                cols.end..n,
+                &[],
+            );
+        }
     }
 }
 
-/// Factors at most [`WIDTH`] columns, and forms their block factor `t`. Below the diagonal, the
-/// rows before `zeros` are known to be zero.
-fn unblocked<T: Scalar, S: Simd<T>>(s: S, mut a: MatMut<T>, zeros: usize, t: &mut [T]) {
+/// Runs the body for each register's height of a panel. Column k of it is `$row[column(k)]`.
+macro_rules! for_registers {
+    (($top:ident, $row:ident) in $panel:expr, $body:block) => {
+        for (index, strip) in $panel.chunks_exact_mut(WIDTH * T::STRIP).enumerate() {
+            for within in 0..T::STRIP / S::LANES {
+                let ($top, $row) =
+                    (index * T::STRIP + within * S::LANES, &mut strip[within * S::LANES..]);
+                $body
+            }
+        }
+    };
+}
+
+/// Factors the first `width` columns of a panel, and forms their block factor `t`.
+fn unblocked<T: Scalar, S: Simd<T>>(s: S, panel: &mut [T], width: usize, t: &mut [T]) {
     enter!(s, {
-        let (m, n) = a.shape();
         let t = &mut t[..BLOCK_FACTOR];
+        let column = |k: usize| -> Range<usize> { k * T::STRIP..k * T::STRIP + S::LANES };
+        let element = |i: usize, k: usize| (i / T::STRIP * WIDTH + k) * T::STRIP + i % T::STRIP;
+        let head = element(WIDTH.next_multiple_of(T::STRIP), 0);
+        // A finished column holds all of v, with its one and its zeros. Meanwhile R waits here.
+        let (mut r, mut diagonal) = ([[s.zero(); WIDTH]; WIDTH], [T::ZERO; WIDTH]);
         let mut squares = s.zero();
-        let columns = a.vectors(s);
-        sweep!(s, span in zeros.max(1)..m, {
-            squares = s.mul_add(columns.load(span, 0), columns.load(span, 0), squares);
+        for_registers!((top, row) in panel, {
+            let x = s.read(&row[column(0)]);
+            let x = if top == 0 { s.select(s.mask(&(0..1), 0), s.zero(), x) } else { x };
+            squares = s.mul_add(x, x, squares);
         });
-        for j in 0..n.min(WIDTH) {
-            let (tail, sum) = (zeros.max(j + 1)..m, s.sum(squares));
-            let (tau, factor) = reflector(&mut a.run_mut(0, j)[j..], sum.re() + sum.im());
+        for j in 0..width.min(WIDTH) {
+            let (first, sum) = (panel[element(j, j)], s.sum(squares));
+            let (rest, total) =
+                (sum.re() + sum.im(), sum.re() + sum.im() + first.modulus_squared());
+            let Reflector { beta, tau, factor } =
+                if squares_are_safe(rest) && squares_are_safe(total) {
+                    reflector_of_length(first, total.sqrt())
+                } else {
+                    let shape = panel_shape(panel.len() / WIDTH);
+                    extreme_reflector(MatMut::from_tile(panel, shape).slice(j.., j..=j))
+                };
+            diagonal[j] = T::from_real(beta);
 
             // vᴴ times every column: the later ones for the update, the earlier ones for `t`.
-            let (mut columns, mut sums) = (a.vectors(s), [s.zero(); WIDTH]);
-            sweep!(s, span in tail.clone(), {
-                let v = s.product(columns.load(span, j), factor);
+            let mut sums = [s.zero(); WIDTH];
+            for_registers!((top, row) in panel, {
+                let x = s.read(&row[column(j)]);
+                let mut v = s.product(x, factor);
+                if top < WIDTH {
+                    r[j][top / S::LANES] = x;
+                    let unit = s.select(s.mask(&(j..j + 1), top), s.splat(T::ONE), s.zero());
+                    v = s.select(s.mask(&(0..j + 1), top), unit, v);
+                }
                 for k in 0..WIDTH {
-                    sums[k] = s.add_conj_product(sums[k], v, columns.load(span, k.min(n - 1)));
+                    sums[k] = s.add_conj_product(sums[k], v, s.read(&row[column(k)]));
                 }
-                columns.store(span, j, v);
+                s.write(&mut row[column(j)], v);
             });
-            let (mut dots, mut weights) = (s.sums(sums), [T::ZERO; WIDTH]);
-            for k in 0..n.min(WIDTH) {
-                dots[k] += a[(j, k)];
-                if k > j {
-                    weights[k] = tau.conj() * dots[k];
-                    a[(j, k)] -= weights[k];
-                }
-            }
+            let dots = s.sums(sums);
 
-            if j + 1 < n.min(WIDTH) {
-                let mut columns = a.vectors(s);
-                sweep!(s, span in tail, {
-                    let v = columns.load(span, j);
-                    for k in 1..WIDTH {
-                        if k > j && k < n {
-                            columns.store(span, k, s.sub_product(columns.load(span, k), v, weights[k]));
-                        }
-                    }
-                });
+            if j + 1 < WIDTH {
+                let weights = dots.map(|dot| tau.conj() * dot);
                 squares = s.zero();
-                sweep!(s, span in zeros.max(j + 2)..m, {
-                    squares = s.mul_add(columns.load(span, j + 1), columns.load(span, j + 1), squares);
+                for_registers!((top, row) in panel, {
+                    let v = s.read(&row[column(j)]);
+                    let x = s.sub_product(s.read(&row[column(j + 1)]), v, weights[j + 1]);
+                    s.write(&mut row[column(j + 1)], x);
+                    let x = if top < WIDTH { s.select(s.mask(&(0..j + 2), top), s.zero(), x) } else { x };
+                    squares = s.mul_add(x, x, squares);
+                    for k in (2..WIDTH).rev() {
+                        if k == j + 1 {
+                            break;
+                        }
+                        let x = s.sub_product(s.read(&row[column(k)]), v, weights[k]);
+                        s.write(&mut row[column(k)], x);
+                    }
                 });
             }
 
@@ -136,42 +170,43 @@ fn unblocked<T: Scalar, S: Simd<T>>(s: S, mut a: MatMut<T>, zeros: usize, t: &mu
             }
             t[packed(j, j)] = tau;
         }
+        for_registers!((top, row) in panel[..head], {
+            for j in 0..width.min(WIDTH) {
+                let x = s.select(s.mask(&(0..j), top), r[j][top / S::LANES % WIDTH], s.read(&row[column(j)]));
+                s.write(&mut row[column(j)], s.select(s.mask(&(j..j + 1), top), s.splat(diagonal[j]), x));
+            }
+        });
     });
 }
 
-/// Makes the reflector that takes `x` to a real multiple of the first unit vector, given the sum
-/// of `squares` after the first element. That multiple replaces `x[0]`. Returns tau, and the factor
-/// that turns the rest of `x` into the rest of v.
-#[inline(always)]
-fn reflector<T: Scalar>(x: &mut [T], squares: T::Real) -> (T, T) {
-    let total = squares + x[0].modulus_squared();
-    if squares_are_safe(squares) && squares_are_safe(total) {
-        reflector_of_length(&mut x[0], total.sqrt())
-    } else {
-        extreme_reflector(x)
-    }
+/// The reflector that takes a vector x to `beta` times the first unit vector.
+struct Reflector<T: Scalar> {
+    beta: T::Real,
+    tau: T,
+    /// What turns the rest of x into the rest of v.
+    factor: T,
 }
 
 #[inline(always)]
-fn reflector_of_length<T: Scalar>(first: &mut T, length: T::Real) -> (T, T) {
+fn reflector_of_length<T: Scalar>(first: T, length: T::Real) -> Reflector<T> {
     let beta = if first.re() >= T::Real::ZERO { -length } else { length };
-    let difference = *first - T::from_real(beta);
-    *first = T::from_real(beta);
-    (-divided(difference, beta), T::ONE.quotient(difference))
+    let difference = first - T::from_real(beta);
+    Reflector { beta, tau: -divided(difference, beta), factor: T::ONE.quotient(difference) }
 }
 
-/// The case of a vector that is zero, not finite, or too large or small to square.
+/// The case of a column that is zero, not finite, or too large or small to square. It is scaled.
 #[cold]
-fn extreme_reflector<T: Scalar>(x: &mut [T]) -> (T, T) {
-    if x[0].im() == T::Real::ZERO && x[1..].iter().all(|&x| x == T::ZERO) {
-        return (T::ZERO, T::ONE);
+fn extreme_reflector<T: Scalar>(mut x: MatMut<T>) -> Reflector<T> {
+    let rows = 0..x.rows();
+    if x[(0, 0)].im() == T::Real::ZERO && rows.clone().skip(1).all(|i| x[(i, 0)] == T::ZERO) {
+        return Reflector { beta: x[(0, 0)].re(), tau: T::ZERO, factor: T::ONE };
     }
-    let largest = Measure::Largest.of(x.iter().flat_map(|x| [x.re().modulus(), x.im().modulus()]));
-    x.iter_mut().for_each(|x| *x = divided(*x, largest));
-    let length = x.iter().fold(T::Real::ZERO, |sum, x| sum + x.modulus_squared()).sqrt();
-    let scalars = reflector_of_length(&mut x[0], length);
-    x[0] = x[0].scaled(largest);
-    scalars
+    let largest = Measure::Largest
+        .of(rows.clone().flat_map(|i| [x[(i, 0)].re().modulus(), x[(i, 0)].im().modulus()]));
+    rows.clone().for_each(|i| x[(i, 0)] = divided(x[(i, 0)], largest));
+    let length = rows.fold(T::Real::ZERO, |sum, i| sum + x[(i, 0)].modulus_squared()).sqrt();
+    let reflector = reflector_of_length(x[(0, 0)], length);
+    Reflector { beta: reflector.beta * largest, ..reflector }
 }
 
 #[inline(always)]

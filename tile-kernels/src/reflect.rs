@@ -4,16 +4,13 @@
 
 use std::ops::Range;
 
+use crate::block_reflector::{BlockReflector, Tails, WIDTH, apply_to_rows};
 use crate::copy::{add, copy};
 use crate::gemm::gemm;
 use crate::geometry::{Band, pieces};
 use crate::simd::Simd;
 use crate::stack::{STACK_TILE, with_stack};
-use crate::{Layout, MatMut, MatRef, Part, Scalar, TileShape};
-
-/// The reflectors in a block. Forming and applying T adds about `WIDTH / 256` to the work on a
-/// tile, and a narrower block would not fill the registers.
-pub(crate) const WIDTH: usize = 8;
+use crate::{Layout, MatMut, MatRef, Scalar, TileShape};
 
 /// The elements of one block factor, which is packed column after column.
 pub(crate) const BLOCK_FACTOR: usize = packed(0, WIDTH);
@@ -51,121 +48,89 @@ pub(crate) fn reflect<T: Scalar, S: Simd<T>>(
     q: &Reflectors<T>,
     adjoint: bool,
     c: &mut [MatMut<T>],
+    next: &[MatRef<T>],
 ) {
+    const GROUP: usize = STACK_TILE / WIDTH;
     assert!(c.len() == 1 + q.below.len(), "the stacks do not match");
     let count = q.top.map_or_else(|| q.below[0].cols(), |top| top.rows().min(top.cols()));
-    let (blocks, n) = (count.div_ceil(WIDTH), c[0].cols());
-    for step in 0..blocks {
-        let block = if adjoint { step } else { blocks - 1 - step };
-        let (first, end) = (block * WIDTH, count.min((block + 1) * WIDTH));
-        let head = q.top.map(|top| top.slice(first..end, first..end));
-        let t = &q.factors[block * BLOCK_FACTOR..][..BLOCK_FACTOR];
-        BlockReflector { first, width: end - first, head, tails: Tails::Tiled(q), t }.apply(
-            s,
-            adjoint,
-            c,
-            0..n,
-        );
+    let blocks = count.div_ceil(WIDTH);
+    for steps in pieces(blocks, GROUP) {
+        let group: [_; GROUP] = std::array::from_fn(|k| {
+            let step = (steps.start + k).min(blocks - 1);
+            let block = if adjoint { step } else { blocks - 1 - step };
+            let cols = block * WIDTH..count.min((block + 1) * WIDTH);
+            let head = q.top.map(|top| top.slice(cols.clone(), cols.clone()));
+            BlockReflector::new(
+                cols,
+                head,
+                Tails::Tiled(q),
+                &q.factors[block * BLOCK_FACTOR..],
+                adjoint,
+            )
+        });
+        apply(s, &group[..steps.len()], c, 0..c[0].cols(), next);
     }
 }
 
-/// The rows of V below its unit triangle.
-#[derive(Clone, Copy)]
-pub(crate) enum Tails<'a, T> {
-    /// One under the other, in one matrix.
-    Stacked(MatRef<'a, T>),
-    /// Among the columns of the blocks of a factored stack.
-    Tiled(&'a Reflectors<'a, T>),
-}
-
-/// `I - V·T·Vᴴ`.
-pub(crate) struct BlockReflector<'a, T> {
-    /// The row of the stack at which V starts.
-    pub first: usize,
-    pub width: usize,
-    /// The square at the top of V, whose diagonal and upper triangle are implied. If it is `None`,
-    /// it is the identity and V has zeros in the rest of the first block.
-    pub head: Option<MatRef<'a, T>>,
-    pub tails: Tails<'a, T>,
-    pub t: &'a [T],
-}
-
-impl<'a, T: Scalar> BlockReflector<'a, T> {
-    /// Calls `f` with each piece of the tails and the rows of `c` beside it.
-    #[inline(always)]
-    pub fn for_tails(&self, c: &mut [MatMut<T>], mut f: impl FnMut(MatRef<'a, T>, MatMut<T>)) {
-        let (cols, mut row) = (self.first..self.first + self.width, 0);
-        for k in usize::from(self.head.is_none())..c.len() {
-            let skipped = if k == 0 { cols.end } else { 0 };
-            let c = c[k].view_mut().slice(skipped.., ..);
-            let v = match self.tails {
-                Tails::Stacked(v) => v.slice(row..row + c.rows(), ..),
-                Tails::Tiled(Reflectors { top: Some(top), .. }) if k == 0 => {
-                    top.slice(skipped.., cols.clone())
-                }
-                Tails::Tiled(q) => q.below[k - 1].slice(.., cols.clone()),
-            };
-            row += c.rows();
-            f(v, c);
+/// Multiplies columns `cols` of the stack `c` by each of `blocks` in turn, while `next` is fetched.
+pub(crate) fn apply<T: Scalar, S: Simd<T>>(
+    s: S,
+    blocks: &[BlockReflector<T>],
+    c: &mut [MatMut<T>],
+    cols: Range<usize>,
+    next: &[MatRef<T>],
+) {
+    let by_rows = c.iter().all(|c| c.view().transposed().has_vectors::<S>()) && c[0].cols() > 1;
+    for blocks in blocks.chunk_by(|a, b| a.cols.len() == b.cols.len()) {
+        if by_rows && blocks[0].cols.len() == WIDTH {
+            apply_to_rows(s, blocks, c, cols.clone(), next);
+            continue;
         }
-    }
-
-    /// Multiplies columns `cols` of the stack `c` from the left, by this or by its adjoint.
-    pub fn apply<S: Simd<T>>(&self, s: S, adjoint: bool, c: &mut [MatMut<T>], cols: Range<usize>) {
-        let (width, head_rows) = (self.width, self.first..self.first + self.width);
-        let (mut t, mut head) = ([T::ZERO; WIDTH * WIDTH], [T::ZERO; WIDTH * WIDTH]);
-        let (mut t, mut head) = (square(&mut t, width), square(&mut head, width));
-        for j in 0..width {
-            (0..=j).for_each(|i| t[(i, j)] = self.t[packed(i, j)]);
-            head[(j, j)] = T::ONE;
-        }
-        if let Some(stored) = self.head {
-            copy(s, stored, head.view_mut(), Part::StrictlyLower.into());
-        }
-        let (t, head) =
-            (if adjoint { t.view().adjoint() } else { t.view() }, self.head.map(|_| head.view()));
-
         for piece in pieces(cols.len(), STACK_TILE) {
-            let cols = cols.start + piece.start..cols.start + piece.end;
-            let shape = TileShape {
-                rows: width,
-                cols: cols.len(),
-                layout: c[0].layout().unwrap_or(Layout::Columns),
-            };
-            with_stack(2 * shape.storage::<T>(), |room| {
-                let (w, tw) = room.split_at_mut(shape.storage::<T>());
-                let (mut w, mut tw) = (MatMut::from_tile(w, shape), MatMut::from_tile(tw, shape));
-                let top = c[0].view().slice(head_rows.clone(), cols.clone());
-                match head {
-                    Some(head) => {
-                        gemm(s, T::ONE, (head.adjoint(), top), T::ZERO, w.view_mut(), Band::FULL)
-                    }
-                    None => copy(s, top, w.view_mut(), Band::FULL),
-                }
-                self.for_tails(c, |v, c| {
-                    gemm(
-                        s,
-                        T::ONE,
-                        (v.adjoint(), c.view().slice(.., cols.clone())),
-                        T::ONE,
-                        w.view_mut(),
-                        Band::FULL,
-                    );
-                });
-                gemm(s, T::ONE, (t, w.view()), T::ZERO, tw.view_mut(), Band::FULL);
-                let top = c[0].view_mut().slice(head_rows.clone(), cols.clone());
-                match head {
-                    Some(head) => gemm(s, -T::ONE, (head, tw.view()), T::ONE, top, Band::FULL),
-                    None => add(s, -T::ONE, tw.view(), top, Band::FULL),
-                }
-                self.for_tails(c, |v, c| {
-                    gemm(s, -T::ONE, (v, tw.view()), T::ONE, c.slice(.., cols.clone()), Band::FULL)
-                });
-            });
+            for block in blocks {
+                apply_by_products(s, block, c, cols.start + piece.start..cols.start + piece.end);
+            }
         }
     }
 }
 
-fn square<T: Scalar>(room: &mut [T; WIDTH * WIDTH], n: usize) -> MatMut<'_, T> {
-    MatMut::from_strides(room, n, n, (1, WIDTH)).expect("a block is no wider than WIDTH")
+/// The general case: three products, with `W = Vᴴ·C` on the stack.
+fn apply_by_products<T: Scalar, S: Simd<T>>(
+    s: S,
+    block: &BlockReflector<T>,
+    c: &mut [MatMut<T>],
+    cols: Range<usize>,
+) {
+    let layout = c[0].layout().unwrap_or(Layout::Columns);
+    let shape = TileShape { rows: block.cols.len(), cols: cols.len(), layout };
+    with_stack(2 * shape.storage::<T>(), |room| {
+        let (w, tw) = room.split_at_mut(shape.storage::<T>());
+        let (mut w, mut tw) = (MatMut::from_tile(w, shape), MatMut::from_tile(tw, shape));
+        if block.starts_with_identity() {
+            copy(s, c[0].view().slice(block.cols.clone(), cols.clone()), w.view_mut(), Band::FULL);
+        }
+        block.for_pieces(c, |v, c| {
+            gemm(
+                s,
+                T::ONE,
+                (v.adjoint(), c.view().slice(.., cols.clone())),
+                T::ONE,
+                w.view_mut(),
+                Band::FULL,
+            );
+        });
+        gemm(s, T::ONE, (block.factor(), w.view()), T::ZERO, tw.view_mut(), Band::FULL);
+        if block.starts_with_identity() {
+            add(
+                s,
+                -T::ONE,
+                tw.view(),
+                c[0].view_mut().slice(block.cols.clone(), cols.clone()),
+                Band::FULL,
+            );
+        }
+        block.for_pieces(c, |v, c| {
+            gemm(s, -T::ONE, (v, tw.view()), T::ONE, c.slice(.., cols.clone()), Band::FULL)
+        });
+    });
 }

@@ -1,7 +1,7 @@
 //! The four element types, behind one trait.
 
 use std::fmt::{Debug, Display};
-use std::ops::{Add, AddAssign, Div, Mul, MulAssign, Neg, Sub, SubAssign};
+use std::ops::{Add, AddAssign, Div, IndexMut, Mul, MulAssign, Neg, Sub, SubAssign};
 
 use num_complex::Complex;
 
@@ -118,6 +118,10 @@ pub trait Real: Scalar<Real = Self> + PartialOrd + Div<Output = Self> {
     /// The largest finite number.
     const MAX: Self;
 
+    /// An array of 16 bytes.
+    #[doc(hidden)]
+    type Register: Copy + Default + IndexMut<usize, Output = Self>;
+
     /// The nearest number to `x`.
     fn from_f64(x: f64) -> Self;
     /// The same number in double precision.
@@ -172,6 +176,8 @@ macro_rules! precision {
         impl sealed::Sealed for Complex<$real> {}
 
         impl Real for $real {
+            type Register = [$real; 16 / size_of::<$real>()];
+
             const EPSILON: Self = <$real>::EPSILON;
             const MIN_POSITIVE: Self = <$real>::MIN_POSITIVE;
             const MAX: Self = <$real>::MAX;

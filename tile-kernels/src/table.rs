@@ -38,7 +38,8 @@ pub trait Kernels<T: Scalar>: Sync {
     fn qr(&self, top: Top, stack: &mut [MatMut<T>], factors: &mut [T], scratch: &mut [T]);
 
     /// Replaces a stack C by `Q·C`, or by `Qᴴ·C`. Its blocks have the heights of those of Q.
-    fn reflect(&self, q: &Reflectors<T>, adjoint: bool, c: &mut [MatMut<T>]);
+    /// The tiles in `next` are fetched meanwhile.
+    fn reflect(&self, q: &Reflectors<T>, adjoint: bool, c: &mut [MatMut<T>], next: &[MatRef<T>]);
 
     /// `to = from` on `part`.
     fn copy(&self, from: MatRef<T>, to: MatMut<T>, part: Part);
@@ -88,8 +89,8 @@ impl<T: Scalar, S: Simd<T>> Kernels<T> for S {
         qr::qr(*self, top, stack, factors, scratch);
     }
 
-    fn reflect(&self, q: &Reflectors<T>, adjoint: bool, c: &mut [MatMut<T>]) {
-        reflect::reflect(*self, q, adjoint, c);
+    fn reflect(&self, q: &Reflectors<T>, adjoint: bool, c: &mut [MatMut<T>], next: &[MatRef<T>]) {
+        reflect::reflect(*self, q, adjoint, c, next);
     }
 
     fn copy(&self, from: MatRef<T>, to: MatMut<T>, part: Part) {

@@ -152,6 +152,12 @@ impl<T: Scalar> Simd<T> for Avx2 {
     }
 
     #[inline(always)]
+    fn select(self, mask: Mask, yes: __m256d, no: __m256d) -> __m256d {
+        let Some(mask) = self.partial::<T>(mask) else { return yes };
+        either!(_mm256_blendv_pd, _mm256_blendv_ps, no, yes, _mm256_castsi256_pd(mask))
+    }
+
+    #[inline(always)]
     fn swap_parts(self, a: __m256d) -> __m256d {
         either!(_mm256_permute_pd::<0b0101>, _mm256_permute_ps::<0b10_11_00_01>, a)
     }

@@ -145,6 +145,22 @@ impl<T: Scalar> Simd<T> for Avx512 {
     }
 
     #[inline(always)]
+    fn select(self, mask: Mask, yes: __m512d, no: __m512d) -> __m512d {
+        // SAFETY: `self` proves that the processor has the instructions.
+        unsafe {
+            if is_double::<T>() {
+                _mm512_mask_blend_pd(mask as u8, no, yes)
+            } else {
+                _mm512_castps_pd(_mm512_mask_blend_ps(
+                    mask as u16,
+                    _mm512_castpd_ps(no),
+                    _mm512_castpd_ps(yes),
+                ))
+            }
+        }
+    }
+
+    #[inline(always)]
     fn swap_parts(self, a: __m512d) -> __m512d {
         either!(_mm512_permute_pd::<0b0101_0101>, _mm512_permute_ps::<0b10_11_00_01>, a)
     }

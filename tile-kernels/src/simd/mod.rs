@@ -95,6 +95,8 @@ pub(crate) trait Simd<T: Scalar>: Copy + Sync + 'static {
     /// `yes` where `a > b`, and else `no`.
     fn if_greater(self, a: Self::V, b: Self::V, yes: Self::V, no: Self::V) -> Self::V;
     fn equal(self, a: Self::V, b: Self::V) -> Mask;
+    /// `yes` in the lanes of `mask`, and `no` in the others.
+    fn select(self, mask: Mask, yes: Self::V, no: Self::V) -> Self::V;
     /// Exchanges each real number with its neighbour.
     fn swap_parts(self, a: Self::V) -> Self::V;
     /// Takes `a` and `b` in groups of `bytes`, and gives `(a0 b0 a2 b2 …, a1 b1 a3 b3 …)`.
@@ -103,6 +105,12 @@ pub(crate) trait Simd<T: Scalar>: Copy + Sync + 'static {
     #[inline(always)]
     fn zero(self) -> Self::V {
         self.splat_real(T::Real::ZERO)
+    }
+
+    #[inline(always)]
+    fn splat(self, x: T) -> Self::V {
+        let (re, im) = (self.splat_real(x.re()), self.splat_real(x.im()));
+        if T::COMPLEX { self.butterfly(size_of::<T::Real>(), re, im).0 } else { re }
     }
 
     /// The mask of those of `rows` that lie in the register which starts at row `top`.
@@ -117,8 +125,7 @@ pub(crate) trait Simd<T: Scalar>: Copy + Sync + 'static {
     #[inline(always)]
     fn signs(self, re: bool, im: bool) -> Self::V {
         let sign = |negate| if negate { -T::Real::ZERO } else { T::Real::ZERO };
-        let (re, im) = (self.splat_real(sign(re)), self.splat_real(sign(im)));
-        if T::COMPLEX { self.butterfly(size_of::<T::Real>(), re, im).0 } else { re }
+        self.splat(T::from_parts(sign(re), sign(im)))
     }
 
     /// What [`Simd::turn`] needs to multiply by i, or by -i if `conj`.

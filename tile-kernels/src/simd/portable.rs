@@ -9,8 +9,7 @@ pub(super) struct Portable;
 /// Whether `mul_add` is one instruction. Elsewhere it is a slow library call.
 const FUSED: bool = cfg!(any(target_arch = "aarch64", target_feature = "fma"));
 
-/// Four `f32`, or two `f64` and two zeros that the compiler drops.
-type Lanes<T> = [<T as Scalar>::Real; 4];
+type Lanes<T> = <<T as Scalar>::Real as Real>::Register;
 
 #[inline(always)]
 const fn width<T: Scalar>() -> usize {
@@ -19,11 +18,11 @@ const fn width<T: Scalar>() -> usize {
 
 #[inline(always)]
 fn lanes<T: Scalar>(lane: impl Fn(usize) -> T::Real) -> Lanes<T> {
-    if is_double::<T>() {
-        [lane(0), lane(1), T::Real::ZERO, T::Real::ZERO]
-    } else {
-        [lane(0), lane(1), lane(2), lane(3)]
+    let mut lanes = Lanes::<T>::default();
+    for k in 0..width::<T>() {
+        lanes[k] = lane(k);
     }
+    lanes
 }
 
 impl<T: Scalar> Simd<T> for Portable {
@@ -103,6 +102,11 @@ impl<T: Scalar> Simd<T> for Portable {
     #[inline(always)]
     fn equal(self, a: Lanes<T>, b: Lanes<T>) -> Mask {
         (0..width::<T>()).map(|k| Mask::from(a[k] == b[k]) << k).sum()
+    }
+
+    #[inline(always)]
+    fn select(self, mask: Mask, yes: Lanes<T>, no: Lanes<T>) -> Lanes<T> {
+        lanes::<T>(|k| if mask >> k & 1 == 1 { yes[k] } else { no[k] })
     }
 
     #[inline(always)]

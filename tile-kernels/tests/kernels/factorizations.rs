@@ -85,7 +85,7 @@ everywhere! {
             let q = Reflectors { top: (top == Top::Full).then(|| a[0].view()), below: &below, factors: &factors };
             let mut c = original.clone();
             for (adjoint, want) in [(true, r), (false, stacked(&original))] {
-                kernels.reflect(&q, adjoint, &mut c.iter_mut().map(Stored::view_mut).collect::<Vec<_>>());
+                kernels.reflect(&q, adjoint, &mut c.iter_mut().map(Stored::view_mut).collect::<Vec<_>>(), &[]);
                 stacked(&c).assert_near::<T>(&want);
             }
         }

@@ -1,0 +1,254 @@
+//! One block of Householder reflectors, `I - V·T·Vᴴ`, and the kernel that applies it to a matrix
+//! whose rows are vectors. `W = T·Vᴴ·C` then stays in registers while C passes by twice.
+
+use std::ops::Range;
+
+use crate::geometry::{Axis, Raw};
+use crate::micro::{Block, for_blocks, masks, offsets};
+use crate::prefetch::Ahead;
+use crate::reflect::packed;
+use crate::simd::{ALL, Mask, Simd, enter};
+use crate::{MatMut, MatRef, Reflectors, Scalar};
+
+/// The reflectors in a block. Applying T adds `WIDTH / 256` to the work on a tile, and a narrower
+/// block would not fill the registers.
+pub(crate) const WIDTH: usize = 8;
+
+/// The rows of C that are updated side by side, to hide the latency of their chains of sums.
+const ROWS_AT_ONCE: usize = 4;
+
+/// The rows of V below its unit triangle.
+#[derive(Clone, Copy)]
+pub(crate) enum Tails<'a, T> {
+    /// One under the other, in one matrix.
+    Stacked(MatRef<'a, T>),
+    /// Among the columns of the blocks of a factored stack.
+    Tiled(&'a Reflectors<'a, T>),
+}
+
+type Square<T> = [[T; WIDTH]; WIDTH];
+
+pub(crate) struct BlockReflector<'a, T> {
+    /// The columns of the stack that V came from, and so the rows of its head.
+    pub cols: Range<usize>,
+    /// The unit triangle at the top of V, written out. If it is `None`, it is the identity, and V
+    /// has zeros in the rest of the first block.
+    head: Option<Square<T>>,
+    tails: Tails<'a, T>,
+    factor: Square<T>,
+}
+
+impl<'a, T: Scalar> BlockReflector<'a, T> {
+    /// The block with the packed factor `t`, or its adjoint.
+    #[inline]
+    pub fn new(
+        cols: Range<usize>,
+        head: Option<MatRef<T>>,
+        tails: Tails<'a, T>,
+        t: &[T],
+        adjoint: bool,
+    ) -> Self {
+        let (width, zeros) = (cols.len().min(WIDTH), [[T::ZERO; WIDTH]; WIDTH]);
+        let mut block = BlockReflector { cols, head: head.map(|_| zeros), tails, factor: zeros };
+        for j in 0..width {
+            for (i, &t) in t[packed(0, j)..=packed(j, j)].iter().enumerate() {
+                if adjoint { block.factor[i][j] = t.conj() } else { block.factor[j][i] = t }
+            }
+            if let (Some(square), Some(head)) = (&mut block.head, &head) {
+                square[j][j] = T::ONE;
+                (j + 1..width).for_each(|i| square[j][i] = head.at(i, j));
+            }
+        }
+        block
+    }
+
+    #[inline(always)]
+    pub fn starts_with_identity(&self) -> bool {
+        self.head.is_none()
+    }
+
+    /// T, or Tᴴ.
+    #[inline(always)]
+    pub fn factor(&self) -> MatRef<'_, T> {
+        self.view(&self.factor)
+    }
+
+    #[inline(always)]
+    fn view<'b>(&self, square: &'b Square<T>) -> MatRef<'b, T> {
+        let whole = MatRef::from_strides(square.as_flattened(), WIDTH, WIDTH, (1, WIDTH));
+        whole.expect("a square holds itself").slice(..self.cols.len(), ..self.cols.len())
+    }
+
+    /// Calls `f` with each piece of V, but for an identity, and the rows of `c` beside it.
+    #[inline(always)]
+    pub fn for_pieces(&self, c: &mut [MatMut<T>], mut f: impl FnMut(MatRef<T>, MatMut<T>)) {
+        let mut row = 0;
+        // The first block of `c` has two pieces: the head, and what lies below it.
+        for piece in if self.head.is_some() { 0 } else { 2 }..=c.len() {
+            let c = c[piece.saturating_sub(1)].view_mut();
+            let rows = [self.cols.clone(), self.cols.end..c.rows()]
+                .get(piece)
+                .cloned()
+                .unwrap_or(0..c.rows());
+            let v = match (piece, &self.head, self.tails) {
+                (0, Some(head), _) => self.view(head),
+                (_, _, Tails::Stacked(v)) => {
+                    row += rows.len();
+                    v.slice(row - rows.len()..row, ..)
+                }
+                (1, _, Tails::Tiled(Reflectors { top: Some(top), .. })) => {
+                    top.slice(rows.clone(), self.cols.clone())
+                }
+                (_, _, Tails::Tiled(q)) => q.below[piece - 2].slice(.., self.cols.clone()),
+            };
+            assert!(v.shape() == (rows.len(), self.cols.len()), "the stacks do not match");
+            f(v, c.slice(rows, ..));
+        }
+    }
+}
+
+/// Multiplies columns `cols` of the stack `c` by each of `blocks`, which have the full width.
+pub(crate) fn apply_to_rows<T: Scalar, S: Simd<T>>(
+    s: S,
+    blocks: &[BlockReflector<T>],
+    c: &mut [MatMut<T>],
+    cols: Range<usize>,
+    next: &[MatRef<T>],
+) {
+    assert!(c.iter().all(|c| c.view().transposed().has_vectors::<S>() && cols.end <= c.cols()));
+    assert!(blocks.iter().all(|block| block.cols.len() == WIDTH && block.cols.end <= c[0].rows()));
+    let mut ahead = Ahead::nothing();
+    next.iter().for_each(|tile| ahead.push(*tile));
+    ahead.spread_over(
+        cols.len().div_ceil(S::ROWS * S::LANES) * blocks.len() * c[c.len() - 1].rows(),
+    );
+    let whole = |range: Range<usize>| range.start >= cols.start && range.end <= cols.end;
+    for_blocks!(cols.clone(), whole, apply_to_registers(s, blocks, c, &cols, &mut ahead));
+}
+
+/// Works on the `ROWS` registers of each row from column `j` on. They stay in cache for all blocks.
+#[inline(always)]
+fn apply_to_registers<T: Scalar, S: Simd<T>, const ROWS: usize, const EDGE: bool>(
+    j: usize,
+    s: S,
+    blocks: &[BlockReflector<T>],
+    c: &mut [MatMut<T>],
+    cols: &Range<usize>,
+    ahead: &mut Ahead,
+) {
+    // SAFETY: `apply_to_rows` has checked that the rows of `c` are vectors and hold `cols` and the
+    // heads, and `for_pieces` that each piece of V matches its rows. `for_blocks` starts on a
+    // register, and sets `EDGE` unless all lanes lie in `cols`. `w` is a matrix of `WIDTH` columns.
+    enter!(s, unsafe {
+        let lanes = masks::<T, S, ROWS, EDGE>(s, cols.clone(), j);
+        let top = c[0].raw.transposed();
+        let along_top = offsets::<T, S, ROWS>(&top.rows, j);
+        for block in blocks {
+            let in_head =
+                |k: usize, v: usize| top.at(0, block.cols.start + k).wrapping_offset(along_top[v]);
+
+            let mut w = [[s.zero(); ROWS]; WIDTH];
+            for first in (0..WIDTH).step_by(S::COLS) {
+                let mut negated = Block::<T, S, ROWS>::zero(s);
+                for k in 0..if block.starts_with_identity() { S::COLS } else { 0 } {
+                    for v in 0..ROWS {
+                        negated.sums[k][v] =
+                            s.flip(s.load(in_head(first + k, v), lanes[v]), s.signs(true, true));
+                    }
+                }
+                block.for_pieces(
+                    c,
+                    #[inline(always)]
+                    |v, c| {
+                        let (tops, ahead) =
+                            (v.raw.column_tops(first), ahead.take(v.rows(), v.raw.ptr));
+                        negated.subtract(
+                            (&c.raw.transposed(), j, lanes),
+                            (&tops, &v.raw.rows),
+                            s.turning(!v.conj),
+                            ahead,
+                        );
+                    },
+                );
+                w[first..first + S::COLS].copy_from_slice(&negated.sums[..S::COLS]);
+            }
+
+            const { assert!(size_of::<S::V>() == S::BYTES) };
+            let (height, t) = (ROWS * S::LANES, block.factor().raw.transposed());
+            let w = Raw {
+                ptr: w.as_mut_ptr().cast(),
+                rows: Axis::plain(height, 1),
+                cols: Axis::plain(WIDTH, height as isize),
+            };
+            let mut tw = [[s.zero(); ROWS]; WIDTH];
+            for first in (0..WIDTH).step_by(S::COLS) {
+                let (mut product, idle) =
+                    (Block::<T, S, ROWS>::zero(s), Ahead::nothing().take(0, t.ptr));
+                product.subtract(
+                    (&w, 0, [ALL; ROWS]),
+                    (&t.column_tops(first), &t.rows),
+                    s.turning(false),
+                    idle,
+                );
+                tw[first..first + S::COLS].copy_from_slice(&product.sums[..S::COLS]);
+            }
+
+            for k in 0..if block.starts_with_identity() { WIDTH } else { 0 } {
+                for v in 0..ROWS {
+                    let updated = s.add(
+                        s.load(in_head(k, v), lanes[v]),
+                        s.flip(tw[k][v], s.signs(true, true)),
+                    );
+                    s.store(in_head(k, v), lanes[v], updated);
+                }
+            }
+            block.for_pieces(
+                c,
+                #[inline(always)]
+                |v, c| subtract_rows(s, (v, &tw), (&c.raw.transposed(), j, lanes)),
+            );
+        }
+    });
+}
+
+/// `C -= V·W`, where `c` is the transpose of C, with its first row and masks.
+///
+/// # Safety
+/// As for A in [`Block::subtract`], and valid to write. V must have `WIDTH` columns, and a row for
+/// each column of `c`.
+#[inline(always)]
+unsafe fn subtract_rows<T: Scalar, S: Simd<T>, const ROWS: usize>(
+    s: S,
+    (v, w): (MatRef<T>, &[[S::V; ROWS]; WIDTH]),
+    (c, j, lanes): (&Raw<T>, usize, [Mask; ROWS]),
+) {
+    let (tops, along, turning) =
+        (v.raw.column_tops::<WIDTH>(0), offsets::<T, S, ROWS>(&c.rows, j), s.turning(v.conj));
+    for first in (0..v.rows()).step_by(ROWS_AT_ONCE) {
+        let (mut sums, mut rows) = ([[s.zero(); ROWS]; ROWS_AT_ONCE], [(c.ptr, 0); ROWS_AT_ONCE]);
+        for r in 0..ROWS_AT_ONCE {
+            // The last row stands in for any that are missing, and is stored with the same value.
+            let i = (first + r).min(v.rows() - 1);
+            rows[r] = (c.ptr.wrapping_offset(i as isize * c.cols.step), v.raw.rows.offset::<T>(i));
+            for x in 0..ROWS {
+                // SAFETY: passed on to the caller.
+                sums[r][x] = unsafe { s.load(rows[r].0.wrapping_offset(along[x]), lanes[x]) };
+            }
+        }
+        for k in 0..WIDTH {
+            for r in 0..ROWS_AT_ONCE {
+                // SAFETY: this is element (i, k) of V.
+                let factor = unsafe { *tops[k].wrapping_offset(rows[r].1) };
+                for x in 0..ROWS {
+                    sums[r][x] = s.sub_turned(sums[r][x], w[k][x], factor, turning);
+                }
+            }
+        }
+        for r in 0..ROWS_AT_ONCE {
+            for x in 0..ROWS {
+                // SAFETY: passed on to the caller.
+                unsafe { s.store(rows[r].0.wrapping_offset(along[x]), lanes[x], sums[r][x]) };
+            }
+        }
+    }
+}
