@@ -13,7 +13,7 @@ const BASE: usize = 8;
 
 pub(crate) fn getrf<T: Scalar, S: Simd<T>>(s: S, a: MatMut<T>, pivots: &mut [u32], search: bool) {
     let (m, n) = a.shape();
-    assert!(a.raw.rows.is_contiguous() && a.raw.cols.jump == 0, "an LU panel must be column-major");
+    assert!(a.is_column_major(), "an LU panel must be column-major");
     assert!(pivots.len() == m.min(n) && u32::try_from(m).is_ok());
     if pivots.is_empty() {
         return;

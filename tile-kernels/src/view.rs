@@ -137,6 +137,12 @@ macro_rules! geometry {
             }
         }
 
+        /// Whether each column is one run of adjacent elements.
+        #[inline]
+        pub fn is_column_major(&self) -> bool {
+            self.raw.rows.is_contiguous() && self.raw.cols.jump == 0
+        }
+
         /// The transpose.
         #[inline(always)]
         #[must_use]
@@ -431,6 +437,17 @@ impl<'a, T: Scalar> MatMut<'a, T> {
     #[inline(always)]
     pub fn into_view(self) -> MatRef<'a, T> {
         MatRef::new(self.raw)
+    }
+
+    /// Element (i, j), for as long as the matrix was borrowed.
+    ///
+    /// # Panics
+    /// If the index is outside the matrix.
+    #[inline(always)]
+    #[track_caller]
+    pub fn into_element(self, i: usize, j: usize) -> &'a mut T {
+        // SAFETY: `element` checks the index, and the view is given up.
+        unsafe { &mut *self.element(i, j) }
     }
 
     /// Writes element (i, j) and makes no reference to it, so it need not be initialised.

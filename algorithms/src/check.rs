@@ -1,0 +1,53 @@
+//! The rules that operands must keep, for views and tiles alike.
+
+use tilerun_tile_kernels::{MatRef, Scalar, Side};
+
+use crate::{Error, Result};
+
+type Shape = (usize, usize);
+
+#[inline]
+pub(crate) fn shape(operand: &'static str, found: Shape, expected: Shape) -> Result<()> {
+    if found == expected { Ok(()) } else { Err(Error::Shape { operand, found, expected }) }
+}
+
+#[inline]
+pub(crate) fn square((rows, cols): Shape) -> Result<()> {
+    if rows == cols { Ok(()) } else { Err(Error::NotSquare { rows, cols }) }
+}
+
+/// C = A·B.
+#[inline]
+pub(crate) fn product(a: Shape, b: Shape, c: Shape) -> Result<()> {
+    shape("B", b, (a.1, b.1))?;
+    shape("C", c, (a.0, b.1))
+}
+
+/// A square A applied to B from `side`.
+#[inline]
+pub(crate) fn applies(side: Side, a: Shape, b: Shape) -> Result<()> {
+    square(a)?;
+    shape("the other operand", b, if side == Side::Left { (a.0, b.1) } else { (b.0, a.0) })
+}
+
+pub(crate) fn pivots(pivots: &[u32], rows: usize) -> Result<()> {
+    let mut named = pivots.iter().map(|&row| row as usize).enumerate();
+    match named.find(|&(index, row)| !(index..rows).contains(&row)) {
+        Some((index, row)) => Err(Error::Pivot { index, row, rows }),
+        None => Ok(()),
+    }
+}
+
+#[inline]
+pub(crate) fn pivotable(rows: usize) -> Result<()> {
+    u32::try_from(rows).map(drop).map_err(|_| Error::Invalid("LU takes fewer than 2³² rows"))
+}
+
+/// The first zero on the diagonal.
+pub(crate) fn zero_pivot<T: Scalar>(a: MatRef<T>) -> Option<usize> {
+    (0..a.rows().min(a.cols())).find(|&k| a.at(k, k) == T::ZERO)
+}
+
+pub(crate) fn regular<T: Scalar>(a: MatRef<T>) -> Result<()> {
+    zero_pivot(a).map_or(Ok(()), |column| Err(Error::Singular { column }))
+}

@@ -1,0 +1,85 @@
+//! The condition estimate of Hager and Higham, which needs a few solves and no inverse.
+
+use tilerun_tile_kernels::{Measure, Real, Scalar, Transpose};
+
+use crate::Result;
+
+/// The search for the largest column of the inverse stops after this many steps, as LAPACK's does.
+const MAX_STEPS: usize = 4;
+
+/// An estimate of `1 / (‖A‖₁·‖A⁻¹‖₁)` for a matrix of order `n` with the 1-norm `norm`.
+///
+/// `solve` replaces a vector x by `A⁻¹·x` or `A⁻ᴴ·x`. The estimate is never below the true value,
+/// up to rounding, and seldom above three times it. It is NaN if the norm is, and 0 if a solve gives
+/// anything that is not finite.
+pub fn estimate_rcond<T: Scalar>(
+    n: usize,
+    norm: T::Real,
+    mut solve: impl FnMut(&mut [T], Transpose) -> Result<()>,
+) -> Result<T::Real> {
+    let (zero, one) = (T::Real::ZERO, T::Real::ONE);
+    if n == 0 {
+        return Ok(one);
+    }
+    if norm == zero || !norm.is_finite() {
+        return Ok(if norm.to_f64().is_nan() { norm } else { zero });
+    }
+    // Vectors of this size, and their solutions, are both far from overflow and underflow.
+    let scale = norm.sqrt();
+    let mut finite = true;
+    let inverse_norm = estimate_norm(n, |x: &mut [T], transpose| {
+        x.iter_mut().for_each(|x| *x = x.scaled(scale));
+        solve(x, transpose)?;
+        finite &= x.iter().all(|x| x.is_finite());
+        Ok(())
+    })?;
+    Ok(if finite && inverse_norm > zero { one / inverse_norm / scale } else { zero })
+}
+
+/// A lower bound on the 1-norm of the operator that `apply` applies.
+fn estimate_norm<T: Scalar>(
+    n: usize,
+    mut apply: impl FnMut(&mut [T], Transpose) -> Result<()>,
+) -> Result<T::Real> {
+    let size = |x: &[T]| Measure::Sum.of(x.iter().map(|x| x.modulus()));
+    let real = |x: f64| T::from_real(Real::from_f64(x));
+    let mut x = vec![real(1.0 / n as f64); n];
+    apply(&mut x, Transpose::No)?;
+    let (mut best, mut tried) = (size(&x), None);
+    if n == 1 {
+        return Ok(best);
+    }
+
+    // Climbs from one column to the next, along the gradient of the norm.
+    for _ in 0..MAX_STEPS {
+        x.iter_mut().for_each(|x| *x = sign(*x));
+        apply(&mut x, Transpose::Adjoint)?;
+        let steepest =
+            (0..n).fold(0, |best, k| if x[k].modulus() > x[best].modulus() { k } else { best });
+        if tried.is_some_and(|last: usize| x[last].modulus() >= x[steepest].modulus()) {
+            break;
+        }
+        x.fill(T::ZERO);
+        (x[steepest], tried) = (T::ONE, Some(steepest));
+        apply(&mut x, Transpose::No)?;
+        if size(&x) <= best {
+            break;
+        }
+        best = size(&x);
+    }
+
+    // A vector of alternating signs catches the matrices that are known to fool the climb.
+    for (k, x) in x.iter_mut().enumerate() {
+        *x = real(
+            (1.0 + k as f64 / (n - 1) as f64) * if k % 2 == 0 { 1.0 } else { -1.0 }
+                / (1.5 * n as f64),
+        );
+    }
+    apply(&mut x, Transpose::No)?;
+    Ok(best.max_or_nan(size(&x)))
+}
+
+fn sign<T: Scalar>(x: T) -> T {
+    let size = x.modulus();
+    if size > T::Real::MIN_POSITIVE { T::from_parts(x.re() / size, x.im() / size) } else { T::ONE }
+}

@@ -1,0 +1,82 @@
+//! Where an operation runs, and on tiles of which size.
+
+use std::num::NonZeroUsize;
+
+use tilerun_runtime::{Runtime, Scope};
+
+use crate::Result;
+
+/// The side of a tile, unless a [`Context`] says otherwise.
+pub const DEFAULT_TILE_SIZE: usize = 64;
+
+/// The largest side of a tile. A larger request would put any matrix in one task all the same.
+const MAX_TILE_SIZE: usize = 1 << 30;
+
+/// Less work than this, in multiply-adds, is done before another thread could join in.
+const SHARED_WORK: usize = 1 << 20;
+
+/// A runtime and a tile size. Wherever one is asked for, a `&Runtime` will do.
+#[derive(Clone, Copy, Debug)]
+pub struct Context<'r> {
+    runtime: &'r Runtime,
+    tile_size: usize,
+}
+
+impl<'r> From<&'r Runtime> for Context<'r> {
+    #[inline]
+    fn from(runtime: &'r Runtime) -> Self {
+        Context { runtime, tile_size: DEFAULT_TILE_SIZE }
+    }
+}
+
+impl<'r> Context<'r> {
+    /// `runtime`, with square tiles of side `tile_size`. Multiples of 16 are the fastest.
+    pub fn new(runtime: &'r Runtime, tile_size: NonZeroUsize) -> Self {
+        Context::from(runtime).with_tile_size(tile_size.get())
+    }
+
+    /// The runtime.
+    pub fn runtime(self) -> &'r Runtime {
+        self.runtime
+    }
+
+    /// The side of a tile.
+    pub fn tile_size(self) -> usize {
+        self.tile_size
+    }
+
+    pub(crate) fn with_tile_size(self, tile_size: usize) -> Self {
+        Context { tile_size: tile_size.min(MAX_TILE_SIZE), ..self }
+    }
+
+    /// The context for views. A view belongs to one process, so ranks cannot share its work.
+    #[inline]
+    pub(crate) fn local(self) -> Self {
+        static INLINE: Runtime = Runtime::inline();
+        if self.runtime.ranks() > 1 { Context { runtime: &INLINE, ..self } } else { self }
+    }
+
+    /// Whether a problem with these sides goes straight to a kernel, with no tiles and no tasks.
+    #[inline]
+    pub(crate) fn is_small(self, sides: &[usize]) -> bool {
+        sides.iter().all(|&side| side <= 2 * self.tile_size)
+    }
+
+    /// Runs the graph that `submit` builds, whose work is about the product of `sides`. A small one
+    /// runs on this thread.
+    #[doc(hidden)]
+    pub fn run<'s, R>(
+        self,
+        sides: [usize; 3],
+        submit: impl FnOnce(&Scope<'s>) -> Result<R>,
+    ) -> Result<R> {
+        // A pass over memory costs as much per element as this many multiply-adds.
+        const PASS: usize = 16;
+        let work = sides.iter().fold(1usize, |work, &side| work.saturating_mul(side.max(PASS)));
+        let alone = work < SHARED_WORK
+            && self.tile_size >= DEFAULT_TILE_SIZE
+            && self.runtime.shares_memory();
+        let inline = alone.then(|| self.runtime.to_inline());
+        inline.as_ref().unwrap_or(self.runtime).scope(submit)?
+    }
+}

@@ -1,0 +1,80 @@
+//! Cholesky's factorization, and what follows from its factor.
+
+use tilerun_tile_kernels::{Diagonal, MatMut, MatRef, Part, Scalar, Side, Triangle, Triangular};
+
+use super::triangular::stage_triangle;
+use super::{plan_for_columns, trsm};
+use crate::tiles::Staged;
+use crate::{Context, Error, Result, check, estimate_rcond, graph};
+
+/// Replaces one triangle of a positive definite A by L or U, where `A = L·Lᴴ = Uᴴ·U`. The other
+/// triangle is not touched. After an error the triangle is partly factored.
+#[doc(alias = "potrf")]
+pub fn cholesky<'r, T: Scalar>(
+    context: impl Into<Context<'r>>,
+    a: MatMut<T>,
+    triangle: Triangle,
+) -> Result<()> {
+    check::square(a.shape())?;
+    let (context, n) = (context.into().local(), a.rows());
+    if context.is_small(&[n]) {
+        let lower = if triangle == Triangle::Lower { a } else { a.transposed() };
+        return T::kernels().potrf(lower).map_err(|column| Error::NotPositiveDefinite { column });
+    }
+    let mut a = stage_triangle(context, a, Triangular { triangle, diagonal: Diagonal::Stored });
+    context.run([n; 3], |s| graph::cholesky(a.share(s).tiles(), triangle))
+}
+
+/// Replaces B by `A⁻¹·B`, given the factor that [`cholesky`] left in `triangle`.
+#[doc(alias = "potrs")]
+pub fn cholesky_solve<'r, T: Scalar>(
+    context: impl Into<Context<'r>>,
+    factor: MatRef<T>,
+    triangle: Triangle,
+    mut b: MatMut<T>,
+) -> Result<()> {
+    let (context, sides) = (context.into(), [b.rows(), b.rows(), b.cols()]);
+    if context.is_small(&sides) {
+        let l = if triangle == Triangle::Lower { factor } else { factor.adjoint() };
+        trsm(context, Side::Left, T::ONE, l, Triangular::LOWER, b.view_mut())?;
+        return trsm(context, Side::Left, T::ONE, l.adjoint(), Triangular::UPPER, b);
+    }
+    let (context, layout) = plan_for_columns(context, b.cols());
+    let (mut factor, mut b) = (
+        Staged::new(context, factor, triangle.into(), layout),
+        Staged::new(context, b, Part::Full, layout),
+    );
+    context.run(sides, |s| {
+        graph::cholesky_solve(factor.share(s).tiles(), triangle, b.share(s).tiles())
+    })
+}
+
+/// Replaces the factor that [`cholesky`] left in `triangle` by that triangle of A⁻¹.
+#[doc(alias = "potri")]
+pub fn cholesky_inverse<'r, T: Scalar>(
+    context: impl Into<Context<'r>>,
+    factor: MatMut<T>,
+    triangle: Triangle,
+) -> Result<()> {
+    check::square(factor.shape())?;
+    check::regular(factor.view())?;
+    let (context, n) = (context.into().local(), factor.rows());
+    let mut factor =
+        stage_triangle(context, factor, Triangular { triangle, diagonal: Diagonal::Stored });
+    context.run([n; 3], |s| graph::cholesky_inverse(factor.share(s).tiles(), triangle))
+}
+
+/// An estimate of the reciprocal condition number of A, given its factor and its 1-norm.
+#[doc(alias = "pocon")]
+pub fn cholesky_rcond<'r, T: Scalar>(
+    context: impl Into<Context<'r>>,
+    factor: MatRef<T>,
+    triangle: Triangle,
+    norm: T::Real,
+) -> Result<T::Real> {
+    check::square(factor.shape())?;
+    let context = context.into();
+    estimate_rcond(factor.rows(), norm, |x, _| {
+        cholesky_solve(context, factor, triangle, MatMut::from_column(x))
+    })
+}

@@ -1,0 +1,166 @@
+//! General and symmetric products, and norms.
+
+use tilerun_tile_kernels::{Layout, MatMut, MatRef, Part, STACK_TILE, Scalar, Side};
+
+use super::{THIN, plan_for_columns};
+use crate::tasks::{mirror, settle_diagonal, with_tile};
+use crate::tiles::Staged;
+use crate::{Context, Norm, Result, Source, Structure, Symmetric, check, graph};
+
+/// Up to this many products per element, the kernel passes over C once, so C needs no copy.
+const ONE_PASS: usize = 256;
+
+/// How the operands of a product of these sides are laid out.
+struct Plan<'r> {
+    context: Context<'r>,
+    factors: Option<Layout>,
+    result: Option<Layout>,
+}
+
+impl<'r> Plan<'r> {
+    fn new<T: Scalar>(context: Context<'r>, c: &MatMut<T>, depth: usize) -> Self {
+        let (context, packed) = plan_for_columns(context, c.rows().min(c.cols()).min(depth));
+        // In the layout of C, its vectors run along those of one factor, and no copy transposes.
+        let factors = packed.map(|_| c.layout().unwrap_or_default());
+        Plan {
+            context,
+            factors,
+            result: factors.filter(|_| depth > ONE_PASS || c.layout().is_none()),
+        }
+    }
+}
+
+/// `C = alpha·A·B + beta·C`. If beta is zero, C is not read, so a NaN in it is overwritten.
+pub fn gemm<'r, T: Scalar>(
+    context: impl Into<Context<'r>>,
+    alpha: T,
+    a: MatRef<T>,
+    b: MatRef<T>,
+    beta: T,
+    c: MatMut<T>,
+) -> Result<()> {
+    check::product(a.shape(), b.shape(), c.shape())?;
+    let (context, sides) = (context.into(), [c.rows(), c.cols(), a.cols()]);
+    if context.is_small(&sides) {
+        T::kernels().gemm(alpha, a, b, beta, c, Part::Full);
+        return Ok(());
+    }
+    let Plan { context, factors, result } = Plan::new(context, &c, a.cols());
+    let [mut a, mut b] = [a, b].map(|factor| Staged::new(context, factor, Part::Full, factors));
+    let mut c = Staged::new(context, c, Part::Full, result);
+    context.run(sides, |s| {
+        graph::gemm(alpha, a.share(s).tiles(), b.share(s).tiles(), beta, c.share(s).tiles())
+    })
+}
+
+/// `C = alpha·A·B + beta·C` or `C = alpha·B·A + beta·C`, where one triangle of A stands for both.
+#[doc(alias = "hemm")]
+pub fn symm<'r, T: Scalar>(
+    context: impl Into<Context<'r>>,
+    side: Side,
+    alpha: T,
+    (a, form): (MatRef<T>, Symmetric),
+    b: MatRef<T>,
+    beta: T,
+    mut c: MatMut<T>,
+) -> Result<()> {
+    check::applies(side, a.shape(), b.shape())?;
+    check::shape("C", c.shape(), b.shape())?;
+    let (context, sides) = (context.into(), [c.rows(), c.cols(), a.rows()]);
+    if context.is_small(&sides) && a.rows() <= STACK_TILE {
+        let multiply = |mut whole: MatMut<T>| {
+            mirror(a, form, whole.view_mut());
+            let (left, right) =
+                if side == Side::Left { (whole.view(), b) } else { (b, whole.view()) };
+            T::kernels().gemm(alpha, left, right, beta, c.view_mut(), Part::Full);
+        };
+        return with_tile(a.shape(), Layout::Columns, multiply).map_err(Into::into);
+    }
+    // With vectors along B, either triangle of A is read as it is stored.
+    let count = if side == Side::Left { c.cols() } else { c.rows() };
+    let layout =
+        (count >= THIN).then_some(if side == Side::Left { Layout::Rows } else { Layout::Columns });
+    let context = context.local();
+    let mut a = Staged::new(context, a, form.triangle.into(), layout);
+    let (mut b, mut c) =
+        (Staged::new(context, b, Part::Full, layout), Staged::new(context, c, Part::Full, layout));
+    context.run(sides, |s| {
+        graph::symm(
+            side,
+            alpha,
+            (a.share(s).tiles(), form),
+            b.share(s).tiles(),
+            beta,
+            c.share(s).tiles(),
+        )
+    })
+}
+
+/// One triangle of `C = alpha·A·Aᵀ + beta·C`, or with Aᴴ if `form` is Hermitian.
+#[doc(alias = "herk")]
+pub fn syrk<'r, T: Scalar>(
+    context: impl Into<Context<'r>>,
+    alpha: T,
+    a: MatRef<T>,
+    beta: T,
+    mut c: MatMut<T>,
+    form: Symmetric,
+) -> Result<()> {
+    check::shape("C", c.shape(), (a.rows(), a.rows()))?;
+    let (context, sides) = (context.into(), [c.rows(), c.cols(), a.cols()]);
+    if context.is_small(&sides) {
+        T::kernels().gemm(alpha, a, form.mirror(a), beta, c.view_mut(), form.triangle.into());
+        settle_diagonal(c, form);
+        return Ok(());
+    }
+    let Plan { context, factors, result } = Plan::new(context, &c, a.cols());
+    let (mut a, mut c) = (
+        Staged::new(context, a, Part::Full, factors),
+        Staged::new(context, c, form.triangle.into(), result),
+    );
+    context.run(sides, |s| graph::syrk(alpha, a.share(s).tiles(), beta, c.share(s).tiles(), form))
+}
+
+/// One triangle of `C = alpha·A·Bᵀ + alpha·B·Aᵀ + beta·C`, or, if `form` is Hermitian, of
+/// `C = alpha·A·Bᴴ + conj(alpha)·B·Aᴴ + beta·C`.
+#[doc(alias = "her2k")]
+pub fn syr2k<'r, T: Scalar>(
+    context: impl Into<Context<'r>>,
+    alpha: T,
+    a: MatRef<T>,
+    b: MatRef<T>,
+    beta: T,
+    mut c: MatMut<T>,
+    form: Symmetric,
+) -> Result<()> {
+    check::shape("B", b.shape(), a.shape())?;
+    check::shape("C", c.shape(), (a.rows(), a.rows()))?;
+    let (context, sides, part) =
+        (context.into(), [c.rows(), c.cols(), a.cols()], form.triangle.into());
+    if context.is_small(&sides) {
+        T::kernels().gemm(alpha, a, form.mirror(b), beta, c.view_mut(), part);
+        T::kernels().gemm(form.mirror_factor(alpha), b, form.mirror(a), T::ONE, c.view_mut(), part);
+        settle_diagonal(c, form);
+        return Ok(());
+    }
+    let Plan { context, factors, result } = Plan::new(context, &c, 2 * a.cols());
+    let [mut a, mut b] = [a, b].map(|factor| Staged::new(context, factor, Part::Full, factors));
+    let mut c = Staged::new(context, c, part, result);
+    context.run(sides, |s| {
+        graph::syr2k(alpha, a.share(s).tiles(), b.share(s).tiles(), beta, c.share(s).tiles(), form)
+    })
+}
+
+/// A norm of the matrix that A stands for. It is NaN if an element is, and overflows or underflows
+/// only if its true value does.
+pub fn norm<'r, T: Scalar>(
+    context: impl Into<Context<'r>>,
+    norm: Norm,
+    a: MatRef<T>,
+    structure: Structure,
+) -> Result<T::Real> {
+    let source = Source::View(a, structure, context.into());
+    source
+        .context()
+        .run([a.rows(), a.cols(), 1], |s| graph::norm(norm, source.share(s).tiles(), structure))
+}

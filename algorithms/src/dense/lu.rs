@@ -1,0 +1,145 @@
+//! LU with partial pivoting, and what follows from its factors.
+
+use tilerun_tile_kernels::{Layout, MatMut, MatRef, Part, Scalar, Side, Transpose, Triangular};
+
+use super::{plan_for_columns, trsm};
+use crate::graph::Pivots;
+use crate::tiles::Staged;
+use crate::{Context, Error, Norm, Pivoting, Result, check, estimate_rcond, graph};
+
+/// Replaces A by L, without its unit diagonal, and U, where `P·A = L·U`. Row k was exchanged with
+/// row `pivots[k]`; there is one pivot for each element of the diagonal.
+///
+/// A singular matrix is factored to the end. The result is then the first column whose pivot is
+/// zero.
+#[doc(alias = "getrf")]
+pub fn lu<'r, T: Scalar>(
+    context: impl Into<Context<'r>>,
+    mut a: MatMut<T>,
+    pivots: &mut [u32],
+    pivoting: Pivoting,
+) -> Result<Option<usize>> {
+    let (context, (m, n)) = (context.into().local(), a.shape());
+    check::shape("the list of pivots", (pivots.len(), 1), (m.min(n), 1))?;
+    check::pivotable(m)?;
+    if a.is_column_major() && (context.is_small(&[m, n]) || n <= context.tile_size()) {
+        T::kernels().getrf(a.view_mut(), pivots, pivoting == Pivoting::Partial);
+    } else {
+        let mut found = Pivots::new(context, m, n)?;
+        let mut a = Staged::new(context, a.view_mut(), Part::Full, Some(Layout::Rows));
+        context
+            .run([m, n, m.min(n)], |s| graph::lu(a.share(s).tiles(), &found.share(s), pivoting))?;
+        pivots.copy_from_slice(&found.to_vec()?);
+    }
+    match check::zero_pivot(a.view()) {
+        Some(column) if pivoting == Pivoting::None && column + 1 < m => {
+            Err(Error::NeedsPivoting { column })
+        }
+        singular => Ok(singular),
+    }
+}
+
+/// Replaces B by `A⁻¹·B`, `A⁻ᵀ·B` or `A⁻ᴴ·B`, given what [`lu`] left. As in LAPACK, a zero pivot
+/// gives infinities and no error.
+#[doc(alias = "getrs")]
+pub fn lu_solve<'r, T: Scalar>(
+    context: impl Into<Context<'r>>,
+    factors: MatRef<T>,
+    pivots: &[u32],
+    transpose: Transpose,
+    mut b: MatMut<T>,
+) -> Result<()> {
+    check::applies(Side::Left, factors.shape(), b.shape())?;
+    check::shape("the list of pivots", (pivots.len(), 1), (factors.rows(), 1))?;
+    check::pivots(pivots, factors.rows())?;
+    let (context, sides) = (context.into(), [b.rows(), b.rows(), b.cols()]);
+    if context.is_small(&sides) {
+        let swaps = pivots.iter().map(|&row| row as usize).enumerate();
+        if transpose == Transpose::No {
+            swap_rows(&mut b, swaps);
+            return solve_unpivoted(context, factors, transpose, b);
+        }
+        solve_unpivoted(context, factors, transpose, b.view_mut())?;
+        swap_rows(&mut b, swaps.rev());
+        return Ok(());
+    }
+    let (context, layout) = plan_for_columns(context, b.cols());
+    let pivots = Pivots::from_slice(context, factors.rows(), pivots)?;
+    let (mut factors, mut b) = (
+        Staged::new(context, factors, Part::Full, layout),
+        Staged::new(context, b, Part::Full, layout),
+    );
+    context.run(sides, |s| {
+        graph::lu_solve(
+            factors.share(s).tiles(),
+            &pivots.share_ref(s),
+            transpose,
+            b.share(s).tiles(),
+        )
+    })
+}
+
+fn swap_rows<T: Scalar>(b: &mut MatMut<T>, swaps: impl Iterator<Item = (usize, usize)> + Clone) {
+    for j in 0..b.cols() {
+        swaps.clone().for_each(|(p, q)| (b[(p, j)], b[(q, j)]) = (b[(q, j)], b[(p, j)]));
+    }
+}
+
+/// Solves with `L·U`, or with its transpose or adjoint.
+fn solve_unpivoted<T: Scalar>(
+    context: Context,
+    factors: MatRef<T>,
+    transpose: Transpose,
+    mut b: MatMut<T>,
+) -> Result<()> {
+    let plain = transpose == Transpose::No;
+    let forms = if plain {
+        [Triangular::UNIT_LOWER, Triangular::UPPER]
+    } else {
+        [Triangular::LOWER, Triangular::UNIT_UPPER]
+    };
+    forms.into_iter().try_for_each(|form| {
+        trsm(context, Side::Left, T::ONE, factors.op(transpose), form, b.view_mut())
+    })
+}
+
+/// Replaces what [`lu`] left by A⁻¹. If A is singular, the factors are left as they were.
+#[doc(alias = "getri")]
+pub fn lu_inverse<'r, T: Scalar>(
+    context: impl Into<Context<'r>>,
+    factors: MatMut<T>,
+    pivots: &[u32],
+) -> Result<()> {
+    check::square(factors.shape())?;
+    check::regular(factors.view())?;
+    let (context, n) = (context.into().local(), factors.rows());
+    let pivots = Pivots::from_slice(context, n, pivots)?;
+    let mut factors = Staged::new(context, factors, Part::Full, Some(Layout::Columns));
+    context.run([n; 3], |s| graph::lu_inverse(factors.share(s).tiles(), &pivots.share_ref(s)))
+}
+
+/// An estimate of the reciprocal condition number of A in the 1-norm or the ∞-norm, given its
+/// factors and that norm of it. The pivots make no difference to it.
+#[doc(alias = "gecon")]
+pub fn lu_rcond<'r, T: Scalar>(
+    context: impl Into<Context<'r>>,
+    factors: MatRef<T>,
+    kind: Norm,
+    norm: T::Real,
+) -> Result<T::Real> {
+    check::square(factors.shape())?;
+    if !matches!(kind, Norm::One | Norm::Infinity) {
+        return Err(Error::Invalid("a condition number is estimated in the 1-norm or the ∞-norm"));
+    }
+    let context = context.into();
+    estimate_rcond(factors.rows(), norm, |x, transpose| {
+        // The ∞-norm of a matrix is the 1-norm of its adjoint.
+        let plain = (transpose == Transpose::No) == (kind == Norm::One);
+        solve_unpivoted(
+            context,
+            factors,
+            if plain { Transpose::No } else { Transpose::Adjoint },
+            MatMut::from_column(x),
+        )
+    })
+}

@@ -1,0 +1,102 @@
+//! Solves and products with a triangular matrix, and its inverse.
+
+use tilerun_tile_kernels::{
+    Action, Diagonal, Layout, MatMut, MatRef, Part, Scalar, Side, Triangle, Triangular,
+};
+
+use super::plan_for_columns;
+use crate::tiles::Staged;
+use crate::{Context, Result, check, graph};
+
+/// Replaces B by `alpha·A⁻¹·B` or `alpha·B·A⁻¹`, for a triangular A. As in the BLAS, a zero on the
+/// diagonal gives infinities and no error.
+pub fn trsm<'r, T: Scalar>(
+    context: impl Into<Context<'r>>,
+    side: Side,
+    alpha: T,
+    a: MatRef<T>,
+    form: Triangular,
+    b: MatMut<T>,
+) -> Result<()> {
+    triangular(context.into(), Action::Solve, side, alpha, a, form, b)
+}
+
+/// Replaces B by `alpha·A·B` or `alpha·B·A`, for a triangular A.
+pub fn trmm<'r, T: Scalar>(
+    context: impl Into<Context<'r>>,
+    side: Side,
+    alpha: T,
+    a: MatRef<T>,
+    form: Triangular,
+    b: MatMut<T>,
+) -> Result<()> {
+    triangular(context.into(), Action::Multiply, side, alpha, a, form, b)
+}
+
+fn triangular<T: Scalar>(
+    context: Context,
+    action: Action,
+    side: Side,
+    alpha: T,
+    a: MatRef<T>,
+    form: Triangular,
+    mut b: MatMut<T>,
+) -> Result<()> {
+    check::applies(side, a.shape(), b.shape())?;
+    let sides = [b.rows(), b.cols(), a.rows()];
+    if context.is_small(&sides) {
+        T::kernels().scale(alpha, b.view_mut(), Part::Full);
+        if alpha != T::ZERO {
+            T::kernels().triangular(action, side, a, form, b);
+        }
+        return Ok(());
+    }
+    let (a, form, b) = if side == Side::Left {
+        (a, form, b)
+    } else {
+        (a.transposed(), form.transposed(), b.transposed())
+    };
+    let (context, layout) = plan_for_columns(context, b.cols());
+    let mut a = Staged::new(context, a, form.part(), layout.and(a.layout().or(layout)));
+    let mut b = Staged::new(context, b, Part::Full, layout);
+    let graph = if action == Action::Solve { graph::trsm } else { graph::trmm };
+    context.run(sides, |s| graph(Side::Left, alpha, a.share(s).tiles(), form, b.share(s).tiles()))
+}
+
+/// `part` of a square matrix, in the layout in which Cholesky's relatives work on that triangle.
+pub(super) fn stage_triangle<'m, T: Scalar>(
+    context: Context,
+    a: MatMut<'m, T>,
+    form: Triangular,
+) -> Staged<'m, T> {
+    let layout = if form.triangle == Triangle::Lower { Layout::Columns } else { Layout::Rows };
+    Staged::new(context, a, form.part(), Some(layout))
+}
+
+/// Replaces a triangular matrix by its inverse. If it is singular, it is left as it was.
+#[doc(alias = "trtri")]
+pub fn triangular_inverse<'r, T: Scalar>(
+    context: impl Into<Context<'r>>,
+    a: MatMut<T>,
+    form: Triangular,
+) -> Result<()> {
+    check::square(a.shape())?;
+    if form.diagonal == Diagonal::Stored {
+        check::regular(a.view())?;
+    }
+    let (context, n) = (context.into().local(), a.rows());
+    let mut a = stage_triangle(context, a, form);
+    context.run([n; 3], |s| graph::triangular_inverse(a.share(s).tiles(), form))
+}
+
+/// Replaces a triangle L by that triangle of `Lᴴ·L`, or a triangle U by that of `U·Uᴴ`.
+#[doc(alias = "lauum")]
+pub fn triangular_gram<'r, T: Scalar>(
+    context: impl Into<Context<'r>>,
+    a: MatMut<T>,
+    triangle: Triangle,
+) -> Result<()> {
+    let (context, n) = (context.into().local(), a.rows());
+    let mut a = stage_triangle(context, a, Triangular { triangle, diagonal: Diagonal::Stored });
+    context.run([n; 3], |s| graph::triangular_gram(a.share(s).tiles(), triangle))
+}

@@ -1,0 +1,60 @@
+//! Cholesky's factorization, and what follows from its factor.
+
+use tilerun_tile_kernels::{Scalar, Side, Triangle, Triangular};
+
+use super::{triangular_gram, triangular_inverse, trsm};
+use crate::tasks::Tasks;
+use crate::tiles::evenly;
+use crate::{Result, Symmetric, Tiles, check};
+
+/// The most tiles of a column that are finished together, sharing the row that they multiply by.
+const ROWS_AT_ONCE: usize = 4;
+
+/// Replaces one triangle of a positive definite A by L or U, where `A = L·Lᴴ = Uᴴ·U`.
+///
+/// If A is not positive definite the scope fails, with the first column that shows it.
+pub fn cholesky<T: Scalar>(a: Tiles<T>, triangle: Triangle) -> Result<()> {
+    check::square(a.shape())?;
+    a.check_output(triangle.into())?;
+    // The transpose of Uᴴ·U is Uᵀ·(Uᵀ)ᴴ.
+    let a = if triangle == Triangle::Lower { a } else { a.transposed() };
+    let (n, lower) = (a.rows(), Symmetric::hermitian(Triangle::Lower));
+    let mut lanes = (0..).map(Tasks::in_lane);
+
+    // Left-looking, so each tile is finished while it is in cache.
+    for (k, row, diagonal) in (0..n).map(|k| (k, a.row(k, ..k), a.at(k, k))) {
+        let tasks = lanes.next().unwrap_or(Tasks::ANY).critical(true);
+        tasks.herk(-T::ONE, row, row.adjoint(), T::ONE, diagonal, lower);
+        tasks.potrf(diagonal);
+        diagonal.finish();
+        for (rows, tasks) in evenly(k + 1..n, rows_at_once(a, n - k)).zip(&mut lanes) {
+            let below = a.col(rows.clone(), k);
+            tasks.subtract(a.block(rows, ..k), row.adjoint(), below);
+            tasks.trsm(Side::Right, diagonal.adjoint(), Triangular::UPPER, below);
+            below.finish();
+        }
+    }
+    Ok(())
+}
+
+/// Groups get smaller towards the end, so that each worker still has two.
+fn rows_at_once<T: Scalar>(a: Tiles<T>, left: usize) -> usize {
+    (left / (2 * a.scope().runtime().workers())).min(ROWS_AT_ONCE).min(a.reach())
+}
+
+/// Replaces B by `A⁻¹·B`, given the factor that [`cholesky`] left in `triangle`.
+pub fn cholesky_solve<'s, T: Scalar>(
+    factor: Tiles<'_, 's, T>,
+    triangle: Triangle,
+    b: Tiles<'_, 's, T>,
+) -> Result<()> {
+    let l = if triangle == Triangle::Lower { factor } else { factor.adjoint() };
+    trsm(Side::Left, T::ONE, l, Triangular::LOWER, b)?;
+    trsm(Side::Left, T::ONE, l.adjoint(), Triangular::UPPER, b)
+}
+
+/// Replaces the factor that [`cholesky`] left in `triangle` by that triangle of A⁻¹.
+pub fn cholesky_inverse<T: Scalar>(factor: Tiles<T>, triangle: Triangle) -> Result<()> {
+    triangular_inverse(factor, Triangular { triangle, ..Triangular::LOWER })?;
+    triangular_gram(factor, triangle)
+}

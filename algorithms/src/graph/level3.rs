@@ -1,0 +1,187 @@
+//! General and symmetric products, and sums.
+
+use tilerun_tile_kernels::{Part, Scalar, Side, Triangle};
+
+use crate::tasks::Tasks;
+use crate::tiles::evenly;
+use crate::{Result, Symmetric, Tiles, check};
+
+/// The most tile rows or columns of a product that are finished together. Their operands then fit
+/// the second-level cache, and each serves twice.
+const SIDE: usize = 2;
+
+fn side<T: Scalar>(c: Tiles<T>) -> usize {
+    SIDE.min(c.reach().isqrt())
+}
+
+/// With alpha = 0 the factors are not read: it is as if they had no columns.
+fn unless_zero<'a, 's, T: Scalar>(alpha: T, a: Tiles<'a, 's, T>) -> Tiles<'a, 's, T> {
+    if alpha == T::ZERO { a.block(.., ..0) } else { a }
+}
+
+fn mirrored<'a, 's, T: Scalar>(a: Tiles<'a, 's, T>, form: Symmetric) -> Tiles<'a, 's, T> {
+    if form.hermitian { a.adjoint() } else { a.transposed() }
+}
+
+/// `C = alpha·A·B + beta·C`. If beta is zero, C is not read.
+pub fn gemm<'s, T: Scalar>(
+    alpha: T,
+    a: Tiles<'_, 's, T>,
+    b: Tiles<'_, 's, T>,
+    beta: T,
+    c: Tiles<'_, 's, T>,
+) -> Result<()> {
+    check::product(a.shape(), b.shape(), c.shape())?;
+    a.check_input(Part::Full, c)?;
+    b.check_input(Part::Full, c)?;
+    c.check_output(Part::Full)?;
+    for cols in evenly(0..c.cols(), side(c)) {
+        for rows in evenly(0..c.rows(), side(c)) {
+            let (a, c) =
+                (unless_zero(alpha, a.block(rows.clone(), ..)), c.block(rows, cols.clone()));
+            Tasks::ANY.gemm(alpha, a, b.block(.., cols.clone()), beta, c);
+            c.finish();
+        }
+    }
+    Ok(())
+}
+
+/// `C = alpha·A·B + beta·C` or `C = alpha·B·A + beta·C`, where one triangle of A stands for both.
+#[doc(alias = "hemm")]
+pub fn symm<'s, T: Scalar>(
+    side: Side,
+    alpha: T,
+    (a, form): (Tiles<'_, 's, T>, Symmetric),
+    b: Tiles<'_, 's, T>,
+    beta: T,
+    c: Tiles<'_, 's, T>,
+) -> Result<()> {
+    check::applies(side, a.shape(), b.shape())?;
+    check::shape("C", c.shape(), b.shape())?;
+    a.check_input(form.triangle.into(), c)?;
+    b.check_input(Part::Full, c)?;
+    c.check_output(Part::Full)?;
+    let tasks = Tasks::ANY;
+    if alpha == T::ZERO {
+        tasks.scale(beta, c, Part::Full);
+        return Ok(());
+    }
+    let (a, form, b, c) = if side == Side::Left {
+        (a, form, b, c)
+    } else {
+        (a.transposed(), form.transposed(), b.transposed(), c.transposed())
+    };
+    let lower = if form.triangle == Triangle::Lower { a } else { mirrored(a, form) };
+    for i in 0..a.rows() {
+        let diagonal = c.row(i, ..).temporary(a.at(i, i).shape());
+        tasks.mirror(a.at(i, i), form, diagonal.tiles());
+        for cols in evenly(0..c.cols(), c.reach().min(SIDE * SIDE)) {
+            let (b, c) = (b.block(.., cols.clone()), c.row(i, cols));
+            tasks.gemm(alpha, diagonal.tiles(), b.row(i, ..), beta, c);
+            tasks.gemm(alpha, lower.row(i, ..i), b.block(..i, ..), T::ONE, c);
+            tasks.gemm(
+                alpha,
+                mirrored(lower.col(i + 1.., i), form),
+                b.block(i + 1.., ..),
+                T::ONE,
+                c,
+            );
+            c.finish();
+        }
+    }
+    Ok(())
+}
+
+/// One triangle of `C = alpha·A·Aᵀ + beta·C`, or with Aᴴ if `form` is Hermitian.
+#[doc(alias = "herk")]
+pub fn syrk<'s, T: Scalar>(
+    alpha: T,
+    a: Tiles<'_, 's, T>,
+    beta: T,
+    c: Tiles<'_, 's, T>,
+    form: Symmetric,
+) -> Result<()> {
+    rank_update(&[(alpha, a, a)], beta, c, form)
+}
+
+/// One triangle of `C = alpha·A·Bᵀ + alpha·B·Aᵀ + beta·C`, or, if `form` is Hermitian, of
+/// `C = alpha·A·Bᴴ + conj(alpha)·B·Aᴴ + beta·C`.
+#[doc(alias = "her2k")]
+pub fn syr2k<'s, T: Scalar>(
+    alpha: T,
+    a: Tiles<'_, 's, T>,
+    b: Tiles<'_, 's, T>,
+    beta: T,
+    c: Tiles<'_, 's, T>,
+    form: Symmetric,
+) -> Result<()> {
+    rank_update(&[(alpha, a, b), (form.mirror_factor(alpha), b, a)], beta, c, form)
+}
+
+/// One triangle of `C = Σ alpha·A·mirrored(B) + beta·C`.
+fn rank_update<'s, T: Scalar>(
+    terms: &[(T, Tiles<'_, 's, T>, Tiles<'_, 's, T>)],
+    beta: T,
+    c: Tiles<'_, 's, T>,
+    form: Symmetric,
+) -> Result<()> {
+    for &(_, a, b) in terms {
+        check::shape("B", b.shape(), a.shape())?;
+        check::shape("C", c.shape(), (a.shape().0, a.shape().0))?;
+        a.check_input(Part::Full, c)?;
+    }
+    c.check_output(form.triangle.into())?;
+    let (n, tasks) = (c.rows(), Tasks::ANY);
+    let terms = || {
+        terms
+            .iter()
+            .zip([beta, T::ONE])
+            .map(|(&(alpha, a, b), beta)| (alpha, unless_zero(alpha, a), mirrored(b, form), beta))
+    };
+    for j in 0..n {
+        for (alpha, a, b, beta) in terms() {
+            tasks.herk(alpha, a.row(j, ..), b.col(.., j), beta, c.at(j, j), form);
+        }
+        let others = if form.triangle == Triangle::Lower { j + 1..n } else { 0..j };
+        for rows in evenly(others, side(c) * side(c)) {
+            for (alpha, a, b, beta) in terms() {
+                tasks.gemm(
+                    alpha,
+                    a.block(rows.clone(), ..),
+                    b.col(.., j),
+                    beta,
+                    c.col(rows.clone(), j),
+                );
+            }
+            c.col(rows, j).finish();
+        }
+    }
+    Ok(())
+}
+
+/// `to = from` on `part`. If `to` is the smaller, it takes the first rows and columns.
+pub fn copy<'s, T: Scalar>(from: Tiles<'_, 's, T>, to: Tiles<'_, 's, T>, part: Part) -> Result<()> {
+    let ((m, n), (rows, cols)) = (from.shape(), to.shape());
+    check::shape("the destination", (rows, cols), (rows.min(m), cols.min(n)))?;
+    from.check_input(part, to)?;
+    to.check_output(part)?;
+    Tasks::ANY.copy(from, to, part);
+    Ok(())
+}
+
+/// `to += alpha·from`.
+pub fn add<'s, T: Scalar>(alpha: T, from: Tiles<'_, 's, T>, to: Tiles<'_, 's, T>) -> Result<()> {
+    check::shape("the destination", to.shape(), from.shape())?;
+    from.check_input(Part::Full, to)?;
+    to.check_output(Part::Full)?;
+    Tasks::ANY.add(alpha, from, to);
+    Ok(())
+}
+
+/// Sets the diagonal of A to ones, and the rest to zeros.
+pub fn set_identity<T: Scalar>(a: Tiles<T>) -> Result<()> {
+    a.check_output(Part::Full)?;
+    Tasks::ANY.scale(T::ZERO, a, Part::Full);
+    Tasks::ANY.set_unit_diagonal(a);
+    Ok(())
+}

@@ -1,0 +1,87 @@
+//! LU with partial pivoting, and what follows from its factors.
+
+use tilerun_runtime::Handle;
+use tilerun_tile_kernels::{Part, Scalar, Side, Transpose, Triangular};
+
+use super::order::{Step, steps};
+use super::{SharedPivots, triangular_inverse, trsm};
+use crate::tasks::Tasks;
+use crate::{Pivoting, Result, Tiles, check};
+
+/// Replaces A by L, without its unit diagonal, and U, where `P·A = L·U`.
+///
+/// A zero pivot does not stop it, and shows on the diagonal of U.
+pub fn lu<'s, T: Scalar>(
+    a: Tiles<'_, 's, T>,
+    pivots: &SharedPivots<'s>,
+    pivoting: Pivoting,
+) -> Result<()> {
+    a.check_output(Part::Full)?;
+    let pivots = pivots.checked(a)?;
+    let swap = |tasks: Tasks, panels, j| {
+        if pivoting == Pivoting::Partial {
+            tasks.swap(pivots, panels, false, a.col(.., j));
+        }
+    };
+    for (tasks, step) in steps(a) {
+        match step {
+            Step::Panel(k) => tasks.getrf(a.col(k.., k), k, pivots[k], pivoting),
+            Step::Update { k, j } => {
+                swap(tasks, k..k + 1, j);
+                tasks.trsm(Side::Left, a.at(k, k), Triangular::UNIT_LOWER, a.at(k, j));
+                tasks.subtract(a.col(k + 1.., k), a.at(k, j), a.col(k + 1.., j));
+                a.at(k, j).finish();
+            }
+        }
+    }
+    // A column of L is used in the row order of its own step, and gets the later exchanges last.
+    for j in 0..pivots.len() {
+        swap(Tasks::ANY, j + 1..pivots.len(), j);
+        a.col(j.., j).finish();
+    }
+    Ok(())
+}
+
+/// Replaces B by `A⁻¹·B`, `A⁻ᵀ·B` or `A⁻ᴴ·B`, given the factors that [`lu`] left.
+pub fn lu_solve<'s, T: Scalar>(
+    factors: Tiles<'_, 's, T>,
+    pivots: &SharedPivots<'s>,
+    transpose: Transpose,
+    b: Tiles<'_, 's, T>,
+) -> Result<()> {
+    check::applies(Side::Left, factors.shape(), b.shape())?;
+    factors.check_input(Part::Full, b)?;
+    b.check_output(Part::Full)?;
+    let (pivots, factors) = (pivots.checked(factors)?, factors.op(transpose));
+    if transpose == Transpose::No {
+        swap_all(pivots, false, b);
+        trsm(Side::Left, T::ONE, factors, Triangular::UNIT_LOWER, b)?;
+        trsm(Side::Left, T::ONE, factors, Triangular::UPPER, b)
+    } else {
+        trsm(Side::Left, T::ONE, factors, Triangular::LOWER, b)?;
+        trsm(Side::Left, T::ONE, factors, Triangular::UNIT_UPPER, b)?;
+        swap_all(pivots, true, b);
+        Ok(())
+    }
+}
+
+/// Replaces the factors that [`lu`] left by A⁻¹. A zero pivot gives infinities.
+pub fn lu_inverse<'s, T: Scalar>(a: Tiles<'_, 's, T>, pivots: &SharedPivots<'s>) -> Result<()> {
+    a.check_output(Part::Full)?;
+    let (pivots, tasks) = (pivots.checked(a)?, Tasks::ANY);
+    triangular_inverse(a, Triangular::UPPER)?;
+    // Solves X·L = U⁻¹. Each column of L moves aside to make room for that of X.
+    for j in (0..a.cols()).rev() {
+        let l = a.col(j.., j).temporary(a.col(j.., j).shape());
+        tasks.copy(a.col(j.., j), l.tiles(), Part::StrictlyLower);
+        tasks.scale(T::ZERO, a.col(j.., j), Part::StrictlyLower);
+        tasks.subtract(a.block(.., j + 1..), l.tiles().block(1.., ..), a.col(.., j));
+        tasks.trsm(Side::Right, l.tiles().at(0, 0), Triangular::UNIT_LOWER, a.col(.., j));
+    }
+    swap_all(pivots, true, a.transposed());
+    Ok(())
+}
+
+fn swap_all<'s, T: Scalar>(pivots: &[Handle<'s, [u32]>], undo: bool, b: Tiles<'_, 's, T>) {
+    (0..b.cols()).for_each(|j| Tasks::ANY.swap(pivots, 0..pivots.len(), undo, b.col(.., j)));
+}

@@ -1,0 +1,78 @@
+//! Norms. These wait for their result.
+
+use tilerun_tile_kernels::{Layout, Measure, Part, Scalar, Triangle};
+
+use crate::tasks::Tasks;
+use crate::tiles::Grid;
+use crate::{Norm, Result, Shared, Structure, Tiles, check};
+
+/// A norm of the matrix that A stands for. It is NaN if an element is, and overflows or underflows
+/// only if its true value does.
+pub fn norm<T: Scalar>(norm: Norm, a: Tiles<T>, structure: Structure) -> Result<T::Real> {
+    let (within, among) = match norm {
+        Norm::One | Norm::Infinity => (Measure::Sum, Measure::Largest),
+        Norm::Frobenius => (Measure::Length, Measure::Length),
+        Norm::Max => (Measure::Largest, Measure::Largest),
+    };
+    let (a, part) = if norm == Norm::One {
+        (a.transposed(), structure.part().transposed())
+    } else {
+        (a, structure.part())
+    };
+    let sizes = measure_rows(within, a, part, matches!(structure, Structure::Hermitian(_)))?;
+    Ok(among.of(sizes.into_iter()))
+}
+
+/// That norm of `part` of each column of A, taken as a matrix of its own.
+pub fn column_norms<T: Scalar>(norm: Norm, a: Tiles<T>, part: Part) -> Result<Vec<T::Real>> {
+    let measure = match norm {
+        Norm::One => Measure::Sum,
+        Norm::Frobenius => Measure::Length,
+        Norm::Infinity | Norm::Max => Measure::Largest,
+    };
+    measure_rows(measure, a.transposed(), part.transposed(), false)
+}
+
+/// The measure of `part` of each row, and of its mirror image if it is `mirrored`.
+fn measure_rows<T: Scalar>(
+    measure: Measure,
+    a: Tiles<T>,
+    part: Part,
+    mirrored: bool,
+) -> Result<Vec<T::Real>> {
+    a.check_input(part, a)?;
+    if mirrored {
+        check::square(a.shape())?;
+    }
+    let grid = Grid::new((a.shape().0, 1), a.tile_size(), Part::Full).with_layout(Layout::Columns);
+    let (sizes, tasks, n) = (Shared::temporary(a, grid), Tasks::ANY, a.cols());
+    let strict =
+        if part == Triangle::Lower.into() { Part::StrictlyUpper } else { Part::StrictlyLower };
+    for (i, sizes) in (0..a.rows()).map(|i| (i, sizes.tiles().at(i, 0))) {
+        tasks.scale(T::ZERO, sizes, Part::Full);
+        for (a, part) in
+            [(a, part), (a.transposed(), strict)].into_iter().take(1 + usize::from(mirrored))
+        {
+            let (start, end) = (i.min(n), (i + 1).min(n));
+            let whole = if part == Part::Full {
+                0..n
+            } else if part.contains(1, 0) {
+                0..start
+            } else {
+                end..n
+            };
+            tasks.measure_rows(measure, a.row(i, whole), Part::Full, sizes);
+            if part != Part::Full {
+                tasks.measure_rows(measure, a.row(i, start..end), part, sizes);
+            }
+        }
+    }
+    let mut all = Vec::with_capacity(a.shape().0);
+    for i in 0..a.rows() {
+        sizes
+            .tiles()
+            .at(i, 0)
+            .wait(|tile| all.extend((0..tile.rows()).map(|k| tile.at(k, 0).re())))?;
+    }
+    Ok(all)
+}

@@ -1,0 +1,49 @@
+//! The order in which LU and QR submit their work. It decides what stays in cache, and no result.
+
+use std::ops::Range;
+
+use tilerun_tile_kernels::Scalar;
+
+use crate::Tiles;
+use crate::tasks::Tasks;
+
+/// How many panels a tile column meets before the next column has its turn. The column then comes
+/// from memory once for all of them, and they stay in the last-level cache.
+const PANELS_AT_ONCE: usize = 4;
+
+#[derive(Clone, Copy)]
+pub(super) enum Step {
+    /// Factor tile column k from the diagonal down.
+    Panel(usize),
+    /// Apply panel `k` to tile column `j`.
+    Update { k: usize, j: usize },
+}
+
+/// `0..len` in groups of panels.
+pub(super) fn groups<T: Scalar>(
+    len: usize,
+    a: Tiles<T>,
+) -> impl Iterator<Item = Range<usize>> + use<T> {
+    let size = PANELS_AT_ONCE.min(a.reach());
+    (0..len).step_by(size).map(move |first| first..len.min(first + size))
+}
+
+/// Every step of a factorization of `a`, with the lane and priority of its tasks.
+///
+/// The work on a group's own columns goes ahead of what is left of the group before, so that the
+/// next panels are ready in time. That is the look-ahead.
+pub(super) fn steps<T: Scalar>(a: Tiles<T>) -> impl Iterator<Item = (Tasks, Step)> + use<T> {
+    let cols = a.cols();
+    let in_group = move |panels: Range<usize>| {
+        (panels.start..cols).flat_map(move |j| {
+            let critical = j <= panels.end;
+            let step =
+                move |k| (critical, if k == j { Step::Panel(k) } else { Step::Update { k, j } });
+            (panels.start..panels.end.min(j + 1)).map(step)
+        })
+    };
+    let steps = groups(a.rows().min(cols), a).flat_map(in_group);
+    steps
+        .enumerate()
+        .map(|(lane, (critical, step))| (Tasks::in_lane(lane).critical(critical), step))
+}

@@ -1,0 +1,166 @@
+//! Tile QR, which works on two tiles at a time, and the problems that it solves.
+
+use tilerun_tile_kernels::{Part, Scalar, Side, Transpose, Triangular};
+
+use super::SharedQrFactors;
+use super::order::{Step, steps};
+use super::qr_factors::Node;
+use super::triangular::solve_from_left;
+use crate::options::from_left;
+use crate::tasks::Tasks;
+use crate::{Error, Result, Tiles, check};
+
+/// Replaces the upper triangle of A by R, where `A = Q·R`. The rest of A and `q` then hold Q.
+///
+/// The LQ factorization of A is the transpose of the QR factorization of `a.transposed()`.
+pub fn qr<'s, T: Scalar>(a: Tiles<'_, 's, T>, q: &SharedQrFactors<'_, 's, T>) -> Result<()> {
+    a.check_output(Part::Full)?;
+    let tree = q.tree(a)?;
+    for (tasks, step) in steps(a) {
+        match step {
+            Step::Panel(k) => tree.nodes(k).for_each(|node| match node {
+                Node::Triangle { leaf, row } => {
+                    let (v, factors) = q.triangle(leaf, k);
+                    tasks.geqrt(a.at(row, k), v, factors);
+                }
+                Node::Fold { into, rows } => {
+                    tasks.tsqrt(a.at(into, k), a.col(rows.clone(), k), &q.folds(k)[rows])
+                }
+            }),
+            Step::Update { k, j } => {
+                tree.nodes(k).for_each(|node| reflect(tasks, (a, q), k, node, true, a.col(.., j)))
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Applies one node of panel `k`, or its adjoint, to the tile column `c`.
+fn reflect<'s, T: Scalar>(
+    tasks: Tasks,
+    (a, q): (Tiles<'_, 's, T>, &SharedQrFactors<'_, 's, T>),
+    k: usize,
+    node: Node,
+    adjoint: bool,
+    c: Tiles<'_, 's, T>,
+) {
+    match node {
+        Node::Triangle { leaf, row } => {
+            let (v, factors) = q.triangle(leaf, k);
+            tasks.larfb(v, a.at(row, k).shape(), factors, adjoint, c.at(row, 0));
+        }
+        Node::Fold { into, rows } => {
+            tasks.ssrfb(
+                a.col(rows.clone(), k),
+                &q.folds(k)[rows.clone()],
+                adjoint,
+                c.at(into, 0),
+                c.col(rows, 0),
+            );
+        }
+    }
+}
+
+/// Multiplies C from `side` by the square Q that [`qr`] left, or by its transpose or adjoint.
+pub fn apply_q<'s, T: Scalar>(
+    a: Tiles<'_, 's, T>,
+    q: &SharedQrFactors<'_, 's, T>,
+    side: Side,
+    transpose: Transpose,
+    c: Tiles<'_, 's, T>,
+) -> Result<()> {
+    check::applies(side, (a.shape().0, a.shape().0), c.shape())?;
+    let (c, (adjoint, conjugate)) =
+        (if side == Side::Left { c } else { c.transposed() }, from_left(side, transpose));
+    a.check_input(Part::Full, c)?;
+    a.check_output(Part::Full)?;
+    c.check_output(Part::Full)?;
+    let (tree, panels) = (q.tree(a)?, a.rows().min(a.cols()));
+    for (tasks, c) in (0..c.cols()).map(|j| (Tasks::in_lane(j), c.col(.., j))) {
+        let nodes = (0..panels).flat_map(|k| tree.nodes(k).map(move |node| (k, node)));
+        let apply = |(k, node)| reflect(tasks, (a, q), k, node, adjoint, c);
+        // conj(Q)·C = conj(Q·conj(C)).
+        tasks.conjugate_if(conjugate, c);
+        if adjoint {
+            nodes.for_each(apply)
+        } else {
+            nodes.rev().for_each(apply)
+        }
+        tasks.conjugate_if(conjugate, c);
+    }
+    Ok(())
+}
+
+/// The X that minimises `‖A·X - B‖`, given the factors that [`qr`] left of an A that is not wide.
+/// B is replaced by `Qᴴ·B`.
+pub fn least_squares<'s, T: Scalar>(
+    a: Tiles<'_, 's, T>,
+    q: &SharedQrFactors<'_, 's, T>,
+    b: Tiles<'_, 's, T>,
+    x: Tiles<'_, 's, T>,
+) -> Result<()> {
+    check_solve(a, b, x, (b, x))?;
+    apply_q(a, q, Side::Left, Transpose::Adjoint, b)?;
+    Tasks::ANY.copy(b.block(..x.rows(), ..), x, Part::Full);
+    solve_with_r(a, Transpose::No, x)
+}
+
+/// The smallest X with `Aᵀ·X = B`, given the factors that [`qr`] left of an A that is not wide.
+/// B is overwritten.
+pub fn minimum_norm<'s, T: Scalar>(
+    a: Tiles<'_, 's, T>,
+    q: &SharedQrFactors<'_, 's, T>,
+    b: Tiles<'_, 's, T>,
+    x: Tiles<'_, 's, T>,
+) -> Result<()> {
+    check_solve(a, b, x, (x, b))?;
+    solve_with_r(a, Transpose::Yes, b)?;
+    // Aᵀ = Rᵀ·Qᵀ, so X is the conjugate of Q times the conjugate of what has been found.
+    Tasks::ANY.scale(T::ZERO, x, Part::Full);
+    Tasks::ANY.copy(b.conjugated(), x.block(..b.rows(), ..), Part::Full);
+    apply_q(a, q, Side::Left, Transpose::No, x)?;
+    Tasks::ANY.conjugate_if(true, x);
+    Ok(())
+}
+
+fn check_not_wide<T: Scalar>(a: Tiles<T>) -> Result<()> {
+    let (m, n) = a.shape();
+    if m < n {
+        Err(Error::Invalid(
+            "QR solves with a matrix that is not wide, and LQ with one that is not tall",
+        ))
+    } else {
+        Ok(())
+    }
+}
+
+fn check_solve<'s, T: Scalar>(
+    a: Tiles<T>,
+    b: Tiles<'_, 's, T>,
+    x: Tiles<'_, 's, T>,
+    (long, short): (Tiles<T>, Tiles<T>),
+) -> Result<()> {
+    let ((m, n), count) = (a.shape(), b.shape().1);
+    check_not_wide(a)?;
+    check::shape("B or X", long.shape(), (m, count))?;
+    check::shape("B or X", short.shape(), (n, count))?;
+    [b, x]
+        .into_iter()
+        .try_for_each(|tiles| tiles.check_output(Part::Full).and(a.check_input(Part::Full, tiles)))
+}
+
+/// Replaces X by `R⁻¹·X`, `R⁻ᵀ·X` or `R⁻ᴴ·X`, for the square R that [`qr`] left in an A that is not
+/// wide.
+pub fn solve_with_r<'s, T: Scalar>(
+    a: Tiles<'_, 's, T>,
+    transpose: Transpose,
+    x: Tiles<'_, 's, T>,
+) -> Result<()> {
+    check_not_wide(a)?;
+    check::shape("X", x.shape(), (a.shape().1, x.shape().1))?;
+    a.check_input(Part::Upper, x)?;
+    x.check_output(Part::Full)?;
+    let form = if transpose == Transpose::No { Triangular::UPPER } else { Triangular::LOWER };
+    solve_from_left(T::ONE, a.block(..a.cols(), ..).op(transpose), form, x);
+    Ok(())
+}

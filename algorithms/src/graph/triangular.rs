@@ -1,0 +1,147 @@
+//! Solves and products with a triangular matrix, and its inverse.
+
+use tilerun_tile_kernels::{Part, Scalar, Side, Triangle, Triangular};
+
+use super::order::groups;
+use crate::tasks::Tasks;
+use crate::tiles::evenly;
+use crate::{Result, Symmetric, Tiles, check};
+
+/// A triangular matrix, how to read its diagonal tiles, and the matrix that it acts on.
+type Operands<'a, 's, T> = (Tiles<'a, 's, T>, Triangular, Tiles<'a, 's, T>);
+
+/// Checks the operands, and turns them so that A stands on the left.
+fn as_left<'a, 's, T: Scalar>(
+    side: Side,
+    (a, form, b): Operands<'a, 's, T>,
+) -> Result<Operands<'a, 's, T>> {
+    check::applies(side, a.shape(), b.shape())?;
+    a.check_input(form.part(), b)?;
+    b.check_output(Part::Full)?;
+    Ok(if side == Side::Left {
+        (a, form, b)
+    } else {
+        (a.transposed(), form.transposed(), b.transposed())
+    })
+}
+
+/// Orders the tiles of A as a lower triangle. The form still says how to read each diagonal tile.
+fn as_lower<'a, 's, T: Scalar>((a, form, b): Operands<'a, 's, T>) -> Operands<'a, 's, T> {
+    if form.triangle == Triangle::Lower {
+        (a, form, b)
+    } else {
+        (a.reversed(), form, b.reversed_rows())
+    }
+}
+
+/// The tile columns of B that go together, so that each tile of A serves more than one.
+fn column_groups<T: Scalar>(b: Tiles<T>) -> impl Iterator<Item = std::ops::Range<usize>> + use<T> {
+    evenly(0..b.cols(), (b.cols() / (4 * b.scope().runtime().workers())).min(b.reach()).min(2))
+}
+
+/// Replaces B by `alpha·A⁻¹·B` or `alpha·B·A⁻¹`, for a triangular A.
+pub fn trsm<'s, T: Scalar>(
+    side: Side,
+    alpha: T,
+    a: Tiles<'_, 's, T>,
+    form: Triangular,
+    b: Tiles<'_, 's, T>,
+) -> Result<()> {
+    let (a, form, b) = as_left(side, (a, form, b))?;
+    solve_from_left(alpha, a, form, b);
+    Ok(())
+}
+
+pub(super) fn solve_from_left<'s, T: Scalar>(
+    alpha: T,
+    a: Tiles<'_, 's, T>,
+    form: Triangular,
+    b: Tiles<'_, 's, T>,
+) {
+    let (a, form, b) = as_lower((a, form, b));
+    for b in column_groups(b).map(|cols| b.block(.., cols)) {
+        Tasks::ANY.scale(alpha, b, Part::Full);
+        if alpha != T::ZERO {
+            substitute(a, form, b);
+        }
+    }
+}
+
+fn substitute<'s, T: Scalar>(a: Tiles<'_, 's, T>, form: Triangular, b: Tiles<'_, 's, T>) {
+    let tasks = Tasks::ANY.critical(b.shape().1 == 1);
+    for group in groups(a.rows(), b) {
+        for k in group.clone() {
+            tasks.subtract(a.row(k, group.start..k), b.block(group.start..k, ..), b.row(k, ..));
+            tasks.trsm(Side::Left, a.at(k, k), form, b.row(k, ..));
+        }
+        Tasks::ANY.subtract(
+            a.block(group.end.., group.clone()),
+            b.block(group.clone(), ..),
+            b.block(group.end.., ..),
+        );
+    }
+}
+
+/// Replaces B by `alpha·A·B` or `alpha·B·A`, for a triangular A.
+pub fn trmm<'s, T: Scalar>(
+    side: Side,
+    alpha: T,
+    a: Tiles<'_, 's, T>,
+    form: Triangular,
+    b: Tiles<'_, 's, T>,
+) -> Result<()> {
+    let (a, form, b) = as_lower(as_left(side, (a, form, b))?);
+    let tasks = Tasks::ANY;
+    for b in column_groups(b).map(|cols| b.block(.., cols)) {
+        tasks.scale(alpha, b, Part::Full);
+        for k in (0..a.rows()).rev().filter(|_| alpha != T::ZERO) {
+            tasks.trmm(Side::Left, a.at(k, k), form, b.row(k, ..));
+            tasks.gemm(T::ONE, a.row(k, ..k), b.block(..k, ..), T::ONE, b.row(k, ..));
+        }
+    }
+    Ok(())
+}
+
+/// Replaces a triangular matrix by its inverse. A zero on the diagonal gives infinities.
+pub fn triangular_inverse<T: Scalar>(a: Tiles<T>, form: Triangular) -> Result<()> {
+    check::square(a.shape())?;
+    a.check_output(form.part())?;
+    let (a, form) = if form.triangle == Triangle::Lower {
+        (a, form)
+    } else {
+        (a.transposed(), form.transposed())
+    };
+    let tasks = Tasks::ANY;
+    for k in 0..a.rows() {
+        let (left, diagonal, below) = (a.row(k, ..k), a.at(k, k), a.col(k + 1.., k));
+        tasks.scale(-T::ONE, below, Part::Full);
+        tasks.trsm(Side::Right, diagonal, form, below);
+        tasks.gemm(T::ONE, below, left, T::ONE, a.block(k + 1.., ..k));
+        tasks.trsm(Side::Left, diagonal, form, left);
+        tasks.trtri(diagonal, form);
+    }
+    Ok(())
+}
+
+/// Replaces a triangle L by that triangle of `Lᴴ·L`, or a triangle U by that of `U·Uᴴ`.
+#[doc(alias = "lauum")]
+pub fn triangular_gram<T: Scalar>(a: Tiles<T>, triangle: Triangle) -> Result<()> {
+    check::square(a.shape())?;
+    a.check_output(triangle.into())?;
+    let (a, tasks) = (if triangle == Triangle::Lower { a } else { a.transposed() }, Tasks::ANY);
+    for k in 0..a.rows() {
+        let (left, diagonal, below) = (a.row(k, ..k), a.at(k, k), a.col(k + 1.., k));
+        tasks.trmm(Side::Left, diagonal.adjoint(), Triangular::UPPER, left);
+        tasks.gemm(T::ONE, below.adjoint(), a.block(k + 1.., ..k), T::ONE, left);
+        tasks.lauum(diagonal);
+        tasks.herk(
+            T::ONE,
+            below.adjoint(),
+            below,
+            T::ONE,
+            diagonal,
+            Symmetric::hermitian(Triangle::Lower),
+        );
+    }
+    Ok(())
+}

@@ -1,0 +1,28 @@
+//! Dense linear algebra as task graphs on tiles. It names no back end and no instruction set.
+//!
+//! The layers, from the top:
+//!
+//! - [`dense`] works in place on the caller's matrices: it checks them, and opens a scope.
+//! - [`graph`] has the algorithms, each a loop nest over [`Tiles`].
+//! - `tasks` cuts an operation on tiles into tasks of the size that the back end wants.
+//! - `tiles` holds the matrices, and gives a task's body its tiles as views for the kernels.
+
+#![forbid(unsafe_code)]
+
+mod check;
+mod condition;
+mod context;
+pub mod dense;
+mod error;
+pub mod graph;
+mod options;
+mod refine;
+mod tasks;
+mod tiles;
+
+pub use condition::estimate_rcond;
+pub use context::{Context, DEFAULT_TILE_SIZE};
+pub use error::{Error, Result};
+pub use options::{Norm, Pivoting, Structure, Symmetric};
+pub use refine::{Fallback, Refinement, refine};
+pub use tiles::{Shared, Source, TileMatrix, Tiles};

@@ -1,0 +1,92 @@
+//! The small types that select a case of an algorithm.
+
+use tilerun_tile_kernels::{MatRef, Part, Scalar, Side, Transpose, Triangle};
+
+/// How to read a whole matrix from one of its triangles.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Symmetric {
+    /// The triangle that is read or written.
+    pub triangle: Triangle,
+    /// Whether the other triangle is the conjugate, and the diagonal real.
+    pub hermitian: bool,
+}
+
+impl Symmetric {
+    /// A = Aᵀ.
+    pub const fn plain(triangle: Triangle) -> Self {
+        Self { triangle, hermitian: false }
+    }
+
+    /// A = Aᴴ. For real numbers this is the same as [`plain`](Self::plain).
+    pub const fn hermitian(triangle: Triangle) -> Self {
+        Self { triangle, hermitian: true }
+    }
+
+    pub(crate) fn transposed(self) -> Self {
+        Self { triangle: self.triangle.transposed(), ..self }
+    }
+
+    /// The transpose or the adjoint.
+    pub(crate) fn mirror<T: Scalar>(self, a: MatRef<T>) -> MatRef<T> {
+        if self.hermitian { a.adjoint() } else { a.transposed() }
+    }
+
+    /// The factor of the mirrored term of a rank-2k update.
+    pub(crate) fn mirror_factor<T: Scalar>(self, alpha: T) -> T {
+        if self.hermitian { alpha.conj() } else { alpha }
+    }
+}
+
+/// What a product with Q comes to when it is made from the left, on Cᵀ if `side` is right: whether
+/// it takes the adjoint of Q, and whether it takes the conjugate of that.
+pub(crate) fn from_left(side: Side, transpose: Transpose) -> (bool, bool) {
+    let right = side == Side::Right;
+    ((transpose != Transpose::No) != right, (transpose == Transpose::Yes) != right)
+}
+
+/// Which elements a stored matrix stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Structure {
+    /// Every element is stored.
+    General,
+    /// One triangle is stored, and the other is its conjugate transpose.
+    Hermitian(Triangle),
+    /// One triangle is stored, and the other is zero. The matrix need not be square.
+    Triangular(Triangle),
+}
+
+impl Structure {
+    /// The elements that are stored.
+    pub fn part(self) -> Part {
+        match self {
+            Structure::General => Part::Full,
+            Structure::Hermitian(triangle) | Structure::Triangular(triangle) => triangle.into(),
+        }
+    }
+}
+
+/// A norm of a matrix.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Norm {
+    /// The largest sum of absolute values in a column.
+    One,
+    /// The largest sum of absolute values in a row.
+    Infinity,
+    /// The square root of the sum of the squares of the absolute values.
+    Frobenius,
+    /// The largest absolute value.
+    Max,
+}
+
+/// How LU picks its pivots.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Pivoting {
+    /// The largest element of the whole column, as LAPACK does.
+    #[default]
+    Partial,
+    /// The diagonal. This is stable only for special matrices, such as diagonally dominant ones.
+    None,
+}

@@ -1,0 +1,109 @@
+//! Iterative refinement: solves in single precision, corrected by residuals in double.
+
+use tilerun_tile_kernels::{Part, Real, Scalar, Side};
+
+use crate::tasks::Tasks;
+use crate::{Error, Norm, Result, Source, Structure, Symmetric, TileMatrix, check, graph};
+
+/// LAPACK's limit on the number of corrections.
+const MAX_ITERATIONS: usize = 30;
+
+/// A correction that leaves more than this share of the residual would not finish within the limit.
+const PROGRESS: f64 = 0.5;
+
+/// How a mixed-precision solve went.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Refinement {
+    /// The corrections that were made to the first solution.
+    pub iterations: usize,
+    /// Why single precision did not do, if it did not.
+    pub fallback: Option<Fallback>,
+}
+
+impl Refinement {
+    /// A solve that gave up on single precision before any correction.
+    pub const fn abandoned(reason: Fallback) -> Self {
+        Refinement { iterations: 0, fallback: Some(reason) }
+    }
+}
+
+/// Why a mixed-precision solve needs a factorization in double precision.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Fallback {
+    /// A value is too large for single precision.
+    Overflow,
+    /// In single precision the matrix is singular, or not positive definite.
+    Breakdown,
+    /// The corrections stopped shrinking the residual: the matrix is too ill-conditioned.
+    Stalled,
+}
+
+/// Solves `A·X = B` for a general or Hermitian A whose ∞-norm is `norm`. `solve` replaces a matrix
+/// in single precision by A⁻¹ times it.
+///
+/// It stops by LAPACK's rule, once `‖r‖ ≤ √n·u·‖A‖·‖x‖` for each column, where u is the unit
+/// roundoff. X is meaningless if the result asks for a fallback.
+pub fn refine<T: Scalar>(
+    a: Source<T>,
+    norm: f64,
+    b: &TileMatrix<T>,
+    mut solve: impl FnMut(&mut TileMatrix<T::Single>) -> Result<()>,
+) -> Result<(TileMatrix<T>, Refinement)> {
+    check::applies(Side::Left, a.shape(), b.shape())?;
+    let (context, (n, count)) = (a.context(), b.shape());
+    let tolerance = (n as f64).sqrt() * T::Real::EPSILON.to_f64() / 2.0 * norm;
+    let mut x = TileMatrix::zeros(context, n, count, Structure::General)?;
+    let mut r = TileMatrix::unspecified(context, b.shape(), Structure::General)?;
+    let mut correction = Source::Tiles(b).to_single()?;
+    let mut before = vec![f64::INFINITY; count];
+
+    for iterations in 0..=MAX_ITERATIONS {
+        solve(&mut correction)?;
+        let (x_sizes, r_sizes) = context.run([n, n, count], |s| {
+            let (a_tiles, b, x, r, correction) =
+                (a.share(s), b.share_ref(s), x.share(s), r.share(s), correction.share(s));
+            let (a_tiles, x, r, correction) =
+                (a_tiles.tiles(), x.tiles(), r.tiles(), correction.tiles());
+            Tasks::ANY.widen(correction, r);
+            graph::add(T::ONE, r, x)?;
+            graph::copy(b.tiles(), r, Part::Full)?;
+            match a.structure() {
+                Structure::General => graph::gemm(-T::ONE, a_tiles, x, T::ONE, r),
+                Structure::Hermitian(triangle) => graph::symm(
+                    Side::Left,
+                    -T::ONE,
+                    (a_tiles, Symmetric::hermitian(triangle)),
+                    x,
+                    T::ONE,
+                    r,
+                ),
+                Structure::Triangular(_) => {
+                    Err(Error::Invalid("refinement needs a general or Hermitian matrix"))
+                }
+            }?;
+            Tasks::ANY.narrow(r, correction, Part::Full);
+            Ok((
+                graph::column_norms(Norm::Max, x, Part::Full)?,
+                graph::column_norms(Norm::Max, r, Part::Full)?,
+            ))
+        })?;
+
+        let (mut done, mut fallback) = (true, None);
+        for ((x, r), before) in x_sizes.iter().zip(&r_sizes).zip(&mut before) {
+            let (x, r) = (x.to_f64(), r.to_f64());
+            if !(x + r).is_finite() {
+                fallback = Some(Fallback::Overflow);
+            } else if r > tolerance * x {
+                done = false;
+                fallback = fallback.or((r > PROGRESS * *before).then_some(Fallback::Stalled));
+            }
+            *before = r;
+        }
+        if done || fallback.is_some() {
+            return Ok((x, Refinement { iterations, fallback }));
+        }
+    }
+    Ok((x, Refinement { iterations: MAX_ITERATIONS, fallback: Some(Fallback::Stalled) }))
+}

@@ -1,0 +1,122 @@
+//! LU's panel, and the row exchanges that follow from it.
+
+use std::ops::Range;
+
+use smallvec::SmallVec;
+use tilerun_runtime::{Handle, read_all, with_scratch};
+use tilerun_tile_kernels::{MatMut, Part, Scalar, Swap};
+
+use super::{Tasks, volume};
+use crate::tiles::Muts;
+use crate::{Pivoting, Tiles};
+
+impl Tasks {
+    /// Factors the tile column `panel`, which starts at tile row `k`.
+    pub fn getrf<'s, T: Scalar>(
+        self,
+        panel: Tiles<'_, 's, T>,
+        k: usize,
+        pivots: Handle<'s, [u32]>,
+        pivoting: Pivoting,
+    ) {
+        let ((m, n), first) = (panel.shape(), (k * panel.tile_size()) as u32);
+        let task = self.task(
+            "getrf",
+            k,
+            volume([m.max(n), m.min(n), m.min(n)]) - volume([m.min(n); 3]) / 3.0,
+        );
+        task.run_with::<T, T, _, 0, 1>(
+            [],
+            [panel],
+            pivots.overwrite(),
+            move |[], [mut tiles], pivots| {
+                // The search for a pivot runs down a column, so the panel is factored column-major. An
+                // odd number of cache lines between columns keeps them out of each other's sets.
+                let (kernels, stride) = (T::kernels(), (m.div_ceil(T::STRIP) | 1) * T::STRIP);
+                let factor = |room: &mut [T]| {
+                    let mut a = MatMut::from_strides(room, m, n, (1, stride))
+                        .expect("the room fits the panel");
+                    let height = tiles[0].rows();
+                    let rows = |k: usize| k * height..m.min((k + 1) * height);
+                    for (k, tile) in tiles.iter().enumerate() {
+                        kernels.copy(tile.view(), a.view_mut().slice(rows(k), ..), Part::Full);
+                    }
+                    kernels.getrf(a.view_mut(), pivots, pivoting == Pivoting::Partial);
+                    for (k, tile) in tiles.iter_mut().enumerate() {
+                        kernels.copy(a.view().slice(rows(k), ..), tile.view_mut(), Part::Full);
+                    }
+                    pivots.iter_mut().for_each(|row| *row += first);
+                };
+                Ok(with_scratch(stride * n, factor)?)
+            },
+        );
+    }
+
+    /// Exchanges the rows of the tile column `a` as the pivots of `panels` say, or undoes that.
+    pub fn swap<'s, T: Scalar>(
+        self,
+        pivots: &[Handle<'s, [u32]>],
+        panels: Range<usize>,
+        undo: bool,
+        a: Tiles<'_, 's, T>,
+    ) {
+        if panels.is_empty() {
+            return;
+        }
+        if a.reach() > 1 {
+            let rows = panels.start..a.rows();
+            return self.swap_among(&pivots[panels], undo, a, (0..0, rows));
+        }
+        // One tile at a time. A panel's exchanges within its own tile row come before those with
+        // the tiles below, and those with different tiles have no row in common.
+        let pairs = panels.flat_map(|k| (k..a.rows()).map(move |i| (k, i)));
+        let swap = |(k, i)| {
+            self.swap_among(&pivots[k..=k], undo, a, (k..k + usize::from(i > k), i..i + 1))
+        };
+        if undo { pairs.rev().for_each(swap) } else { pairs.for_each(swap) }
+    }
+
+    /// Makes those exchanges whose pivot row lies in the tile rows `rest`. Their other rows lie
+    /// there too, unless they are in the one tile row `top`.
+    fn swap_among<'s, T: Scalar>(
+        self,
+        pivots: &[Handle<'s, [u32]>],
+        undo: bool,
+        a: Tiles<'_, 's, T>,
+        (top, rest): (Range<usize>, Range<usize>),
+    ) {
+        let (tile, apart, start, end) =
+            (a.tile_size() as u32, top.len() as u32, rest.start as u32, rest.end as u32);
+        let first = if top.is_empty() { start } else { top.start as u32 };
+        let (writes, lists) =
+            ([a.block(rest, ..), a.block(top, ..)], read_all(pivots.iter().copied()));
+        self.task("swap", first as usize, 0.0).run_with::<T, T, _, 0, 2>(
+            [],
+            writes,
+            lists,
+            move |[], [rest, top], lists| {
+                let mut swaps = SmallVec::<[Swap; 64]>::new();
+                for (panel, pivots) in (0..).zip(lists) {
+                    let moved = (0..).zip(pivots).filter(|&(k, &row)| {
+                        (start..end).contains(&(row / tile)) && row != (first + panel) * tile + k
+                    });
+                    swaps.extend(moved.map(|(k, &row)| {
+                        Swap((panel, k), (apart + row / tile - start, row % tile))
+                    }));
+                }
+                if undo {
+                    swaps.reverse();
+                }
+                let mut tiles: Muts<T> =
+                    top.into_iter().map(shorten).chain(rest.into_iter().map(shorten)).collect();
+                T::kernels().swap_rows(&mut tiles, &swaps);
+                Ok(())
+            },
+        );
+    }
+}
+
+/// Lets views with different lifetimes share a list.
+pub(super) fn shorten<'short, 'long: 'short, T>(tile: MatMut<'long, T>) -> MatMut<'short, T> {
+    tile
+}

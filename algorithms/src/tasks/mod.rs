@@ -1,0 +1,71 @@
+//! The operations on blocks of tiles from which the algorithms are built. Each cuts its block into
+//! tasks of the size that the back end wants, in a way that changes no bit of the result.
+
+mod elementwise;
+mod lu;
+mod products;
+mod qr;
+mod triangular;
+
+pub(crate) use products::{mirror, settle_diagonal};
+pub(crate) use qr::with_qr_scratch;
+use tilerun_runtime::{OutOfMemory, with_scratch};
+use tilerun_tile_kernels::{Layout, MatMut, STACK_TILE, Scalar, TileShape, with_stack};
+
+use crate::tiles::Task;
+
+/// Submits operations, with what the scheduler should know about them.
+#[derive(Clone, Copy)]
+pub(crate) struct Tasks {
+    priority: i32,
+    place: Option<usize>,
+}
+
+impl Tasks {
+    /// Tasks that may run anywhere, in their turn.
+    pub const ANY: Tasks = Tasks { priority: 0, place: None };
+
+    /// Tasks that a static schedule gives to one worker. It deals out lanes 0, 1, 2, … in a cycle.
+    pub fn in_lane(lane: usize) -> Tasks {
+        Tasks { priority: 0, place: Some(lane) }
+    }
+
+    /// Puts the tasks ahead of others if they are on the critical path.
+    pub fn critical(self, critical: bool) -> Tasks {
+        Tasks { priority: i32::from(critical), ..self }
+    }
+
+    fn task(self, kind: &'static str, step: usize, operations: f64) -> Task {
+        Task {
+            kind,
+            step,
+            operations,
+            priority: self.priority,
+            place: self.place,
+            overwrites: false,
+        }
+    }
+}
+
+/// The product of some sides of matrices, for a count of operations.
+fn volume<const N: usize>(sides: [usize; N]) -> f64 {
+    sides.iter().map(|&side| side as f64).product()
+}
+
+/// Lends `work` room for `len` elements: on the stack if they fit there.
+pub(crate) fn with_room<T: Scalar, R>(
+    len: usize,
+    work: impl FnOnce(&mut [T]) -> R,
+) -> Result<R, OutOfMemory> {
+    if len <= STACK_TILE * STACK_TILE { Ok(with_stack(len, work)) } else { with_scratch(len, work) }
+}
+
+/// Lends `work` a tile of unspecified elements.
+pub(crate) fn with_tile<T: Scalar, R>(
+    (rows, cols): (usize, usize),
+    layout: Layout,
+    work: impl FnOnce(MatMut<T>) -> R,
+) -> Result<R, OutOfMemory> {
+    let shape = TileShape { rows, cols, layout };
+    with_room(shape.storage::<T>(), |room| work(MatMut::from_tile(room, shape)))
+}

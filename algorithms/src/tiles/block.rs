@@ -1,0 +1,254 @@
+//! A rectangle of tiles, as the algorithms see it. Indices here count tiles, not elements.
+
+use std::ops::{Bound, Range, RangeBounds};
+
+use tilerun_runtime::Scope;
+use tilerun_tile_kernels::{Layout, MatRef, Part, Scalar, Transpose};
+
+use super::{Grid, Shared};
+use crate::{Error, Result};
+
+/// A [`Shared`] matrix as an operand, which can be transposed or conjugated for free.
+#[derive(Clone, Copy)]
+pub struct Tiles<'a, 's, T: Scalar> {
+    pub(super) shared: &'a Shared<'a, 's, T>,
+    /// The tile rows and columns of `shared`, before any transposition.
+    pub(super) runs: [Run; 2],
+    pub(super) transposed: bool,
+    pub(super) conjugated: bool,
+}
+
+/// Consecutive tile rows or columns, taken forwards or backwards.
+#[derive(Clone, Copy)]
+pub(super) struct Run {
+    start: usize,
+    pub len: usize,
+    backwards: bool,
+}
+
+impl Run {
+    #[inline]
+    pub fn at(self, k: usize) -> usize {
+        self.start + if self.backwards { self.len - 1 - k } else { k }
+    }
+
+    #[inline]
+    fn slice(self, bounds: impl RangeBounds<usize>) -> Run {
+        let index = |bound: Bound<&usize>, included, missing| match bound {
+            Bound::Included(&k) => k + included,
+            Bound::Excluded(&k) => k + 1 - included,
+            Bound::Unbounded => missing,
+        };
+        let (start, end) =
+            (index(bounds.start_bound(), 0, 0), index(bounds.end_bound(), 1, self.len));
+        assert!(start <= end && end <= self.len, "the block reaches outside the tiles");
+        Run {
+            start: self.start + if self.backwards { self.len - end } else { start },
+            len: end - start,
+            ..self
+        }
+    }
+}
+
+/// `range` in as few pieces as can be with none longer than `most`, and all about equally long.
+pub(crate) fn evenly(
+    range: Range<usize>,
+    most: usize,
+) -> impl DoubleEndedIterator<Item = Range<usize>> + Clone {
+    let (start, len, count) = (range.start, range.len(), range.len().div_ceil(most.max(1)));
+    (0..count).map(move |k| start + k * len / count..start + (k + 1) * len / count)
+}
+
+impl<'a, 's, T: Scalar> Tiles<'a, 's, T> {
+    pub(super) fn all(shared: &'a Shared<'a, 's, T>) -> Self {
+        let runs = [shared.grid.down(), shared.grid.across()].map(|len| Run {
+            start: 0,
+            len,
+            backwards: false,
+        });
+        Tiles { shared, runs, transposed: false, conjugated: false }
+    }
+
+    /// The transpose.
+    #[must_use]
+    pub fn transposed(self) -> Self {
+        Tiles { transposed: !self.transposed, ..self }
+    }
+
+    /// The complex conjugate. It can be read, but not written.
+    #[must_use]
+    pub fn conjugated(self) -> Self {
+        Tiles { conjugated: T::COMPLEX && !self.conjugated, ..self }
+    }
+
+    /// The conjugate transpose. It can be read, but not written.
+    #[must_use]
+    pub fn adjoint(self) -> Self {
+        self.transposed().conjugated()
+    }
+
+    /// The matrix, its transpose or its adjoint.
+    #[must_use]
+    pub fn op(self, transpose: Transpose) -> Self {
+        match transpose {
+            Transpose::No => self,
+            Transpose::Yes => self.transposed(),
+            Transpose::Adjoint => self.adjoint(),
+        }
+    }
+
+    /// The numbers of rows and of columns, in elements.
+    pub fn shape(self) -> (usize, usize) {
+        let Grid { rows, cols, tile, .. } = self.shared.grid;
+        let extent = |run: Run, len: usize| {
+            len.min((run.start + run.len) * tile).saturating_sub(run.start * tile)
+        };
+        self.turned((extent(self.runs[0], rows), extent(self.runs[1], cols)))
+    }
+
+    #[inline]
+    pub(super) fn turned<X>(self, (down, across): (X, X)) -> (X, X) {
+        if self.transposed { (across, down) } else { (down, across) }
+    }
+
+    /// The tile rows.
+    #[inline]
+    pub(crate) fn rows(self) -> usize {
+        self.runs[usize::from(self.transposed)].len
+    }
+
+    /// The tile columns.
+    #[inline]
+    pub(crate) fn cols(self) -> usize {
+        self.transposed().rows()
+    }
+
+    #[inline]
+    pub(crate) fn block(
+        self,
+        rows: impl RangeBounds<usize>,
+        cols: impl RangeBounds<usize>,
+    ) -> Self {
+        let (down, across) = self.turned((self.runs[0], self.runs[1]));
+        Tiles { runs: self.turned((down.slice(rows), across.slice(cols))).into(), ..self }
+    }
+
+    #[inline]
+    pub(crate) fn at(self, i: usize, j: usize) -> Self {
+        self.block(i..=i, j..=j)
+    }
+
+    #[inline]
+    pub(crate) fn row(self, i: usize, cols: impl RangeBounds<usize>) -> Self {
+        self.block(i..=i, cols)
+    }
+
+    #[inline]
+    pub(crate) fn col(self, rows: impl RangeBounds<usize>, j: usize) -> Self {
+        self.block(rows, j..=j)
+    }
+
+    /// The tile rows in the opposite order. Each tile stays as it is.
+    pub(crate) fn reversed_rows(mut self) -> Self {
+        self.runs[usize::from(self.transposed)].backwards ^= true;
+        self
+    }
+
+    /// The tile rows and columns in the opposite order, which takes one triangle to the other.
+    pub(crate) fn reversed(self) -> Self {
+        self.reversed_rows().transposed().reversed_rows().transposed()
+    }
+
+    /// Where the first tile lies in the stored matrix.
+    pub(crate) fn corner(self) -> (usize, usize) {
+        self.runs.map(|run| if run.len == 0 { run.start } else { run.at(0) }).into()
+    }
+
+    /// Calls `f` with the number that each tile has in the stored matrix, row after row.
+    #[inline]
+    pub(super) fn for_each_number(self, mut f: impl FnMut(usize)) {
+        let down = self.shared.grid.down();
+        for i in 0..self.rows() {
+            for j in 0..self.cols() {
+                let (i, j) = self.turned((i, j));
+                f(self.runs[1].at(j) * down + self.runs[0].at(i));
+            }
+        }
+    }
+
+    pub(crate) fn scope(self) -> &'a Scope<'s> {
+        self.shared.s
+    }
+
+    pub(crate) fn tile_size(self) -> usize {
+        self.shared.grid.tile
+    }
+
+    pub(crate) fn layout(self) -> Layout {
+        if self.transposed { self.shared.grid.layout.transposed() } else { self.shared.grid.layout }
+    }
+
+    /// The most tile operations in a task that writes these tiles. It never changes a result.
+    pub(crate) fn grain(self) -> usize {
+        self.shared.grain
+    }
+
+    /// The most tiles that a task should write. Neighbours are on different ranks, if there are any.
+    pub(crate) fn reach(self) -> usize {
+        if self.scope().runtime().ranks() > 1 { 1 } else { self.grain() }
+    }
+
+    /// Tiles for an intermediate result of `shape` elements, in the layout of these.
+    pub(crate) fn temporary(self, shape: (usize, usize)) -> Shared<'a, 's, T> {
+        Shared::temporary(
+            self,
+            Grid::new(shape, self.tile_size(), Part::Full).with_layout(self.layout()),
+        )
+    }
+
+    /// Says that these tiles are final, so that they can go back to the caller while in cache.
+    pub(crate) fn finish(self) {
+        self.shared.store(self);
+    }
+
+    /// Waits for the first tile, and looks at it.
+    pub(crate) fn wait<R>(self, look: impl FnOnce(MatRef<T>) -> R) -> Result<R> {
+        let (first, (i, j)) = (self.at(0, 0), self.corner());
+        let (shared, number) = (self.shared, j * self.shared.grid.down() + i);
+        shared.prepare(first, (true, false), 0);
+        let look = |tile: MatRef<T>| look(first.shapes().orient(tile));
+        Ok(match shared.packed.get(number) {
+            Some(&tile) => {
+                shared.s.wait(tile, |data| look(MatRef::from_tile(data, shared.grid.shape(i, j))))
+            }
+            None => shared.s.wait(shared.views[number], |view| look(view.origin.view())),
+        }?)
+    }
+
+    /// Checks that `part` is stored, in tiles that match those of `other`.
+    pub(crate) fn check_input<U: Scalar>(self, part: Part, other: Tiles<U>) -> Result<()> {
+        let stored = if self.transposed {
+            self.shared.grid.part.transposed()
+        } else {
+            self.shared.grid.part
+        };
+        let holds = |i, j| stored.contains(i, j) || !part.contains(i, j);
+        if !(holds(0, 0) && holds(0, 1) && holds(1, 0)) {
+            return Err(Error::Invalid(
+                "the operation needs a triangle that the tile matrix does not store",
+            ));
+        }
+        if self.tile_size() != other.tile_size() {
+            return Err(Error::Invalid("the operands have different tile sizes"));
+        }
+        Ok(())
+    }
+
+    /// Checks that `part` can be written.
+    pub(crate) fn check_output(self, part: Part) -> Result<()> {
+        if self.conjugated {
+            return Err(Error::Invalid("a conjugated matrix cannot be written"));
+        }
+        self.check_input(part, self)
+    }
+}

@@ -1,0 +1,72 @@
+//! How a matrix is cut into tiles.
+
+use std::ops::Range;
+
+use tilerun_tile_kernels::{Layout, Part, TileShape};
+
+/// From this many columns on, a matrix fills the registers when its rows are the vectors.
+const WIDE: usize = 16;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Grid {
+    pub rows: usize,
+    pub cols: usize,
+    pub tile: usize,
+    pub layout: Layout,
+    /// The elements that are stored.
+    pub part: Part,
+}
+
+impl Grid {
+    /// A grid in the layout that suits the factorization of such a matrix, or a solve for it.
+    pub fn new((rows, cols): (usize, usize), tile: usize, part: Part) -> Grid {
+        let by_columns = matches!(part, Part::Lower | Part::StrictlyLower)
+            || (part == Part::Full && cols < WIDE);
+        Grid {
+            rows,
+            cols,
+            tile,
+            part,
+            layout: if by_columns { Layout::Columns } else { Layout::Rows },
+        }
+    }
+
+    pub fn with_layout(self, layout: Layout) -> Grid {
+        Grid { layout, ..self }
+    }
+
+    /// The tiles in a column.
+    #[inline]
+    pub fn down(&self) -> usize {
+        self.rows.div_ceil(self.tile)
+    }
+
+    /// The tiles in a row.
+    #[inline]
+    pub fn across(&self) -> usize {
+        self.cols.div_ceil(self.tile)
+    }
+
+    /// The rows and columns of the matrix that tile (i, j) covers.
+    #[inline]
+    pub fn ranges(&self, i: usize, j: usize) -> (Range<usize>, Range<usize>) {
+        let range = |k: usize, len: usize| k * self.tile..len.min((k + 1) * self.tile);
+        (range(i, self.rows), range(j, self.cols))
+    }
+
+    #[inline]
+    pub fn shape(&self, i: usize, j: usize) -> TileShape {
+        let (rows, cols) = self.ranges(i, j);
+        TileShape { rows: rows.len(), cols: cols.len(), layout: self.layout }
+    }
+
+    pub fn len(&self) -> usize {
+        self.down().saturating_mul(self.across())
+    }
+
+    /// Every tile, stored or not, in the order in which they are numbered.
+    pub fn tiles(&self) -> impl ExactSizeIterator<Item = (usize, usize)> + use<> {
+        let down = self.down();
+        (0..self.len()).map(move |index| (index % down, index / down))
+    }
+}

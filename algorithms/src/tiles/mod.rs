@@ -1,0 +1,20 @@
+//! Matrices cut into tiles: owned ([`TileMatrix`]), lent to a scope ([`Shared`]), and as the
+//! algorithms see them ([`Tiles`]).
+
+mod block;
+mod grid;
+mod matrix;
+mod operands;
+mod shared;
+mod staged;
+mod store;
+
+pub use block::Tiles;
+pub(crate) use block::evenly;
+pub(crate) use grid::Grid;
+pub use matrix::TileMatrix;
+pub(crate) use operands::{Muts, Task};
+pub use shared::Shared;
+pub use staged::Source;
+pub(crate) use staged::{Origin, Staged};
+pub(crate) use store::Store;
