@@ -1,0 +1,160 @@
+//! Answers in double precision from a factorization in single.
+
+use tilerun_algorithms::refine;
+
+use super::{Health, norm_of, to_tiles, trusted};
+use crate::{
+    AsMatrix, Cholesky, Error, Fallback, Lu, Matrix, Norm, Pivoting, Real, Refinement, Result,
+    Scalar, Source, Structure, TileMatrix, Transpose, Triangle, global,
+};
+
+/// A square matrix that is factored in single precision, which is twice as fast. Each solution is
+/// refined to double accuracy against the matrix itself. If that fails, the matrix is factored again
+/// in double precision, for that solve and all later ones.
+///
+/// ```
+/// let a = [[4.0, 1.0], [2.0, 3.0]];
+/// let (x, refinement) = tilerun::Mixed::lu(&a)?.solve(&[0.6, 0.8])?;
+/// assert!(f64::abs(x[(0, 0)] - 0.1) < 1e-15 && refinement.fallback.is_none());
+/// # Ok::<(), tilerun::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct Mixed<'a, T: Scalar<Real = f64>> {
+    a: Source<'a, T>,
+    /// The ∞-norm, as single precision sees it.
+    norm: f64,
+    single: Result<Factors<T::Single>, Fallback>,
+    double: Option<Factors<T>>,
+}
+
+#[derive(Debug)]
+enum Factors<T: Scalar> {
+    Cholesky(Cholesky<T>),
+    Lu(Lu<T>),
+}
+
+impl<T: Scalar> Factors<T> {
+    fn new(a: TileMatrix<T>, infinity_norm: Option<T::Real>) -> Result<Self> {
+        Ok(match (a.structure(), infinity_norm) {
+            (Structure::General, _) => Factors::Lu(Lu::from_tiles(a, Pivoting::Partial)?),
+            (_, Some(norm)) => Factors::Cholesky(Cholesky::from_measured(a, norm)?),
+            (_, None) => Factors::Cholesky(Cholesky::from_tiles(a)?),
+        })
+    }
+
+    fn health(&self) -> &Health<T> {
+        match self {
+            Factors::Cholesky(cholesky) => &cholesky.health,
+            Factors::Lu(lu) => &lu.health,
+        }
+    }
+
+    fn solve(&self, b: &mut TileMatrix<T>) -> Result<()> {
+        match self {
+            Factors::Cholesky(cholesky) => cholesky.solve_tiles(b),
+            Factors::Lu(lu) => lu.solve_tiles(Transpose::No, b),
+        }
+    }
+
+    fn rcond(&self) -> Result<T::Real> {
+        match self {
+            Factors::Cholesky(cholesky) => cholesky.rcond(),
+            Factors::Lu(lu) => lu.rcond(),
+        }
+    }
+}
+
+impl<'a, T: Scalar<Real = f64>> Mixed<'a, T> {
+    /// Factors the positive definite matrix whose lower triangle is that of `a`.
+    pub fn cholesky(a: &'a (impl AsMatrix<T> + ?Sized)) -> Result<Self> {
+        Self::from_source(Source::View(
+            a.as_matrix(),
+            Structure::Hermitian(Triangle::Lower),
+            global().into(),
+        ))
+    }
+
+    /// Factors a general matrix.
+    pub fn lu(a: &'a (impl AsMatrix<T> + ?Sized)) -> Result<Self> {
+        Self::from_source(Source::View(a.as_matrix(), Structure::General, global().into()))
+    }
+
+    /// Factors a Hermitian source by Cholesky, or a general one by LU.
+    pub fn from_source(a: Source<'a, T>) -> Result<Self> {
+        let (rows, cols) = a.shape();
+        if rows != cols {
+            return Err(Error::NotSquare { rows, cols });
+        }
+        let tiles = a.to_single()?;
+        let norm = norm_of(Norm::Infinity, &tiles)?;
+        let single = match if norm.is_finite() {
+            Factors::new(tiles, Some(norm))
+        } else {
+            Err(Error::NotFinite)
+        } {
+            Ok(factors) if factors.health().zero_pivot().is_none() => Ok(factors),
+            Ok(_) | Err(Error::NotPositiveDefinite { .. }) => Err(Fallback::Breakdown),
+            Err(Error::NotFinite) => Err(Fallback::Overflow),
+            Err(error) => return Err(error),
+        };
+        Ok(Mixed { a, norm: norm.into(), single, double: None })
+    }
+
+    /// Solves `A·X = B`, and says how. A matrix is refused as by [`Lu::solve`].
+    pub fn solve(&mut self, b: &(impl AsMatrix<T> + ?Sized)) -> Result<(Matrix<T>, Refinement)> {
+        let (x, refinement) = self.solve_tiles(&to_tiles(self.a.context(), b.as_matrix())?)?;
+        let suspect = match &self.single {
+            Ok(single) => single.health().is_suspect(),
+            Err(_) => self.double()?.health().is_suspect(),
+        };
+        if suspect {
+            trusted(self.rcond()?)?;
+        }
+        Ok((Matrix::from_tiles(&x)?, refinement))
+    }
+
+    /// The same in tiles, however ill-conditioned A is.
+    pub fn solve_tiles(&mut self, b: &TileMatrix<T>) -> Result<(TileMatrix<T>, Refinement)> {
+        let (x, refinement) = self.refine(b)?;
+        if let Some(x) = x {
+            return Ok((x, refinement));
+        }
+        if let Some(reason) = refinement.fallback {
+            self.single = Err(reason);
+        }
+        let mut x = b.try_clone()?;
+        self.double()?.solve(&mut x)?;
+        Ok((x, refinement))
+    }
+
+    /// Like [`solve_tiles`](Self::solve_tiles), but gives no X where that would fall back.
+    pub fn refine(&self, b: &TileMatrix<T>) -> Result<(Option<TileMatrix<T>>, Refinement)> {
+        match &self.single {
+            Ok(single) => {
+                let (x, refinement) = refine(self.a, self.norm, b, |r| single.solve(r))?;
+                Ok((refinement.fallback.is_none().then_some(x), refinement))
+            }
+            Err(reason) => Ok((None, Refinement::abandoned(*reason))),
+        }
+    }
+
+    /// An estimate of the reciprocal condition number in the 1-norm. If it is too small for single
+    /// precision to tell, it takes the factorization in double.
+    pub fn rcond(&mut self) -> Result<f64> {
+        match self.single.as_ref().ok().map(Factors::rcond).transpose()? {
+            Some(rcond) if rcond >= f32::EPSILON => Ok(rcond.to_f64()),
+            _ => self.double()?.rcond(),
+        }
+    }
+
+    /// The LU factorization in single precision, for as long as it is in use.
+    pub fn single_lu(&self) -> Option<&Lu<T::Single>> {
+        if let Ok(Factors::Lu(lu)) = &self.single { Some(lu) } else { None }
+    }
+
+    fn double(&mut self) -> Result<&Factors<T>> {
+        let double =
+            self.double.take().map_or_else(|| Factors::new(self.a.to_tiles()?, None), Ok)?;
+        Ok(self.double.insert(double))
+    }
+}

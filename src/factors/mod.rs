@@ -1,0 +1,112 @@
+//! Factorizations as objects, and what they share: knowing when not to be trusted.
+
+mod cholesky;
+mod lu;
+mod mixed;
+mod qr;
+
+use std::sync::OnceLock;
+
+pub use cholesky::Cholesky;
+pub use lu::{LogDeterminant, Lu};
+pub use mixed::Mixed;
+pub use qr::{Lq, Qr};
+use tilerun_algorithms::estimate_rcond;
+
+use crate::{
+    Context, Error, MatMut, MatRef, Norm, Real, Result, Scalar, Structure, TileMatrix, Transpose,
+    graph,
+};
+
+/// What is known of how near to singular a factored matrix is.
+#[derive(Debug)]
+struct Health<T: Scalar> {
+    /// The 1-norm of the matrix.
+    norm: T::Real,
+    pivots: Vec<T>,
+    rcond: OnceLock<T::Real>,
+}
+
+impl<T: Scalar> Health<T> {
+    fn new(norm: T::Real, pivots: Vec<T>) -> Result<Self> {
+        let finite = norm.is_finite() && pivots.iter().all(|pivot| pivot.is_finite());
+        if finite {
+            Ok(Health { norm, pivots, rcond: OnceLock::new() })
+        } else {
+            Err(Error::NotFinite)
+        }
+    }
+
+    fn zero_pivot(&self) -> Option<usize> {
+        self.pivots.iter().position(|&pivot| pivot == T::ZERO)
+    }
+
+    fn regular(&self) -> Result<()> {
+        self.zero_pivot().map_or(Ok(()), |column| Err(Error::Singular { column }))
+    }
+
+    /// Whether a pivot has lost half of the digits, so that the condition is worth estimating.
+    fn is_suspect(&self) -> bool {
+        self.pivots.iter().any(|pivot| pivot.modulus() < self.norm * T::Real::EPSILON.sqrt())
+    }
+
+    /// Refuses a matrix whose pivots are suspect, and whose `rcond` confirms it.
+    fn check(&self, rcond: impl FnOnce() -> Result<T::Real>) -> Result<()> {
+        self.regular()?;
+        if self.is_suspect() { trusted(rcond()?).map(drop) } else { Ok(()) }
+    }
+
+    /// The estimate, made once. `solve` applies the inverse or its adjoint.
+    fn rcond(
+        &self,
+        context: Context,
+        solve: impl Fn(&mut TileMatrix<T>, Transpose) -> Result<()>,
+    ) -> Result<T::Real> {
+        if let Some(&rcond) = self.rcond.get() {
+            return Ok(rcond);
+        }
+        let solve = |x: &mut [T], transpose| {
+            in_tiles(context, MatMut::from_column(x), |x| solve(x, transpose))
+        };
+        let rcond = if self.zero_pivot().is_some() {
+            T::Real::ZERO
+        } else {
+            estimate_rcond(self.pivots.len(), self.norm, solve)?
+        };
+        Ok(*self.rcond.get_or_init(|| rcond))
+    }
+
+    /// The logarithm of the absolute value of the product of the pivots.
+    fn log_product(&self) -> T::Real {
+        Real::from_f64(self.pivots.iter().map(|pivot| pivot.modulus().to_f64().ln()).sum())
+    }
+}
+
+/// `rcond`, unless it says that no digit of an answer may be right.
+pub(crate) fn trusted<R: Real>(rcond: R) -> Result<R> {
+    if rcond >= R::EPSILON {
+        Ok(rcond)
+    } else {
+        Err(Error::IllConditioned { rcond: rcond.to_f64() })
+    }
+}
+
+fn norm_of<T: Scalar>(norm: Norm, a: &TileMatrix<T>) -> Result<T::Real> {
+    a.context()
+        .run([a.rows(), a.cols(), 1], |s| graph::norm(norm, a.share_ref(s).tiles(), a.structure()))
+}
+
+fn to_tiles<T: Scalar>(context: Context, b: MatRef<T>) -> Result<TileMatrix<T>> {
+    TileMatrix::from_view(context, b, Structure::General)
+}
+
+/// Lets `work` change `b` through a copy in tiles. After an error, `b` is as it was.
+fn in_tiles<T: Scalar>(
+    context: Context,
+    b: MatMut<T>,
+    work: impl FnOnce(&mut TileMatrix<T>) -> Result<()>,
+) -> Result<()> {
+    let mut tiles = to_tiles(context, b.view())?;
+    work(&mut tiles)?;
+    tiles.copy_to(b)
+}

@@ -1,0 +1,60 @@
+//! Mixed precision reaches double accuracy, or falls back and says why.
+
+use tilerun::*;
+
+use crate::support::{Rng, plain};
+
+#[test]
+fn refinement_reaches_double_accuracy() {
+    fn check<T: Scalar<Real = f64>>(n: usize, count: usize) {
+        let (positive, general, b) =
+            (Rng(1).positive::<T>(n), Rng(2).matrix::<T>(n, n), Rng(3).matrix::<T>(n, count));
+        for (a, mixed) in [(&positive, Mixed::cholesky(&positive)), (&general, Mixed::lu(&general))]
+        {
+            let (x, refinement) = mixed.unwrap().solve(&b).unwrap();
+            assert!(
+                refinement.fallback.is_none()
+                    && (n == 0 || (1..6).contains(&refinement.iterations)),
+                "{refinement:?}"
+            );
+            plain(a).assert_solved::<T>(&plain(&x), &plain(&b));
+        }
+    }
+    for (n, count) in [(0, 1), (7, 1), (200, 1), (130, 20)] {
+        check::<f64>(n, count);
+        check::<C64>(n, count);
+    }
+}
+
+fn fallback(a: &Matrix<f64>, b: &Matrix<f64>, method: Method) -> Option<Fallback> {
+    let mut mixed = if method == Method::Lu { Mixed::lu(a) } else { Mixed::cholesky(a) }.unwrap();
+    let (x, refinement) = mixed
+        .solve_tiles(&TileMatrix::from_view(global(), b.as_matrix(), Structure::General).unwrap())
+        .unwrap();
+    plain(a).assert_solved::<f64>(&plain(&Matrix::from_tiles(&x).unwrap()), &plain(b));
+    refinement.fallback
+}
+
+#[test]
+fn a_hilbert_matrix_falls_back() {
+    let a = Matrix::from_fn(12, 12, |i, j| 1.0 / (i + j + 1) as f64).unwrap();
+    let b = Matrix::from_fn(12, 1, |i, _| (0..12).map(|j| a[(i, j)]).sum()).unwrap();
+    assert_eq!(fallback(&a, &b, Method::Lu), Some(Fallback::Stalled));
+    assert!(matches!(
+        fallback(&a, &b, Method::Cholesky),
+        Some(Fallback::Breakdown | Fallback::Stalled)
+    ));
+}
+
+#[test]
+fn a_value_beyond_single_precision_falls_back() {
+    let (a, b) = (Rng(4).positive::<f64>(70), Rng(5).matrix::<f64>(70, 2));
+    let (mut huge_a, mut huge_b) = (a.clone(), b.clone());
+    (huge_a[(69, 69)], huge_b[(3, 1)]) = (1e39, 1e39);
+    for method in [Method::Cholesky, Method::Lu] {
+        assert_eq!(fallback(&huge_a, &b, method), Some(Fallback::Overflow));
+        assert_eq!(fallback(&a, &huge_b, method), Some(Fallback::Overflow));
+        let tiny = Matrix::from_fn(70, 70, |i, j| a[(i, j)] * 1e-60).unwrap();
+        assert_eq!(fallback(&tiny, &b, method), Some(Fallback::Breakdown));
+    }
+}
