@@ -1,6 +1,6 @@
 //! QR with LAPACK's own reflectors, each of which spans a whole column.
 
-use tilerun_runtime::{Handle, Home};
+use tilerun_runtime::Home;
 use tilerun_tile_kernels::{Part, Scalar, Side, Triangle, Triangular, block_factors_len};
 
 use super::order::{Step, steps};
@@ -50,7 +50,7 @@ impl<'a, 's, T: Scalar> Panel<'a, 's, T> {
 
 /// Replaces A by R and the reflectors, and puts their scalars in the column `tau`.
 pub(crate) fn factor<'s, T: Scalar>(a: Tiles<'_, 's, T>, tau: Tiles<'_, 's, T>) {
-    let mut panels: Vec<(Handle<[T]>, Option<Panel<T>>)> = Vec::new();
+    let mut panels = Vec::<(_, Option<Panel<T>>)>::new();
     for (tasks, step) in steps(a) {
         let (Step::Panel(k) | Step::Update { k, .. }) = step;
         let v = a.col(k.., k);

@@ -8,6 +8,9 @@ use tilerun_tile_kernels::{Layout, MatMut, MatRef, Part, Scalar};
 use super::{Grid, Origin, Shared, Store};
 use crate::{Context, Error, Result, Structure, check};
 
+/// Fills a part of the tile that has the given corner.
+type Fill<'f, T> = dyn Fn((usize, usize), Part, MatMut<T>) + Sync + 'f;
+
 /// A matrix stored as the kernels read it, so that operations on it convert nothing.
 ///
 /// It remembers its [`Context`]. Where that has several ranks, each stores only its own tiles, and
@@ -171,11 +174,8 @@ impl<T: Scalar> TileMatrix<T> {
         })
     }
 
-    /// Calls `fill` on each tile of this rank, with its corner and the part of it that is stored.
-    fn fill_tiles(
-        &mut self,
-        fill: &(dyn Fn((usize, usize), Part, MatMut<T>) + Sync),
-    ) -> Result<()> {
+    /// Calls `fill` on each tile of this rank.
+    fn fill_tiles(&mut self, fill: &Fill<T>) -> Result<()> {
         /// Tiles in one task: a few tens of microseconds of copying.
         const BATCH: usize = 16;
         let (grid, inline) = (self.grid, Runtime::inline());

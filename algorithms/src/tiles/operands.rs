@@ -20,6 +20,8 @@ pub(crate) type Muts<'t, T> = SmallVec<[MatMut<'t, T>; 2]>;
 
 /// A block has handles of two kinds, but never of both.
 type Handles<'s, D> = SmallVec<[Handle<'s, D>; 16]>;
+type Inputs<'t, 's, T> = (operands::Refs<'t, [T]>, operands::Refs<'t, View<'s, T>>);
+type Outputs<'t, 's, T> = (operands::Muts<'t, [T]>, operands::Muts<'t, View<'s, T>>);
 
 /// What a task is, apart from its operands and its body.
 #[derive(Clone, Copy)]
@@ -64,11 +66,7 @@ impl Shapes {
     }
 
     #[inline(never)]
-    fn refs<'t, T: Scalar>(
-        self,
-        (packed, views): (operands::Refs<'t, [T]>, operands::Refs<'t, View<T>>),
-        tiles: &mut Refs<'t, T>,
-    ) {
+    fn refs<'t, T: Scalar>(self, (packed, views): Inputs<'t, '_, T>, tiles: &mut Refs<'t, T>) {
         tiles.reserve(packed.len() + views.len());
         let turned = Shapes { transposed: false, ..self };
         tiles.extend(
@@ -80,11 +78,7 @@ impl Shapes {
     }
 
     #[inline(never)]
-    fn muts<'t, T: Scalar>(
-        self,
-        (packed, views): (operands::Muts<'t, [T]>, operands::Muts<'t, View<T>>),
-        tiles: &mut Muts<'t, T>,
-    ) {
+    fn muts<'t, T: Scalar>(self, (packed, views): Outputs<'t, '_, T>, tiles: &mut Muts<'t, T>) {
         tiles.reserve(packed.len() + views.len());
         tiles.extend(packed.zip(self.each()).map(|(data, shape)| MatMut::from_tile(data, shape)));
         let views = views.map(|view| view.origin.view_mut());
@@ -190,8 +184,8 @@ impl Task {
 #[inline(never)]
 fn views<'t, A: Scalar, T: Scalar, const R: usize, const W: usize>(
     shapes: &([Shapes; R], [Shapes; W]),
-    inputs: [(operands::Refs<'t, [A]>, operands::Refs<'t, View<A>>); R],
-    outputs: [(operands::Muts<'t, [T]>, operands::Muts<'t, View<T>>); W],
+    inputs: [Inputs<'t, '_, A>; R],
+    outputs: [Outputs<'t, '_, T>; W],
 ) -> ([Refs<'t, A>; R], [Muts<'t, T>; W]) {
     let (mut reads, mut writes) = (from_fn(|_| Refs::new()), from_fn(|_| Muts::new()));
     inputs.into_iter().enumerate().for_each(|(k, lists)| shapes.0[k].refs(lists, &mut reads[k]));
