@@ -1,0 +1,222 @@
+//! From what C and Fortran pass to the types that a routine's signature asks for.
+
+use std::ffi::{c_int, c_void};
+
+use tilerun::{C32, C64, Diagonal, Layout, Norm, Side, Transpose, Triangle};
+
+use super::{Result, Stop};
+
+/// Fortran's `INTEGER`, and the sizes and enums of CBLAS.
+pub type Int = c_int;
+
+/// An argument passed by address, as all of Fortran's are.
+#[derive(Clone, Copy)]
+#[repr(transparent)]
+pub struct Pointer(pub(super) *mut c_void);
+
+impl Pointer {
+    /// # Safety
+    /// It must point to a `V`.
+    #[inline(always)]
+    unsafe fn read<V>(self) -> V {
+        // SAFETY: the caller's promise.
+        unsafe { self.0.cast::<V>().read_unaligned() }
+    }
+}
+
+/// Where an argument stands in its call.
+#[derive(Clone, Copy)]
+pub struct Site {
+    /// From 1, as `xerbla` counts.
+    pub(super) position: Int,
+    /// How the call's matrices are stored.
+    pub(super) layout: Layout,
+}
+
+impl Site {
+    /// Before the first argument of a Fortran call.
+    pub const FORTRAN: Site = Site { position: 0, layout: Layout::Columns };
+
+    /// At the first argument of a CBLAS call, which is the layout.
+    #[inline(always)]
+    pub fn cblas(layout: Int) -> Result<Site> {
+        Ok(Site { position: 1, layout: Layout::coded(layout).ok_or(Stop::Illegal(1))? })
+    }
+
+    /// Moves on to the next argument.
+    #[inline(always)]
+    pub fn advance(&mut self) -> Site {
+        self.position += 1;
+        *self
+    }
+
+    /// The value, or else an error that blames this argument.
+    #[inline(always)]
+    pub(super) fn legal<V>(self, value: Option<V>) -> Result<V> {
+        value.ok_or(Stop::Illegal(self.position))
+    }
+}
+
+/// A type of parameter that can be made from the foreign type `Raw`.
+pub trait Argument<Raw>: Sized {
+    /// Converts an argument, and checks what can be checked without the others.
+    ///
+    /// # Safety
+    /// A pointer must be valid for all that the BLAS or LAPACK documents for this argument, until
+    /// the routine returns.
+    unsafe fn take(raw: Raw, site: Site) -> Result<Self>;
+}
+
+/// A value that remembers its position, for a check that involves other arguments.
+#[derive(Clone, Copy)]
+pub struct At<V> {
+    pub(super) value: V,
+    pub(super) site: Site,
+}
+
+impl<V: Copy> At<V> {
+    /// The value, if it passes `test`.
+    #[inline(always)]
+    pub fn such_that(self, test: impl FnOnce(V) -> bool) -> Result<V> {
+        self.site.legal(test(self.value).then_some(self.value))
+    }
+}
+
+impl<Raw, V: Argument<Raw>> Argument<Raw> for At<V> {
+    #[inline(always)]
+    unsafe fn take(raw: Raw, site: Site) -> Result<Self> {
+        // SAFETY: the caller's promise.
+        Ok(At { value: unsafe { V::take(raw, site) }?, site })
+    }
+}
+
+/// A blanket `impl` over `Scalar` would overlap the others, so each type is named.
+macro_rules! scalars {
+    ($($number:ty),*) => {$(
+        impl Argument<Pointer> for $number {
+            #[inline(always)]
+            unsafe fn take(raw: Pointer, _: Site) -> Result<Self> {
+                // SAFETY: the caller's promise.
+                Ok(unsafe { raw.read() })
+            }
+        }
+
+        impl Argument<$number> for $number {
+            #[inline(always)]
+            unsafe fn take(raw: Self, _: Site) -> Result<Self> {
+                Ok(raw)
+            }
+        }
+    )*};
+}
+
+scalars!(f32, f64, C32, C64);
+
+/// An integer, by value or by address.
+pub(super) trait Integer {
+    /// # Safety
+    /// An address must be that of an [`Int`].
+    unsafe fn get(self) -> Int;
+}
+
+impl Integer for Int {
+    #[inline(always)]
+    unsafe fn get(self) -> Int {
+        self
+    }
+}
+
+impl Integer for Pointer {
+    #[inline(always)]
+    unsafe fn get(self) -> Int {
+        // SAFETY: the caller's promise.
+        unsafe { self.read() }
+    }
+}
+
+/// An option: a letter in Fortran, and an enum in CBLAS.
+trait Choice: Copy + 'static {
+    const LETTERS: &[(u8, Self)];
+    const CODES: &[(Int, Self)];
+
+    #[inline(always)]
+    fn lettered(letter: u8) -> Option<Self> {
+        let letter = letter.to_ascii_uppercase();
+        Self::LETTERS.iter().find(|choice| choice.0 == letter).map(|choice| choice.1)
+    }
+
+    #[inline(always)]
+    fn coded(code: Int) -> Option<Self> {
+        Self::CODES.iter().find(|choice| choice.0 == code).map(|choice| choice.1)
+    }
+}
+
+impl Choice for Layout {
+    const LETTERS: &[(u8, Self)] = &[];
+    const CODES: &[(Int, Self)] = &[(101, Self::Rows), (102, Self::Columns)];
+}
+
+impl Choice for Transpose {
+    const LETTERS: &[(u8, Self)] = &[(b'N', Self::No), (b'T', Self::Yes), (b'C', Self::Adjoint)];
+    const CODES: &[(Int, Self)] = &[(111, Self::No), (112, Self::Yes), (113, Self::Adjoint)];
+}
+
+impl Choice for Triangle {
+    const LETTERS: &[(u8, Self)] = &[(b'U', Self::Upper), (b'L', Self::Lower)];
+    const CODES: &[(Int, Self)] = &[(121, Self::Upper), (122, Self::Lower)];
+}
+
+impl Choice for Diagonal {
+    const LETTERS: &[(u8, Self)] = &[(b'N', Self::Stored), (b'U', Self::Unit)];
+    const CODES: &[(Int, Self)] = &[(131, Self::Stored), (132, Self::Unit)];
+}
+
+impl Choice for Side {
+    const LETTERS: &[(u8, Self)] = &[(b'L', Self::Left), (b'R', Self::Right)];
+    const CODES: &[(Int, Self)] = &[(141, Self::Left), (142, Self::Right)];
+}
+
+impl Choice for Norm {
+    const LETTERS: &[(u8, Self)] = &[(b'1', Self::One), (b'O', Self::One), (b'I', Self::Infinity)];
+    const CODES: &[(Int, Self)] = &[];
+}
+
+/// As for the scalars, each type is named.
+macro_rules! choices {
+    ($($choice:ty),*) => {$(
+        impl Argument<Pointer> for $choice {
+            #[inline(always)]
+            unsafe fn take(raw: Pointer, site: Site) -> Result<Self> {
+                // SAFETY: the caller's promise.
+                site.legal(Self::lettered(unsafe { raw.read() }))
+            }
+        }
+
+        impl Argument<Int> for $choice {
+            #[inline(always)]
+            unsafe fn take(raw: Int, site: Site) -> Result<Self> {
+                site.legal(Self::coded(raw))
+            }
+        }
+    )*};
+}
+
+choices!(Transpose, Triangle, Diagonal, Side, Norm);
+
+/// A size.
+impl<Raw: Integer> Argument<Raw> for usize {
+    #[inline(always)]
+    unsafe fn take(raw: Raw, site: Site) -> Result<usize> {
+        // SAFETY: the caller's promise.
+        site.legal(usize::try_from(unsafe { raw.get() }).ok())
+    }
+}
+
+/// An integer that may be negative.
+impl<Raw: Integer> Argument<Raw> for Int {
+    #[inline(always)]
+    unsafe fn take(raw: Raw, _: Site) -> Result<Int> {
+        // SAFETY: the caller's promise.
+        Ok(unsafe { raw.get() })
+    }
+}
