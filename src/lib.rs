@@ -15,6 +15,7 @@
 //! | The BLAS and LAPACK, in place on your own memory | [`dense`], on [`MatRef`] and [`MatMut`] |
 //! | Several operations with no barrier between them | [`graph`], on a [`TileMatrix`] |
 //! | A task graph of your own | [`Runtime::scope`], on [`global`] or a [`host::Builder`] |
+//! | Any of these on a model of the Cell | [`spe::Builder`] |
 
 mod factors;
 mod interop;
@@ -32,6 +33,7 @@ pub use tilerun_host_backend as host;
 pub use tilerun_host_backend::global;
 pub use tilerun_runtime as runtime;
 pub use tilerun_runtime::{Handle, Runtime, Scope, overwrite_all, read_all, write_all};
+pub use tilerun_spe_backend as spe;
 pub use tilerun_tile_kernels::{
     C32, C64, Diagonal, Isa, IsaError, Layout, MatMut, MatRef, Part, Real, Scalar, Side, Transpose,
     Triangle, Triangular, ViewError,

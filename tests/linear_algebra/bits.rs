@@ -67,3 +67,20 @@ fn any_policy_and_any_grain_give_the_same_bits() {
         assert!(results::<f64>(&runtime) == want, "{name}");
     }
 }
+
+#[test]
+fn the_modelled_cell_gives_the_same_bits() {
+    let on = |machine, name| {
+        let builder = spe::Builder::new(spe::Machine::named(machine).unwrap());
+        builder.shared_policy(policy::by_name(name).unwrap()).build().unwrap()
+    };
+    let want = results::<f64>(&Runtime::inline());
+    for (machine, name) in spe::Machine::NAMES.into_iter().zip(policy::NAMES) {
+        let model = on(machine, name);
+        assert!(results::<f64>(model.runtime()) == want, "{name}");
+        let report = model.take_report();
+        assert!(report.spe_tasks > 10 * report.ppe_tasks, "{report:?}");
+    }
+    let model = on("qs20", "locality");
+    assert!(results::<C64>(model.runtime()) == results::<C64>(&Runtime::inline()));
+}
