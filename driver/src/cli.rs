@@ -1,12 +1,15 @@
 //! The commands and their help. Each command's flags stand beside its code.
 
-use crate::commands::convert::Convert;
+use crate::commands::{Bench, Convert, Factor, Info, Linpack, Solve, Trace};
 use crate::console;
 use crate::failure::Result;
 use clap::{CommandFactory, Parser, Subcommand};
 
 const AFTER_HELP: &str = "\
 Examples:
+  tilerun solve a.mtx b.csv -o x.csv
+  tilerun factor cholesky --random 4000 --trace run.json
+  tilerun trace run.json --svg run.svg
   tilerun convert a.csv a.npy
 
 Exit status:
@@ -26,7 +29,13 @@ pub struct Cli {
 
 #[derive(Subcommand)]
 pub enum Command {
+    Solve(Solve),
+    Factor(Factor),
+    Linpack(Linpack),
+    Bench(Bench),
+    Trace(Trace),
     Convert(Convert),
+    Info(Info),
     /// Print a shell's completion script
     #[command(after_help = "Example:\n  source <(tilerun completions bash)")]
     Completions {
@@ -38,7 +47,13 @@ pub enum Command {
 impl Command {
     pub fn run(self) -> Result<()> {
         match self {
+            Self::Solve(command) => command.run(),
+            Self::Factor(command) => command.run(),
+            Self::Linpack(command) => command.run(),
+            Self::Bench(command) => command.run(),
+            Self::Trace(command) => command.run(),
             Self::Convert(command) => command.run(),
+            Self::Info(command) => command.run(),
             Self::Completions { shell } => {
                 // The generator panics when a write fails, so it gets a buffer.
                 let mut script = Vec::new();

@@ -38,6 +38,10 @@ pub fn note(message: impl Display) {
     say("note", AnsiColor::Cyan, message);
 }
 
+pub fn warning(message: impl Display) {
+    say("warning", AnsiColor::Yellow, message);
+}
+
 pub fn error(message: impl Display) {
     say("error", AnsiColor::Red, message);
 }

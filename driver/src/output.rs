@@ -33,7 +33,7 @@ impl FormatName {
         self.to_possible_value().expect("no name is hidden").get_name().to_owned()
     }
 
-    fn format(self) -> Format {
+    pub fn format(self) -> Format {
         let name = Path::new("a").with_extension(self.extension());
         Format::from_extension(&name).expect("each name is an extension")
     }
@@ -46,6 +46,7 @@ pub struct Output {
     gzip: bool,
 }
 
+#[derive(PartialEq)]
 enum Target {
     Stdout,
     /// A device or a pipe, which a rename would replace instead of feeding it.
@@ -130,8 +131,29 @@ impl Target {
             let Ok(link) = fs::read_link(&path) else { break };
             path = folder_of(&path).join(link);
         }
+        if path.to_string_lossy().ends_with(std::path::is_separator) {
+            return Err(io::ErrorKind::IsADirectory.into());
+        }
         temporary_beside(&path)?;
-        Ok(Self::File(path))
+        Ok(Self::File(std::path::absolute(path)?))
+    }
+}
+
+/// Whether one of a command's outputs is standard output, and so leaves no room for a report.
+/// Two that would overwrite each other are refused.
+pub fn take_stdout(outputs: &[Option<&Output>], json: bool) -> Result<bool> {
+    let mut taken = Vec::new();
+    for Output { name, target, .. } in outputs.iter().flatten() {
+        if taken.contains(&target) && !matches!(target, Target::Special(_)) {
+            return Err(Failure::Input(format!("{name}: two outputs would go there")));
+        }
+        taken.push(target);
+    }
+    match taken.contains(&&Target::Stdout) {
+        true if json => {
+            Err(Failure::Input("--json and an output to - cannot share standard output".into()))
+        }
+        displaced => Ok(displaced),
     }
 }
 

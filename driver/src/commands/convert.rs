@@ -4,8 +4,8 @@ use crate::failure::Result;
 use crate::input::{self, TextFlags};
 use crate::output::{FormatName, Output};
 use clap::Args;
-use num_complex::Complex64;
 use std::path::PathBuf;
+use tilerun::C64;
 use tilerun_formats::{Element, Format, Header, Reader, Shape, write_dense, write_sparse};
 
 const EXAMPLES: &str = "\
@@ -36,9 +36,9 @@ pub struct Convert {
 impl Convert {
     pub fn run(self) -> Result<()> {
         let (output, format) = Output::for_matrix(&self.output, self.format)?;
-        let threads = std::thread::available_parallelism().map_or(1, usize::from);
+        let threads = tilerun::host::default_threads();
         let reader = input::open(&self.input, &self.text.options(threads))?;
-        let convert = if reader.header().complex { convert::<Complex64> } else { convert::<f64> };
+        let convert = if reader.header().complex { convert::<C64> } else { convert::<f64> };
         convert(&reader, &output, format)
     }
 }

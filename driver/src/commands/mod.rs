@@ -1,3 +1,17 @@
 //! One module for each command.
 
-pub mod convert;
+mod bench;
+mod convert;
+mod factor;
+mod info;
+mod linpack;
+mod solve;
+mod trace;
+
+pub use bench::Bench;
+pub use convert::Convert;
+pub use factor::Factor;
+pub use info::Info;
+pub use linpack::Linpack;
+pub use solve::Solve;
+pub use trace::Trace;

@@ -1,7 +1,11 @@
 //! The `tilerun` binary, run as a user runs it.
 
 mod convert;
+mod factor;
+mod measure;
+mod solve;
 
+use serde_json::Value;
 use std::fs;
 use std::io::Write;
 use std::path::PathBuf;
@@ -42,6 +46,18 @@ impl Folder {
         self.feed(arguments, "")
     }
 
+    /// The JSON object of a run that succeeds.
+    #[track_caller]
+    fn json(&self, arguments: &str) -> Value {
+        serde_json::from_str(&self.run(&format!("{arguments} --json")).succeeds().stdout).unwrap()
+    }
+
+    /// The numbers of a matrix file, row after row.
+    fn numbers(&self, name: &str) -> Vec<f64> {
+        let text = self.run(&format!("convert {name} - --format txt")).succeeds().stdout;
+        text.split_whitespace().map(|word| word.parse().unwrap()).collect()
+    }
+
     fn feed(&self, arguments: &str, input: &str) -> Outcome {
         let mut child = self.command(arguments).spawn().unwrap();
         child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
@@ -67,4 +83,20 @@ impl Outcome {
         assert!(self.stderr.contains(message), "'{message}' is not in '{}'", self.stderr);
         assert_eq!(self.status, Some(status), "{}", self.stderr);
     }
+}
+
+fn csv(rows: usize, cols: usize, entry: impl Fn(usize, usize) -> f64) -> String {
+    let row = |i| (0..cols).map(|j| format!("{:?}", entry(i, j))).collect::<Vec<_>>().join(",");
+    (0..rows).map(|i| row(i) + "\n").collect()
+}
+
+#[track_caller]
+fn assert_near(found: &[f64], expected: &[f64], tolerance: f64) {
+    let near = found.iter().zip(expected).all(|(a, b)| (a - b).abs() <= tolerance);
+    assert!(near && found.len() == expected.len(), "{found:?} is not {expected:?}");
+}
+
+#[track_caller]
+fn number(object: &Value, key: &str) -> f64 {
+    object[key].as_f64().unwrap_or_else(|| panic!("no number '{key}' in {object}"))
 }

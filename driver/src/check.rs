@@ -1,0 +1,116 @@
+//! How good a result is, judged in double precision against the original matrix.
+
+use crate::algebra::{column_norms, norm, product};
+use crate::console;
+use crate::engine::Engine;
+use crate::factors::Method;
+use crate::failure::{Failure, Result};
+use crate::number::{Number, Precision};
+use crate::original::Original;
+use crate::report::Report;
+use tilerun::{Matrix, Norm, Real, Transpose};
+
+/// The backward error that passes, in units of n·epsilon, as in LAPACK's tests.
+const PASSING_RATIO: f64 = 30.0;
+
+/// The relative asymmetry that Cholesky accepts as rounding in the program that wrote the matrix.
+pub const ROUNDING_ASYMMETRY: f64 = 1e-12;
+
+/// How far A·X is from B.
+pub struct Residual {
+    /// The normwise backward error of the worst column.
+    pub backward: f64,
+    /// The Frobenius norm of B − A·X.
+    pub norm: f64,
+}
+
+impl Residual {
+    /// With `least_squares`, the residual need only be orthogonal to the columns of A.
+    pub fn of<W: Number>(
+        engine: &Engine,
+        original: &Original,
+        x: &Matrix<W>,
+        b: &Matrix<W>,
+        least_squares: bool,
+    ) -> Result<Self> {
+        let a = original.load::<W>(engine, original.structure())?;
+        let ax = product(&a, Transpose::No, x)?;
+        let r = Matrix::from_fn(b.rows(), b.cols(), |i, j| b[(i, j)] - ax[(i, j)])?;
+        let lengths = column_norms(a.context(), Norm::Frobenius, &r)?;
+
+        let kind = if least_squares { Norm::Frobenius } else { Norm::Infinity };
+        let sizes = |thin| column_norms(a.context(), kind, thin);
+        let (a_size, x_sizes, b_sizes) = (norm(kind, &a)?, sizes(x)?, sizes(b)?);
+        let mut errors = sizes(&r)?;
+        if least_squares {
+            // Only ‖Aᴴ·r‖ / ‖A‖ of the residual counts. Unit columns keep the product in range.
+            let unit = |i, j: usize| {
+                if lengths[j] > 0.0 { r[(i, j)].quotient(W::of(lengths[j])) } else { W::ZERO }
+            };
+            let gradient =
+                product(&a, Transpose::Adjoint, &Matrix::from_fn(r.rows(), r.cols(), unit)?)?;
+            errors
+                .iter_mut()
+                .zip(sizes(&gradient)?)
+                .for_each(|(error, size)| *error *= ratio(size, a_size));
+        }
+        // ‖r‖ / (‖A‖·‖x‖ + ‖b‖), in an order that cannot overflow.
+        let scale = a_size.max(1.0);
+        let backward =
+            |j: usize| ratio(errors[j] / scale, a_size / scale * x_sizes[j] + b_sizes[j] / scale);
+        Ok(Self {
+            backward: (0..b.cols()).map(backward).fold(0.0, Real::max_or_nan),
+            norm: lengths.into_iter().fold(0.0, f64::hypot),
+        })
+    }
+
+    /// Fails unless the backward error is as small as a stable method leaves it.
+    pub fn judge(
+        &self,
+        (rows, cols): (usize, usize),
+        precision: Precision,
+        advice: &str,
+    ) -> Result<()> {
+        let limit =
+            PASSING_RATIO * rows.max(cols) as f64 * precision.epsilon() + ROUNDING_ASYMMETRY;
+        match self.backward {
+            error if error <= limit => Ok(()),
+            error if error.is_finite() => Err(Failure::Numerical(format!(
+                "the check failed: the backward error is {error:.1e}, and should be under {limit:.1e}{advice}"
+            ))),
+            _ => Err(Failure::Numerical("the check failed: the result overflows".into())),
+        }
+    }
+
+    pub fn describe(&self, report: &mut Report) {
+        report
+            .line("backward error", format!("{:.1e}", self.backward))
+            .key("residual", self.backward);
+        report.line("‖B − A·X‖", format!("{:.3e}", self.norm)).key("residual_norm", self.norm);
+    }
+}
+
+/// No error is 0, even of nothing.
+fn ratio(error: f64, size: f64) -> f64 {
+    if error == 0.0 { 0.0 } else { error / size }
+}
+
+/// Reports the reciprocal condition number, and warns if it leaves nothing to trust.
+pub fn describe_rcond(
+    report: &mut Report,
+    rcond: f64,
+    method: Method,
+    (rows, cols): (usize, usize),
+    precision: Precision,
+) {
+    report.line("rcond", format!("{rcond:.2e}")).key("rcond", rcond);
+    let epsilon = precision.epsilon();
+    // Reflections over m rows leave about √m·epsilon where dependent columns should leave zero.
+    let noise =
+        if method == Method::Qr { (rows.max(cols) as f64).sqrt() * epsilon } else { epsilon };
+    if rcond.is_nan() || rcond < noise {
+        console::warning(format_args!(
+            "the matrix is singular to working precision (rcond = {rcond:.2e}); the answer may have no correct digit"
+        ));
+    }
+}

@@ -1,0 +1,130 @@
+//! `tilerun factor`.
+
+use crate::algebra::cast;
+use crate::check::{Residual, describe_rcond};
+use crate::engine::{Engine, EngineFlags};
+use crate::factors::{Factors, Method};
+use crate::failure::{Failure, Result};
+use crate::input::TextFlags;
+use crate::number::{Number, Precision, with_number};
+use crate::original::{Original, Random, RandomFlags};
+use crate::output::FormatName;
+use crate::report::{ReportFlags, Reporter};
+use crate::store::Destination;
+use clap::Args;
+use std::path::PathBuf;
+use tilerun::Matrix;
+
+const EXAMPLES: &str = "\
+Examples:
+  tilerun factor cholesky a.mtx -o factors/
+  tilerun solve --factors factors/ b.csv -o x.csv
+  tilerun factor qr --random 8000x1000 --json";
+
+/// Random vectors on which the factors must act as A does. One would nearly always show a fault.
+const PROBES: usize = 4;
+
+/// Any seed but the default one, whose matrix would start with the probes.
+const PROBE_SEED: u64 = u64::MAX;
+
+/// Factor A, and check the factors against it
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Factor {
+    /// The factorization
+    method: Method,
+    /// The matrix, or - for standard input
+    #[arg(conflicts_with = "random")]
+    a: Option<PathBuf>,
+    /// Write the factors to this folder, for `tilerun solve --factors`
+    #[arg(short, long, value_name = "DIR")]
+    output: Option<PathBuf>,
+    /// The format of the factors
+    #[arg(long, default_value = "npy", requires = "output")]
+    format: FormatName,
+    /// The arithmetic, f64 or f32; complex input stays complex
+    #[arg(long, value_enum, default_value_t, hide_possible_values = true)]
+    precision: Precision,
+    #[command(flatten)]
+    random: RandomFlags,
+    #[command(flatten)]
+    engine: EngineFlags,
+    #[command(flatten)]
+    report: ReportFlags,
+    #[command(flatten)]
+    text: TextFlags,
+}
+
+impl Factor {
+    pub fn run(self) -> Result<()> {
+        if self.precision == Precision::Mixed {
+            return Err(Failure::Input(
+                "--precision mixed refines a solution; factors are in f64 or f32".into(),
+            ));
+        }
+        let reporter = self.report.prepare(None)?;
+        let engine = self.engine.start(reporter.needs_schedule())?;
+        let mut options = self.text.options(engine.threads);
+        options.finite = true;
+        let original =
+            self.random.open(self.a.as_deref(), self.method == Method::Cholesky, &options)?;
+        self.method.check_shape(&original)?;
+        with_number!(self.precision, original.is_complex(), T => self.factor::<T>(&engine, &original, &reporter))
+    }
+
+    fn factor<T: Number>(
+        &self,
+        engine: &Engine,
+        original: &Original,
+        reporter: &Reporter,
+    ) -> Result<()> {
+        let (method, precision, shape) = (self.method, self.precision, original.shape());
+        engine.require(original.name(), shape, self.peak_bytes::<T>(engine, original))?;
+        let destination = self
+            .output
+            .as_deref()
+            .map(|folder| Destination::new(folder, self.format))
+            .transpose()?;
+
+        let a = method.load::<T>(engine, original)?;
+        let (factors, timing) =
+            engine.measure(method.name(), method.factor_flops::<T>(shape), || {
+                Factors::new(method, a)
+            })?;
+        let mut report = method.report::<T>(shape, precision, "");
+        engine.describe(&mut report);
+        timing.describe(&mut report);
+        if let Some(rcond) = factors.rcond()? {
+            describe_rcond(&mut report, rcond, method, shape, precision);
+        }
+
+        let random = Random::general((shape.1, PROBES), PROBE_SEED);
+        let probes = Matrix::from_fn(shape.1, PROBES, |i, j| random.at::<T>(i, j))?;
+        let images = factors.times(&probes)?;
+        let files =
+            destination.as_ref().map_or(Ok(Vec::new()), |to| to.stage(&factors, precision))?;
+        // The original takes the place of the factors in memory.
+        drop(factors);
+        let residual =
+            Residual::of::<T::Wide>(engine, original, &cast(&probes)?, &cast(&images)?, false)?;
+        residual.judge(shape, precision, method.advice())?;
+        report.line(
+            "backward error",
+            format!("{:.1e}, on {PROBES} probe vectors", residual.backward),
+        );
+        report.key("residual", residual.backward);
+        reporter.finish(report, &timing, files)
+    }
+
+    fn peak_bytes<T: Number>(&self, engine: &Engine, original: &Original) -> f64 {
+        let (rows, cols) = original.shape();
+        let beside = match (self.method, &self.output) {
+            // Q is formed in tiles and then whole.
+            (Method::Qr, Some(_)) => 2.0 * engine.bytes::<T>((rows, rows.min(cols))),
+            (Method::Qr, None) => engine.bytes::<T>((rows.min(cols), cols)),
+            _ => 0.0,
+        };
+        Method::peak_bytes::<T>(Some(self.method), engine, original, self.precision, PROBES)
+            + beside
+    }
+}

@@ -1,0 +1,97 @@
+//! `tilerun trace`.
+
+use crate::console;
+use crate::failure::{Failure, Result};
+use crate::input::is_dash;
+use crate::output::{self, Output};
+use crate::report::Report;
+use clap::Args;
+use flate2::bufread::MultiGzDecoder;
+use serde_json::json;
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read};
+use std::path::PathBuf;
+use tilerun_traces::{ReadError, Record, read_chrome, write_dot, write_svg};
+
+const EXAMPLES: &str = "\
+Example:
+  tilerun factor cholesky --random 2048 --trace run.json
+  tilerun trace run.json --svg run.svg";
+
+/// Explain a recorded schedule: kernels, idle time, locality and the critical path
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Trace {
+    /// What --trace wrote, or - for standard input
+    file: PathBuf,
+    /// Draw the schedule as a Gantt chart
+    #[arg(long, value_name = "OUT")]
+    svg: Option<PathBuf>,
+    /// Write the task graph as DOT
+    #[arg(long, value_name = "OUT")]
+    graph: Option<PathBuf>,
+    /// Print one JSON object in place of the report
+    #[arg(long)]
+    json: bool,
+}
+
+impl Trace {
+    pub fn run(self) -> Result<()> {
+        let svg = self.svg.as_deref().map(Output::new).transpose()?;
+        let graph = self.graph.as_deref().map(Output::new).transpose()?;
+        let displaced = output::take_stdout(&[svg.as_ref(), graph.as_ref()], self.json)?;
+        let record = self
+            .read()
+            .map_err(|error| Failure::Input(format!("{}: {error}", self.file.display())))?;
+        let files = [
+            svg.map(|svg| svg.stage(|out| write_svg(&record, out))).transpose()?,
+            graph.map(|graph| graph.stage(|out| write_dot(&record, out))).transpose()?,
+        ];
+        output::commit(files.into_iter().flatten())?;
+
+        let found = tilerun_traces::Report::new(&record);
+        if displaced {
+            Ok(())
+        } else if self.json {
+            summary(&record, &found).print(true)
+        } else {
+            console::print(found.to_string().trim_end())
+        }
+    }
+
+    fn read(&self) -> std::result::Result<Record, ReadError> {
+        let input: Box<dyn Read> = if is_dash(&self.file) {
+            Box::new(io::stdin())
+        } else {
+            Box::new(File::open(&self.file)?)
+        };
+        let mut input = BufReader::new(input);
+        if input.fill_buf()?.starts_with(b"\x1F\x8B") {
+            read_chrome(MultiGzDecoder::new(input))
+        } else {
+            read_chrome(input)
+        }
+    }
+}
+
+fn summary(record: &Record, found: &tilerun_traces::Report) -> Report {
+    let seconds = |nanoseconds: f64| nanoseconds / 1e9;
+    let kinds: Vec<_> = found
+        .kinds
+        .iter()
+        .map(|kind| json!({"kind": kind.kind, "tasks": kind.tasks, "seconds": seconds(kind.time)}))
+        .collect();
+    let mut report = Report::default();
+    report
+        .key("backend", &record.backend)
+        .key("policy", &record.policy)
+        .key("threads", found.workers);
+    report.key("modelled", record.clock == tilerun::runtime::record::Clock::Modelled);
+    report.key("tasks", found.tasks).key("kinds", kinds).key("seconds", seconds(found.makespan));
+    report
+        .key("work_seconds", seconds(found.work))
+        .key("critical_path_seconds", seconds(found.critical_time));
+    report.key("lower_bound_seconds", seconds(found.lower_bound()));
+    report.key("locality", found.locality_hits as f64 / found.locality_chances as f64);
+    report
+}

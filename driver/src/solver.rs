@@ -1,0 +1,165 @@
+//! Solving a system from its original matrix, directly or in mixed precision.
+
+use crate::algebra::{cast, product, to_tiles};
+use crate::engine::{Engine, Timing};
+use crate::factors::{Factors, Method, minimum_norm};
+use crate::failure::{Failure, Result};
+use crate::number::{Number, Precision};
+use crate::original::Original;
+use crate::report::Report;
+use tilerun::{Fallback, Matrix, Mixed, Real, Refinement, Scalar, Source, TileMatrix, Transpose};
+
+/// A solution in double precision, however it was computed.
+pub struct Solution<W: Number> {
+    pub x: Matrix<W>,
+    pub method: Method,
+    pub rcond: f64,
+    pub refinement: Option<Refinement>,
+    pub timing: Timing,
+}
+
+/// A system to solve. Without a method, the cheapest one that works is used.
+pub struct System<'a> {
+    pub engine: &'a Engine,
+    pub original: &'a Original,
+    pub method: Option<Method>,
+    pub precision: Precision,
+}
+
+type Attempt<T> =
+    fn(&Engine, Method, TileMatrix<T>, TileMatrix<T>) -> Result<Solution<<T as Number>::Wide>>;
+
+impl System<'_> {
+    /// Refuses a system with `count` right-hand sides that the method or the memory cannot take.
+    pub fn admit<T: Number>(&self, count: usize) -> Result<()> {
+        let Self { engine, original, method, precision } = *self;
+        method.map_or(Ok(()), |method| method.check_shape(original))?;
+        let shape = original.shape();
+        if precision == Precision::Mixed && (method == Some(Method::Qr) || shape.0 != shape.1) {
+            return Err(Failure::Input(
+                "--precision mixed is for Cholesky and LU, on a square matrix".into(),
+            ));
+        }
+        engine.require(
+            original.name(),
+            shape,
+            Method::peak_bytes::<T>(method, engine, original, precision, count),
+        )
+    }
+
+    /// Solves for `b`. If there is none, it is set to A·ones.
+    pub fn solve<T: Number>(&self, b: &mut Option<Matrix<T::Wide>>) -> Result<Solution<T::Wide>> {
+        match self.precision {
+            Precision::Mixed => self.solve_by::<T::Wide>(refined, b),
+            Precision::F64 | Precision::F32 => self.solve_by::<T>(direct, b),
+        }
+    }
+
+    fn solve_by<T: Number>(
+        &self,
+        attempt: Attempt<T>,
+        b: &mut Option<Matrix<T::Wide>>,
+    ) -> Result<Solution<T::Wide>> {
+        let Self { engine, original, .. } = *self;
+        let (method, a) = match self.method {
+            Some(method) => (method, method.load::<T>(engine, original)?),
+            None => Method::choose(engine, original)?,
+        };
+        let given = match b {
+            Some(given) => given,
+            None => b.insert(cast(&product(
+                &a,
+                Transpose::No,
+                &Matrix::from_fn(a.cols(), 1, |_, _| T::ONE)?,
+            )?)?),
+        };
+        let count = given.cols();
+        match attempt(engine, method, a, to_tiles(engine.context(), &cast(given)?)?) {
+            Err(Failure::Numerical(_)) if self.method.is_none() && method == Method::Cholesky => {
+                let by_lu = Self { method: Some(Method::Lu), ..*self };
+                by_lu.admit::<T>(count)?;
+                by_lu.solve_by(attempt, b)
+            }
+            outcome => outcome,
+        }
+    }
+}
+
+fn flops<T: Number>(method: Method, a: &TileMatrix<T>, b: &TileMatrix<T>) -> f64 {
+    method.factor_flops::<T>(a.shape()) + method.solve_flops::<T>(a.shape(), b.cols())
+}
+
+fn direct<T: Number>(
+    engine: &Engine,
+    method: Method,
+    a: TileMatrix<T>,
+    b: TileMatrix<T>,
+) -> Result<Solution<T::Wide>> {
+    let flops = flops(method, &a, &b);
+    if a.rows() < a.cols() {
+        let ((x, lq), timing) = engine.measure("LQ", flops, || minimum_norm(a, b))?;
+        return Solution::new(&x, method, lq.rcond()?.to_f64(), timing);
+    }
+    let ((x, factors), timing) = engine.measure(method.name(), flops, || {
+        let factors = Factors::new(method, a)?;
+        factors.solve(b).map(|x| (x, factors))
+    })?;
+    Solution::new(&x, method, factors.rcond()?.expect("the matrix is not wide"), timing)
+}
+
+fn refined<W>(
+    engine: &Engine,
+    method: Method,
+    a: TileMatrix<W>,
+    b: TileMatrix<W>,
+) -> Result<Solution<W>>
+where
+    W: Number<Wide = W> + Scalar<Real = f64>,
+{
+    let (((x, refinement), mut mixed), timing) =
+        engine.measure(method.name(), flops(method, &a, &b), || {
+            let mut mixed = Mixed::from_source(Source::Tiles(&a))?;
+            mixed.solve_tiles(&b).map(|solved| (solved, mixed))
+        })?;
+    Ok(Solution {
+        refinement: Some(refinement),
+        ..Solution::new(&x, method, mixed.rcond()?, timing)?
+    })
+}
+
+impl<W: Number> Solution<W> {
+    pub fn new<T: Number>(
+        x: &TileMatrix<T>,
+        method: Method,
+        rcond: f64,
+        timing: Timing,
+    ) -> Result<Self> {
+        Ok(Self { x: cast(&Matrix::from_tiles(x)?)?, method, rcond, refinement: None, timing })
+    }
+
+    /// Starts a report with the problem, and how it was solved.
+    pub fn report(&self, engine: &Engine, shape: (usize, usize), precision: Precision) -> Report {
+        let goal = match shape.0.cmp(&shape.1) {
+            std::cmp::Ordering::Greater => ", least squares",
+            std::cmp::Ordering::Less => ", minimum norm",
+            std::cmp::Ordering::Equal => "",
+        };
+        let mut report = self.method.report::<W>(shape, precision, goal);
+        if let Some(Refinement { iterations, fallback, .. }) = self.refinement {
+            let outcome = match fallback {
+                None => "",
+                Some(Fallback::Overflow) => "; fell back to f64, since a value overflows f32",
+                Some(Fallback::Breakdown) => {
+                    "; fell back to f64, since the factorization fails in f32"
+                }
+                Some(_) => "; fell back to f64, since the corrections stalled",
+            };
+            let plural = if iterations == 1 { "" } else { "s" };
+            report.line("refinement", format!("{iterations} iteration{plural}{outcome}"));
+            report.key("iterations", iterations).key("fell_back", fallback.is_some());
+        }
+        engine.describe(&mut report);
+        self.timing.describe(&mut report);
+        report
+    }
+}

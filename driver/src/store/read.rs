@@ -1,0 +1,208 @@
+//! Reading factors back, and solving with them.
+
+use super::{FORMAT, MANIFEST, Manifest, Signature, VERSION};
+use crate::algebra::{product, to_tiles};
+use crate::engine::Engine;
+use crate::factors::{Factors, Method, minimum_norm};
+use crate::failure::{Failure, Result};
+use crate::input;
+use crate::number::Number;
+use crate::original::HERMITIAN;
+use crate::solver::Solution;
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
+use tilerun::{
+    Cholesky, Lu, Matrix, Part, Real, Side, Structure, TileMatrix, Transpose, Triangular, graph,
+};
+use tilerun_formats::{Options, Reader, Run};
+
+/// A folder of factors whose manifest has been read.
+pub struct Stored {
+    folder: PathBuf,
+    options: Options,
+    pub manifest: Manifest,
+}
+
+fn fault(file: impl Display, cause: impl Display) -> Failure {
+    Failure::Input(format!("{file}: {cause}"))
+}
+
+impl Stored {
+    pub fn open(folder: &Path, engine: &Engine) -> Result<Self> {
+        let path = folder.join(MANIFEST);
+        let name = path.display();
+        let text = std::fs::read_to_string(&path).map_err(|error| {
+            fault(
+                &name,
+                format!("{error}; --factors takes a folder that `tilerun factor -o` wrote"),
+            )
+        })?;
+        let damaged = |error| fault(&name, format!("not a manifest of factors: {error}"));
+        let Signature { format, version } = serde_json::from_str(&text).map_err(damaged)?;
+        if format != FORMAT {
+            return Err(fault(
+                &name,
+                format!("not a manifest of factors: its format is not \"{FORMAT}\""),
+            ));
+        }
+        if version != VERSION {
+            return Err(fault(
+                &name,
+                format!(
+                    "the factors have format version {version}, and this tilerun reads version {VERSION}"
+                ),
+            ));
+        }
+        let manifest: Manifest = serde_json::from_str(&text).map_err(damaged)?;
+        if manifest.method != Method::Qr && manifest.rows != manifest.cols {
+            return Err(fault(&name, format!("{} factors must be square", manifest.method.name())));
+        }
+        let mut options = Options::default();
+        (options.finite, options.threads, options.memory) =
+            (true, engine.threads, crate::memory::available());
+        Ok(Self { folder: folder.into(), options, manifest })
+    }
+
+    pub fn name(&self) -> String {
+        self.folder.display().to_string()
+    }
+
+    pub fn shape(&self) -> (usize, usize) {
+        (self.manifest.rows, self.manifest.cols)
+    }
+
+    /// The memory that the factors take in tiles.
+    pub fn bytes<T: Number>(&self, engine: &Engine) -> f64 {
+        let side = self.manifest.rows.min(self.manifest.cols);
+        match self.manifest.method {
+            Method::Cholesky => engine.bytes::<T>(self.shape()) / 2.0,
+            Method::Lu => engine.bytes::<T>(self.shape()),
+            Method::Qr => engine.bytes::<T>(self.shape()) + engine.bytes::<T>((side, side)),
+        }
+    }
+
+    pub fn solve<T: Number>(&self, engine: &Engine, b: &Matrix<T>) -> Result<Solution<T::Wide>> {
+        let Manifest { method, rows: n, norm, rcond, .. } = self.manifest;
+        let (context, flops) = (engine.context(), method.solve_flops::<T>(self.shape(), b.cols()));
+        let norm = || norm.map(Real::from_f64).ok_or_else(|| self.lacks("norm"));
+        let factors = match method {
+            Method::Qr => return self.solve_by_qr(engine, b, flops),
+            Method::Cholesky => {
+                let mut l = TileMatrix::zeros(context, n, n, HERMITIAN)?;
+                self.read("L", Part::Lower, &mut l)?;
+                Factors::Cholesky(Cholesky::from_factor(l, norm()?)?)
+            }
+            Method::Lu => {
+                let mut both = TileMatrix::zeros(context, n, n, Structure::General)?;
+                self.read("L", Part::StrictlyLower, &mut both)?;
+                self.read("U", Part::Upper, &mut both)?;
+                Factors::Lu(Lu::from_factors(both, &self.pivots()?, norm()?)?)
+            }
+        };
+        let b = to_tiles(context, b)?;
+        let (x, timing) = engine.measure("solving", flops, || factors.solve(b))?;
+        Solution::new(&x, method, rcond.ok_or_else(|| self.lacks("rcond"))?, timing)
+    }
+
+    fn solve_by_qr<T: Number>(
+        &self,
+        engine: &Engine,
+        b: &Matrix<T>,
+        flops: f64,
+    ) -> Result<Solution<T::Wide>> {
+        let (context, (m, n)) = (engine.context(), self.shape());
+        let mut q = TileMatrix::zeros(context, m, m.min(n), Structure::General)?;
+        let mut r = TileMatrix::zeros(context, m.min(n), n, Structure::General)?;
+        self.read("Q", Part::Full, &mut q)?;
+        self.read("R", Part::Upper, &mut r)?;
+        let ((x, lq), timing) = engine.measure("solving", flops, || {
+            let mut y = to_tiles(context, &product(&q, Transpose::Adjoint, b)?)?;
+            if m < n {
+                return minimum_norm(r, y).map(|(x, lq)| (x, Some(lq)));
+            }
+            if let Some(column) = r.diagonal()?.iter().position(|&pivot| pivot == T::ZERO) {
+                return Err(tilerun::Error::Singular { column }.into());
+            }
+            context.run([n, n, b.cols()], |s| {
+                graph::trsm(
+                    Side::Left,
+                    T::ONE,
+                    r.share_ref(s).tiles(),
+                    Triangular::UPPER,
+                    y.share(s).tiles(),
+                )
+            })?;
+            Ok((y, None))
+        })?;
+        let rcond = match lq {
+            Some(lq) => lq.rcond()?.to_f64(),
+            None => self.manifest.rcond.ok_or_else(|| self.lacks("rcond"))?,
+        };
+        Solution::new(&x, Method::Qr, rcond, timing)
+    }
+
+    fn lacks(&self, what: &str) -> Failure {
+        fault(self.folder.join(MANIFEST).display(), format!("it does not give the {what}"))
+    }
+
+    fn factor(&self, factor: &str, (rows, cols): (usize, usize)) -> Result<Reader> {
+        let file = self
+            .manifest
+            .files
+            .get(factor)
+            .ok_or_else(|| self.lacks(&format!("file of {factor}")))?;
+        let reader = input::open(&self.folder.join(file), &self.options)?;
+        let (m, n) = (reader.header().rows, reader.header().cols);
+        if (m, n) != (rows, cols) {
+            return Err(fault(
+                reader.name(),
+                format!("it is {m}×{n}, but by the manifest {factor} is {rows}×{cols}"),
+            ));
+        }
+        Ok(reader)
+    }
+
+    /// Adds `part` of a factor to `tiles`. The rest must be zeros, with ones on the diagonal.
+    fn read<T: Number>(&self, factor: &str, part: Part, tiles: &mut TileMatrix<T>) -> Result<()> {
+        let (reader, mut stray) = (self.factor(factor, tiles.shape())?, None);
+        reader.read(|run: Run<'_, T>| {
+            for (i, j, value) in run.entries() {
+                if part.contains(i, j) {
+                    tiles.get_mut(i, j).into_iter().for_each(|entry| *entry += value);
+                } else if value != T::of(f64::from(i == j)) {
+                    stray.get_or_insert((i + 1, j + 1));
+                }
+            }
+        })?;
+        stray.map_or(Ok(()), |(i, j)| {
+            Err(fault(
+                reader.name(),
+                format!(
+                    "entry ({i}, {j}) should be {}, in the triangular factor {factor}",
+                    u8::from(i == j)
+                ),
+            ))
+        })
+    }
+
+    /// The exchanges that make up P.
+    fn pivots(&self) -> Result<Vec<u32>> {
+        let (reader, n) = (self.factor("P", self.shape())?, self.manifest.rows);
+        let mut ones = reader.read_triplets::<f64>()?;
+        ones.retain(|&(.., value)| value != 0.0);
+        // For each row of A, the place that it must end in.
+        let mut places: Vec<usize> = ones.iter().map(|&(i, ..)| i).collect();
+        let by_columns = ones.iter().map(|&(_, j, value)| (j, value)).eq((0..n).map(|j| (j, 1.0)));
+        ones.sort_by_key(|&(i, ..)| i);
+        if !by_columns || !ones.iter().map(|&(i, ..)| i).eq(0..n) {
+            return Err(fault(reader.name(), "it is not a permutation matrix"));
+        }
+        // For each place, where the row that must end there is now.
+        let mut sources: Vec<usize> = ones.iter().map(|&(_, j, _)| j).collect();
+        for k in 0..n {
+            sources[places[k]] = sources[k];
+            places.swap(k, sources[k]);
+        }
+        Ok(sources.into_iter().map(|row| row as u32).collect())
+    }
+}
