@@ -163,6 +163,16 @@ impl<'s> Scope<'s> {
         }
     }
 
+    /// Says that the copies of `handle` on other ranks than its home can be freed once the tasks
+    /// submitted so far are done with them. It is a hint: a later task gets a new copy.
+    pub fn evict<T: ?Sized>(&self, handle: Handle<'s, T>) {
+        let mut parts = self.parts();
+        let (graph, session) = parts.get();
+        if let Some(data) = graph.data_id(handle.key) {
+            abort_on_panic(|| session.evict(graph, data));
+        }
+    }
+
     /// Runs tasks until those submitted so far have written `handle`, then calls `look` on its
     /// value. Other tasks go on meanwhile.
     ///

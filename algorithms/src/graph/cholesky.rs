@@ -2,6 +2,7 @@
 
 use tilerun_tile_kernels::{Scalar, Side, Triangle, Triangular};
 
+use super::order::stages;
 use super::{triangular_gram, triangular_inverse, trsm};
 use crate::tasks::Tasks;
 use crate::tiles::evenly;
@@ -21,17 +22,28 @@ pub fn cholesky<T: Scalar>(a: Tiles<T>, triangle: Triangle) -> Result<()> {
     let (n, lower) = (a.rows(), Symmetric::hermitian(Triangle::Lower));
     let mut lanes = (0..).map(Tasks::in_lane);
 
-    // Left-looking, so each tile is finished while it is in cache.
-    for (k, row, diagonal) in (0..n).map(|k| (k, a.row(k, ..k), a.at(k, k))) {
-        let tasks = lanes.next().unwrap_or(Tasks::ANY).critical(true);
-        tasks.herk(-T::ONE, row, row.adjoint(), T::ONE, diagonal, lower);
-        tasks.potrf(diagonal);
-        diagonal.finish();
-        for (rows, tasks) in evenly(k + 1..n, rows_at_once(a, n - k)).zip(&mut lanes) {
-            let below = a.col(rows.clone(), k);
-            tasks.subtract(a.block(rows, ..k), row.adjoint(), below);
-            tasks.trsm(Side::Right, diagonal.adjoint(), Triangular::UPPER, below);
-            below.finish();
+    // Left-looking, so each tile is finished while it is in cache. A stage finishes its own
+    // columns, ahead of other work, and subtracts them from the later ones.
+    for stage in stages(n, a) {
+        for k in stage.start..n {
+            let (done, is_due) = (a.block(.., stage.start..stage.end.min(k)), k < stage.end);
+            let (row, diagonal) = (done.row(k, ..), a.at(k, k));
+            let tasks = lanes.next().unwrap_or(Tasks::ANY).critical(is_due);
+            tasks.herk(-T::ONE, row, row.adjoint(), T::ONE, diagonal, lower);
+            if is_due {
+                tasks.potrf(diagonal);
+                diagonal.finish();
+            }
+            for (rows, tasks) in evenly(k + 1..n, rows_at_once(a, n - k)).zip(&mut lanes) {
+                let (below, tasks) =
+                    (a.col(rows.clone(), k), tasks.critical(is_due && stage.end < n));
+                tasks.subtract(done.block(rows, ..), row.adjoint(), below);
+                if is_due {
+                    tasks.trsm(Side::Right, diagonal.adjoint(), Triangular::UPPER, below);
+                    below.finish();
+                }
+            }
+            a.row(k, stage.start..stage.end.min(k + 1)).evict();
         }
     }
     Ok(())
@@ -39,7 +51,7 @@ pub fn cholesky<T: Scalar>(a: Tiles<T>, triangle: Triangle) -> Result<()> {
 
 /// Groups get smaller towards the end, so that each worker still has two.
 fn rows_at_once<T: Scalar>(a: Tiles<T>, left: usize) -> usize {
-    (left / (2 * a.scope().runtime().workers())).min(ROWS_AT_ONCE).min(a.reach())
+    (left / (2 * a.scope().runtime().workers())).min(ROWS_AT_ONCE.min(a.grain()) * a.owners())
 }
 
 /// Replaces B by `A⁻¹·B`, given the factor that [`cholesky`] left in `triangle`.

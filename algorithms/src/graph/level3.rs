@@ -2,6 +2,7 @@
 
 use tilerun_tile_kernels::{Part, Scalar, Side, Triangle};
 
+use super::order::stages;
 use crate::tasks::Tasks;
 use crate::tiles::evenly;
 use crate::{Result, Symmetric, Tiles, check};
@@ -11,7 +12,7 @@ use crate::{Result, Symmetric, Tiles, check};
 const SIDE: usize = 2;
 
 fn side<T: Scalar>(c: Tiles<T>) -> usize {
-    SIDE.min(c.reach().isqrt())
+    SIDE.min(c.grain().isqrt())
 }
 
 /// With alpha = 0 the factors are not read: it is as if they had no columns.
@@ -35,13 +36,20 @@ pub fn gemm<'s, T: Scalar>(
     a.check_input(Part::Full, c)?;
     b.check_input(Part::Full, c)?;
     c.check_output(Part::Full)?;
-    for cols in evenly(0..c.cols(), side(c)) {
-        for rows in evenly(0..c.rows(), side(c)) {
-            let (a, c) =
-                (unless_zero(alpha, a.block(rows.clone(), ..)), c.block(rows, cols.clone()));
-            Tasks::ANY.gemm(alpha, a, b.block(.., cols.clone()), beta, c);
-            c.finish();
+    let a = unless_zero(alpha, a);
+    for stage in stages(a.cols(), c) {
+        let beta = if stage.start == 0 { beta } else { T::ONE };
+        let (a, b) = (a.block(.., stage.clone()), b.block(stage, ..));
+        for cols in evenly(0..c.cols(), side(c) * c.transposed().owners()) {
+            let b = b.block(.., cols.clone());
+            for rows in evenly(0..c.rows(), side(c) * c.owners()) {
+                let (a, c) = (a.block(rows.clone(), ..), c.block(rows, cols.clone()));
+                Tasks::ANY.gemm(alpha, a, b, beta, c);
+                c.finish();
+            }
+            b.evict();
         }
+        a.evict();
     }
     Ok(())
 }
@@ -88,6 +96,8 @@ pub fn symm<'s, T: Scalar>(
             );
             c.finish();
         }
+        lower.row(i, ..=i).evict();
+        lower.col(i.., i).evict();
     }
     Ok(())
 }

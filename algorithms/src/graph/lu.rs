@@ -31,6 +31,10 @@ pub fn lu<'s, T: Scalar>(
                 tasks.trsm(Side::Left, a.at(k, k), Triangular::UNIT_LOWER, a.at(k, j));
                 tasks.subtract(a.col(k + 1.., k), a.at(k, j), a.col(k + 1.., j));
                 a.at(k, j).finish();
+                a.at(k, j).evict();
+                if j + 1 == a.cols() {
+                    a.col(k.., k).evict();
+                }
             }
         }
     }

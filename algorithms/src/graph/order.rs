@@ -24,8 +24,18 @@ pub(super) fn groups<T: Scalar>(
     len: usize,
     a: Tiles<T>,
 ) -> impl Iterator<Item = Range<usize>> + use<T> {
-    let size = PANELS_AT_ONCE.min(a.reach());
+    let size = PANELS_AT_ONCE.min(a.grain());
     (0..len).step_by(size).map(move |first| first..len.min(first + size))
+}
+
+/// `0..len` in the stages of a left-looking algorithm, of which there is at least one. One rank
+/// takes it whole. Several go by groups, or each would come to hold copies of most of the matrix.
+pub(super) fn stages<T: Scalar>(
+    len: usize,
+    a: Tiles<T>,
+) -> impl Iterator<Item = Range<usize>> + use<T> {
+    let size = if a.is_distributed() { PANELS_AT_ONCE } else { len.max(1) };
+    (0..len.max(1)).step_by(size).map(move |first| first..len.min(first + size))
 }
 
 /// Every step of a factorization of `a`, with the lane and priority of its tasks.

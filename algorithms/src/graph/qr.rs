@@ -4,10 +4,11 @@ use tilerun_tile_kernels::{Part, Scalar, Side, Transpose, Triangular};
 
 use super::SharedQrFactors;
 use super::order::{Step, steps};
-use super::qr_factors::Node;
+use super::qr_factors::{Node, Tree};
 use super::triangular::solve_from_left;
 use crate::options::from_left;
 use crate::tasks::Tasks;
+use crate::tiles::evenly;
 use crate::{Error, Result, Tiles, check};
 
 /// Replaces the upper triangle of A by R, where `A = Q·R`. The rest of A and `q` then hold Q.
@@ -28,23 +29,25 @@ pub fn qr<'s, T: Scalar>(a: Tiles<'_, 's, T>, q: &SharedQrFactors<'_, 's, T>) ->
                 }
             }),
             Step::Update { k, j } => {
-                tree.nodes(k).for_each(|node| reflect(tasks, (a, q), k, node, true, a.col(.., j)))
+                reflect(tasks, (a, q), (tree, k), true, a.col(.., j));
+                if j + 1 == a.cols() {
+                    q.evict(a, k);
+                }
             }
         }
     }
     Ok(())
 }
 
-/// Applies one node of panel `k`, or its adjoint, to the tile column `c`.
+/// Applies panel `k`, or its adjoint, to the tile column `c`.
 fn reflect<'s, T: Scalar>(
     tasks: Tasks,
     (a, q): (Tiles<'_, 's, T>, &SharedQrFactors<'_, 's, T>),
-    k: usize,
-    node: Node,
+    (tree, k): (Tree, usize),
     adjoint: bool,
     c: Tiles<'_, 's, T>,
 ) {
-    match node {
+    let apply = |node| match node {
         Node::Triangle { leaf, row } => {
             let (v, factors) = q.triangle(leaf, k);
             tasks.larfb(v, a.at(row, k).shape(), factors, adjoint, c.at(row, 0));
@@ -58,7 +61,13 @@ fn reflect<'s, T: Scalar>(
                 c.col(rows, 0),
             );
         }
+    };
+    if adjoint {
+        tree.nodes(k).for_each(apply)
+    } else {
+        tree.nodes(k).rev().for_each(apply)
     }
+    c.col(k.., 0).evict();
 }
 
 /// Multiplies C from `side` by the square Q that [`qr`] left, or by its transpose or adjoint.
@@ -76,15 +85,14 @@ pub fn apply_q<'s, T: Scalar>(
     a.check_output(Part::Full)?;
     c.check_output(Part::Full)?;
     let (tree, panels) = (q.tree(a)?, a.rows().min(a.cols()));
-    for (tasks, c) in (0..c.cols()).map(|j| (Tasks::in_lane(j), c.col(.., j))) {
-        let nodes = (0..panels).flat_map(|k| tree.nodes(k).map(move |node| (k, node)));
-        let apply = |(k, node)| reflect(tasks, (a, q), k, node, adjoint, c);
+    // One rank finishes a column while it is in cache. Several send each panel once, for all.
+    for cols in evenly(0..c.cols(), if c.is_distributed() { c.cols() } else { 1 }) {
+        let (tasks, c) = (Tasks::in_lane(cols.start), c.block(.., cols));
         // conj(Q)·C = conj(Q·conj(C)).
         tasks.conjugate_if(conjugate, c);
-        if adjoint {
-            nodes.for_each(apply)
-        } else {
-            nodes.rev().for_each(apply)
+        for k in (0..panels).map(|k| if adjoint { k } else { panels - 1 - k }) {
+            (0..c.cols()).for_each(|j| reflect(tasks, (a, q), (tree, k), adjoint, c.col(.., j)));
+            q.evict(a, k);
         }
         tasks.conjugate_if(conjugate, c);
     }

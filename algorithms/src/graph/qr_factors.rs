@@ -132,6 +132,17 @@ impl<'s, T: Scalar> SharedQrFactors<'_, 's, T> {
         (self.heads.tiles().at(leaf, k), self.folds(k)[self.grid.down() + leaf])
     }
 
+    /// Says that other ranks are done with their copies of panel `k`, here and in `a`.
+    pub(super) fn evict(&self, a: Tiles<T>, k: usize) {
+        if a.is_distributed() {
+            let heads = self.heads.tiles().col(.., k);
+            a.col(k.., k).evict();
+            heads.evict();
+            let factors = &self.folds(k)[k..self.grid.down() + heads.rows()];
+            factors.iter().for_each(|&factors| heads.scope().evict(factors));
+        }
+    }
+
     /// The block factors of panel `k`, by tile row.
     pub(super) fn folds(&self, k: usize) -> &[Handle<'s, [T]>] {
         &self.factors[k * (self.grid.down() + self.heads.tiles().rows())..]

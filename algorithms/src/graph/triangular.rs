@@ -34,9 +34,11 @@ fn as_lower<'a, 's, T: Scalar>((a, form, b): Operands<'a, 's, T>) -> Operands<'a
     }
 }
 
-/// The tile columns of B that go together, so that each tile of A serves more than one.
+/// The tile columns of B that go together, so that each tile of A serves more than one. Across
+/// ranks that is all of them, so that it is sent once.
 fn column_groups<T: Scalar>(b: Tiles<T>) -> impl Iterator<Item = std::ops::Range<usize>> + use<T> {
-    evenly(0..b.cols(), (b.cols() / (4 * b.scope().runtime().workers())).min(b.reach()).min(2))
+    let size = (b.cols() / (4 * b.scope().runtime().workers())).min(b.grain()).min(2);
+    evenly(0..b.cols(), if b.is_distributed() { b.cols() } else { size })
 }
 
 /// Replaces B by `alpha·A⁻¹·B` or `alpha·B·A⁻¹`, for a triangular A.
@@ -79,6 +81,8 @@ fn substitute<'s, T: Scalar>(a: Tiles<'_, 's, T>, form: Triangular, b: Tiles<'_,
             b.block(group.clone(), ..),
             b.block(group.end.., ..),
         );
+        a.block(group.start.., group.clone()).evict();
+        b.block(group, ..).evict();
     }
 }
 
@@ -97,6 +101,7 @@ pub fn trmm<'s, T: Scalar>(
         for k in (0..a.rows()).rev().filter(|_| alpha != T::ZERO) {
             tasks.trmm(Side::Left, a.at(k, k), form, b.row(k, ..));
             tasks.gemm(T::ONE, a.row(k, ..k), b.block(..k, ..), T::ONE, b.row(k, ..));
+            a.row(k, ..=k).evict();
         }
     }
     Ok(())

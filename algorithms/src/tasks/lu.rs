@@ -65,31 +65,43 @@ impl Tasks {
         }
         if a.reach() > 1 {
             let rows = panels.start..a.rows();
-            return self.swap_among(&pivots[panels], undo, a, (0..0, rows));
+            return self.swap_among(&pivots[panels], undo, a, (0..0, rows, 1));
         }
-        // One tile at a time. A panel's exchanges within its own tile row come before those with
-        // the tiles below, and those with different tiles have no row in common.
-        let pairs = panels.flat_map(|k| (k..a.rows()).map(move |i| (k, i)));
-        let swap = |(k, i)| {
-            self.swap_among(&pivots[k..=k], undo, a, (k..k + usize::from(i > k), i..i + 1))
+        // The panel's own tile visits the others: one at a time, or all of one owner. Exchanges
+        // within it come before those with the rest, and those with different tiles share no row.
+        let step = if a.grain() > 1 { a.owners() } else { a.rows() };
+        let swap = |k: usize| {
+            let visits = k..a.rows().min(k + step);
+            let visit = |i| {
+                let top = k..k + usize::from(i > k);
+                self.swap_among(&pivots[k..=k], undo, a, (top, i..a.rows(), step));
+            };
+            if undo {
+                visits.rev().for_each(visit)
+            } else {
+                visits.for_each(visit)
+            }
+            a.at(k, 0).evict();
         };
-        if undo { pairs.rev().for_each(swap) } else { pairs.for_each(swap) }
+        if undo { panels.rev().for_each(swap) } else { panels.for_each(swap) }
     }
 
-    /// Makes those exchanges whose pivot row lies in the tile rows `rest`. Their other rows lie
-    /// there too, unless they are in the one tile row `top`.
+    /// Makes those exchanges whose pivot row lies in every `step`th of the tile rows `rest`. Their
+    /// other rows lie there too, unless they are in the one tile row `top`.
     fn swap_among<'s, T: Scalar>(
         self,
         pivots: &[Handle<'s, [u32]>],
         undo: bool,
         a: Tiles<'_, 's, T>,
-        (top, rest): (Range<usize>, Range<usize>),
+        (top, rest, step): (Range<usize>, Range<usize>, usize),
     ) {
-        let (tile, apart, start, end) =
-            (a.tile_size() as u32, top.len() as u32, rest.start as u32, rest.end as u32);
+        let [tile, apart, start, stride] =
+            [a.tile_size(), top.len(), rest.start, step].map(|number| number as u32);
         let first = if top.is_empty() { start } else { top.start as u32 };
-        let (writes, lists) =
-            ([a.block(rest, ..), a.block(top, ..)], read_all(pivots.iter().copied()));
+        let (writes, lists) = (
+            [a.block(rest, ..).every(0, step), a.block(top, ..)],
+            read_all(pivots.iter().copied()),
+        );
         self.task("swap", first as usize, 0.0).run_with::<T, T, _, 0, 2>(
             [],
             writes,
@@ -98,10 +110,11 @@ impl Tasks {
                 let mut swaps = SmallVec::<[Swap; 64]>::new();
                 for (panel, pivots) in (0..).zip(lists) {
                     let moved = (0..).zip(pivots).filter(|&(k, &row)| {
-                        (start..end).contains(&(row / tile)) && row != (first + panel) * tile + k
+                        (row / tile).checked_sub(start).is_some_and(|below| below % stride == 0)
+                            && row != (first + panel) * tile + k
                     });
                     swaps.extend(moved.map(|(k, &row)| {
-                        Swap((panel, k), (apart + row / tile - start, row % tile))
+                        Swap((panel, k), (apart + (row / tile - start) / stride, row % tile))
                     }));
                 }
                 if undo {

@@ -1,5 +1,6 @@
 //! Products of blocks.
 
+use tilerun_runtime::backend::TRAVEL_RATIO;
 use tilerun_tile_kernels::{MatMut, MatRef, Part, Product, Scalar};
 
 use super::{Tasks, volume};
@@ -9,9 +10,32 @@ use crate::{Symmetric, Tiles};
 /// The kernel passes over its sums once for this many pairs, so a shorter chain loses speed.
 const GOOD_CHAIN: usize = 4;
 
+/// Whether C is so much narrower than the tiles of A that it is C which travels between ranks. A
+/// task must then take its tiles of A from one rank.
+fn travels<T: Scalar>(c: Tiles<T>) -> bool {
+    c.is_distributed() && c.shape().1 * TRAVEL_RATIO <= c.tile_size()
+}
+
 impl Tasks {
     /// `C = alpha·A·B + beta·C`.
     pub fn gemm<'s, T: Scalar>(
+        self,
+        alpha: T,
+        a: Tiles<'_, 's, T>,
+        b: Tiles<'_, 's, T>,
+        beta: T,
+        c: Tiles<'_, 's, T>,
+    ) {
+        let (down, across) = (if travels(c) { a } else { c }.owners(), c.transposed().owners());
+        for q in 0..across {
+            let [b, c] = [b, c].map(|tiles| tiles.transposed().every(q, across).transposed());
+            for p in 0..down {
+                self.gemm_on_rank(alpha, a.every(p, down), b, beta, c.every(p, down));
+            }
+        }
+    }
+
+    fn gemm_on_rank<'s, T: Scalar>(
         self,
         alpha: T,
         a: Tiles<'_, 's, T>,
@@ -69,7 +93,7 @@ impl Tasks {
         }
         let length = (c.grain() / (c.rows() * c.cols()))
             .next_multiple_of(GOOD_CHAIN)
-            .min(c.scope().grain())
+            .min(if travels(c) && a.transposed().owners() > 1 { 1 } else { c.scope().grain() })
             .max(1);
         for first in (0..a.cols()).step_by(length) {
             let links = first..a.cols().min(first + length);

@@ -47,9 +47,9 @@ impl Tasks {
                 b.transposed(),
             );
         }
-        for rows in evenly(0..b.rows(), b.reach()) {
-            let (b, kind) =
-                (b.block(rows, ..), if action == Action::Solve { "trsm" } else { "trmm" });
+        let kind = if action == Action::Solve { "trsm" } else { "trmm" };
+        let owned = (0..b.owners()).map(|p| b.every(p, b.owners()));
+        for b in owned.flat_map(|b| evenly(0..b.rows(), b.reach()).map(move |i| b.block(i, ..))) {
             let (m, n) = b.shape();
             self.task(kind, a.corner().0, volume([m, n, n])).run([a], [b], move |[a], [b]| {
                 // The last tile on the diagonal of a matrix that is not square is longer than its triangle.

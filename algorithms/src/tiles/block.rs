@@ -18,18 +18,30 @@ pub struct Tiles<'a, 's, T: Scalar> {
     pub(super) conjugated: bool,
 }
 
-/// Consecutive tile rows or columns, taken forwards or backwards.
+/// Evenly spaced tile rows or columns, taken forwards or backwards.
 #[derive(Clone, Copy)]
 pub(super) struct Run {
     start: usize,
     pub len: usize,
+    step: u32,
     backwards: bool,
 }
 
 impl Run {
     #[inline]
     pub fn at(self, k: usize) -> usize {
-        self.start + if self.backwards { self.len - 1 - k } else { k }
+        self.start + self.step() * if self.backwards { self.len - 1 - k } else { k }
+    }
+
+    #[inline]
+    pub fn step(self) -> usize {
+        self.step as usize
+    }
+
+    pub fn every(self, first: usize, step: usize) -> Run {
+        let len = (self.len - first).div_ceil(step);
+        let span = self.slice(first..self.len.min(first + len.saturating_sub(1) * step + 1));
+        Run { len, step: self.step * step as u32, ..span }
     }
 
     #[inline]
@@ -43,7 +55,7 @@ impl Run {
             (index(bounds.start_bound(), 0, 0), index(bounds.end_bound(), 1, self.len));
         assert!(start <= end && end <= self.len, "the block reaches outside the tiles");
         Run {
-            start: self.start + if self.backwards { self.len - end } else { start },
+            start: self.start + self.step() * if self.backwards { self.len - end } else { start },
             len: end - start,
             ..self
         }
@@ -64,6 +76,7 @@ impl<'a, 's, T: Scalar> Tiles<'a, 's, T> {
         let runs = [shared.grid.down(), shared.grid.across()].map(|len| Run {
             start: 0,
             len,
+            step: 1,
             backwards: false,
         });
         Tiles { shared, runs, transposed: false, conjugated: false }
@@ -101,7 +114,8 @@ impl<'a, 's, T: Scalar> Tiles<'a, 's, T> {
     pub fn shape(self) -> (usize, usize) {
         let Grid { rows, cols, tile, .. } = self.shared.grid;
         let extent = |run: Run, len: usize| {
-            len.min((run.start + run.len) * tile).saturating_sub(run.start * tile)
+            let last = |whole: usize| tile.min(len - (run.start + whole * run.step()) * tile);
+            run.len.checked_sub(1).map_or(0, |whole| whole * tile + last(whole))
         };
         self.turned((extent(self.runs[0], rows), extent(self.runs[1], cols)))
     }
@@ -191,11 +205,6 @@ impl<'a, 's, T: Scalar> Tiles<'a, 's, T> {
     /// The most tile operations in a task that writes these tiles. It never changes a result.
     pub(crate) fn grain(self) -> usize {
         self.shared.grain
-    }
-
-    /// The most tiles that a task should write. Neighbours are on different ranks, if there are any.
-    pub(crate) fn reach(self) -> usize {
-        if self.scope().runtime().ranks() > 1 { 1 } else { self.grain() }
     }
 
     /// Tiles for an intermediate result of `shape` elements, in the layout of these.

@@ -239,7 +239,8 @@ impl<T: Scalar> TileMatrix<T> {
             return self.runtime.scope(|s| {
                 let a = self.share_ref(s);
                 stored.try_for_each(|(i, j, part)| {
-                    a.tiles().at(i, j).wait(|tile| look((i, j), part, tile))
+                    let tile = a.tiles().at(i, j);
+                    tile.wait(|tile| look((i, j), part, tile)).map(|()| tile.evict())
                 })
             })?;
         }

@@ -5,6 +5,7 @@ mod block;
 mod grid;
 mod matrix;
 mod operands;
+mod owners;
 mod shared;
 mod staged;
 mod store;

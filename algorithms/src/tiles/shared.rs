@@ -24,6 +24,8 @@ pub struct Shared<'a, 's, T: Scalar> {
     pub(super) grid: Grid,
     /// The most tile operations in a task that writes this matrix.
     pub(super) grain: usize,
+    /// The ranks in a column, and in a row, of tiles.
+    pub(super) cycles: [usize; 2],
     /// Empty if tasks work on `views`.
     pub(super) packed: PerTile<Handle<'s, [T]>>,
     /// The caller's matrix, if there is one.
@@ -54,6 +56,7 @@ impl<'a, 's, T: Scalar> Shared<'a, 's, T> {
             s,
             grid,
             grain,
+            cycles: super::owners::cycles(s.runtime()),
             packed,
             views: PerTile::new(),
             states: PerTile::new(),

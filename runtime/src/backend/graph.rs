@@ -313,6 +313,11 @@ impl Graph {
         first.then(|| self.draft_internal("release", Role::Release, id, Mode::Overwrite))
     }
 
+    /// The handle with this key, unless it is another scope's.
+    pub(crate) fn data_id(&self, key: u64) -> Option<DataId> {
+        self.handles.id(key)
+    }
+
     /// A number that no other scope has.
     #[inline]
     pub(crate) fn scope_key(&self) -> u64 {

@@ -42,6 +42,10 @@ use crate::{Error, Home};
 /// A chain this long makes the cost of a task small beside its work, and leaves tasks enough.
 pub const DEFAULT_GRAIN: usize = 64;
 
+/// Across ranks, a task goes to an input that is this many times as large as any of its outputs,
+/// since those are cheaper to move there and back.
+pub const TRAVEL_RATIO: usize = 4;
+
 /// Somewhere to run tasks. The defaults describe one process with shared memory.
 pub trait Backend: Send + Sync + 'static {
     /// A short name, such as `host`.
@@ -97,6 +101,11 @@ pub unsafe trait Session {
 
     /// Runs tasks until the graph [has reached](Graph::has_reached) `goal`.
     fn drive(&mut self, graph: &mut Graph, goal: Goal);
+
+    /// The program has [no more use](crate::Scope::evict) for copies of `data`.
+    fn evict(&mut self, graph: &mut Graph, data: DataId) {
+        let _ = (graph, data);
+    }
 
     /// The scope's closure has panicked, so other ranks may submit tasks that this one never will.
     fn abandon(&mut self) {}

@@ -1,0 +1,53 @@
+//! Which tiles share a rank. Tile rows and columns are dealt to the ranks in cycles, so a task that
+//! takes every so many of them finds them all in one place. None of this changes a result.
+
+use tilerun_runtime::{Home, Runtime};
+use tilerun_tile_kernels::Scalar;
+
+use super::Tiles;
+
+/// After how many tile rows, and tile columns, the same rank comes again.
+pub(super) fn cycles(runtime: &Runtime) -> [usize; 2] {
+    let ranks = runtime.ranks();
+    [(1, 0), (0, 1)].map(|(down, across)| {
+        let rank = |k: usize| runtime.rank_of(Home::new(k * down, k * across));
+        (1..ranks).find(|&k| rank(k) == rank(0)).unwrap_or(ranks)
+    })
+}
+
+impl<T: Scalar> Tiles<'_, '_, T> {
+    /// Whether several ranks store the matrix.
+    #[inline]
+    pub(crate) fn is_distributed(self) -> bool {
+        self.shared.cycles != [1, 1]
+    }
+
+    /// Among how many ranks the tiles of one column are dealt.
+    #[inline]
+    pub(crate) fn owners(self) -> usize {
+        let axis = usize::from(self.transposed);
+        let (run, cycle) = (self.runs[axis], self.shared.cycles[axis]);
+        if cycle == 1 || run.step() == cycle { 1 } else { cycle.min(run.len).max(1) }
+    }
+
+    /// Tile row `first`, and every `step`th after it.
+    pub(crate) fn every(mut self, first: usize, step: usize) -> Self {
+        let run = &mut self.runs[usize::from(self.transposed)];
+        *run = run.every(first, step);
+        self
+    }
+
+    /// The most of these tiles that a task should write: one, if they have several owners.
+    #[inline]
+    pub(crate) fn reach(self) -> usize {
+        if self.owners() * self.transposed().owners() > 1 { 1 } else { self.grain() }
+    }
+
+    /// Says that other ranks are done with their copies of these tiles.
+    #[inline]
+    pub(crate) fn evict(self) {
+        if self.is_distributed() && !self.shared.packed.is_empty() {
+            self.for_each_number(|k| self.scope().evict(self.shared.packed[k]));
+        }
+    }
+}
