@@ -34,9 +34,10 @@ impl Machine {
         nanos(self.dispatch_us * 1e3 + work)
     }
 
-    /// A change of layout, which reads and writes each of its `bytes` at the speed of memory.
-    pub(crate) fn conversion_time(&self, bytes: usize) -> Nanos {
-        nanos(2.0 * bytes as f64 / self.memory_gb_per_s)
+    /// The modelled seconds to convert `bytes` to or from tile layout: each is read and written
+    /// once, at the speed of one chip's memory.
+    pub fn conversion_seconds(&self, bytes: usize) -> f64 {
+        2.0 * bytes as f64 / self.memory_gb_per_s * 1e-9
     }
 
     pub(crate) fn dispatch_step(&self) -> Nanos {

@@ -6,7 +6,6 @@
 use std::cmp::Reverse;
 use std::collections::VecDeque;
 
-use smallvec::SmallVec;
 use tilerun_runtime::Policy;
 use tilerun_runtime::backend::{Graph, Queue, Rank, Ready, Reuse, Role, Task};
 
@@ -52,12 +51,21 @@ pub(crate) struct Dispatcher<'a> {
     /// The SPEs whose outbound mailboxes hold a word, in the order in which they wrote it.
     completions: VecDeque<usize>,
     busy: bool,
+    /// Whether a search for a task to assign has failed, and nothing has been learnt since.
+    stuck: bool,
 }
 
 impl<'a> Dispatcher<'a> {
     pub(crate) fn new(policy: &'a dyn Policy, spes: usize) -> Self {
         let desks = (0..spes).map(|_| Desk::default()).collect();
-        Self { policy, desks, common: Queue::default(), completions: VecDeque::new(), busy: false }
+        Self {
+            policy,
+            desks,
+            common: Queue::default(),
+            completions: VecDeque::new(),
+            busy: false,
+            stuck: false,
+        }
     }
 
     pub(crate) fn is_busy(&self) -> bool {
@@ -67,7 +75,7 @@ impl<'a> Dispatcher<'a> {
     /// Pays for one step.
     pub(crate) fn charge(&mut self, world: &mut World) {
         let step = world.machine.dispatch_step();
-        self.busy = true;
+        (self.busy, self.stuck) = (true, false);
         world.report.dispatch_seconds += seconds(step);
         world.clock.after(step, Event::DispatcherFree);
     }
@@ -81,7 +89,8 @@ impl<'a> Dispatcher<'a> {
     }
 
     /// Queues a ready task where the policy wants it.
-    pub(crate) fn enqueue(&self, task: Ready, releaser: Option<usize>) {
+    pub(crate) fn enqueue(&mut self, task: Ready, releaser: Option<usize>) {
+        self.stuck = false;
         let desk = match self.policy.place(&task, releaser) {
             Some(worker) if task.worker_hint().is_some() => {
                 self.desks.get(worker % self.desks.len())
@@ -94,7 +103,7 @@ impl<'a> Dispatcher<'a> {
 
     /// Starts the next step, if there is one to do besides insertion.
     pub(crate) fn step(&mut self, spes: &mut [Spe], graph: &Graph, world: &mut World) {
-        if self.busy {
+        if self.busy || self.stuck && self.completions.is_empty() {
             return;
         }
         if let Some(spe) = self.completions.pop_front() {
@@ -102,6 +111,8 @@ impl<'a> Dispatcher<'a> {
             self.retire(spe, id, world);
         } else if let Some((spe, source)) = self.choose(graph, world) {
             self.send(spe, source, world);
+        } else {
+            self.stuck = true;
         }
     }
 
@@ -117,17 +128,18 @@ impl<'a> Dispatcher<'a> {
 
     /// Of the SPEs with room and something to run, the one that will be free first.
     fn choose(&self, graph: &Graph, world: &World) -> Option<(usize, Source)> {
-        if world.undelivered == 0 {
-            return None;
-        }
-        let mut open: SmallVec<[usize; 16]> =
-            (0..self.desks.len()).filter(|&spe| self.desks[spe].sent.len() < PIPELINE).collect();
-        let now = world.clock.now();
-        open.sort_by_key(|&spe| {
-            let desk = &self.desks[spe];
-            (desk.free_at.max(now), desk.sent.len(), desk.placed.peek().is_none())
-        });
-        open.into_iter().find_map(|spe| Some((spe, self.best_source(spe, graph, world)?)))
+        let has_ready = |queue: &Queue| queue.peek().is_some();
+        let any_ready =
+            has_ready(&self.common) || self.desks.iter().any(|desk| has_ready(&desk.placed));
+        let open = self.desks.iter().enumerate().filter(|(_, desk)| desk.sent.len() < PIPELINE);
+        let turn = |&(_, desk): &(usize, &Desk)| {
+            (desk.free_at.max(world.clock.now()), desk.sent.len(), !has_ready(&desk.placed))
+        };
+        // Any SPE can take a ready task, but a follower belongs to one.
+        let has_work =
+            |&(spe, _): &(usize, &Desk)| any_ready || !self.followers(spe, graph, world).is_empty();
+        let (spe, _) = open.filter(has_work).min_by_key(turn)?;
+        Some((spe, self.best_source(spe, graph, world)?))
     }
 
     /// The highest priority goes first; among equals the nearest data, and then the policy's rank.
@@ -152,7 +164,7 @@ impl<'a> Dispatcher<'a> {
 
     /// The tasks that are not ready, but will be when `spe` has run what it has been sent.
     fn followers(&self, spe: usize, graph: &Graph, world: &World) -> Vec<(Rank, Source)> {
-        if !self.policy.follows_data() {
+        if self.desks[spe].sent.is_empty() || !self.policy.follows_data() {
             return Vec::new();
         }
         let sent = || self.desks[spe].sent.iter().map(|&id| &world.jobs[id]);

@@ -60,7 +60,7 @@ impl Builder {
             let (reserve, size) = (machine.reserve_kib, machine.local_store_kib);
             return Err(MachineError::NoRoom { reserve, size });
         }
-        let backend = Arc::new(Cell { settings: self, report: Mutex::default() });
+        let backend = Arc::new(Cell { settings: self, reports: Mutex::default() });
         Ok(Model { runtime: Runtime::from_shared(backend.clone()), backend })
     }
 }
@@ -77,7 +77,7 @@ impl fmt::Debug for Builder {
 }
 
 /// A modelled machine. Each scope starts on it idle, with empty local stores. Clones share the
-/// report.
+/// reports.
 #[derive(Clone, Debug)]
 pub struct Model {
     runtime: Runtime,
@@ -97,19 +97,25 @@ impl Model {
 
     /// Takes the totals of the scopes that have ended since the last call.
     pub fn take_report(&self) -> Report {
-        std::mem::take(&mut self.backend.report())
+        self.take_reports().into_iter().sum()
+    }
+
+    /// Like [`take_report`](Self::take_report), with a report for each scope. They are kept until
+    /// they are taken.
+    pub fn take_reports(&self) -> Vec<Report> {
+        std::mem::take(&mut self.backend.reports())
     }
 }
 
 #[derive(Debug)]
 struct Cell {
     settings: Builder,
-    report: Mutex<Report>,
+    reports: Mutex<Vec<Report>>,
 }
 
 impl Cell {
-    fn report(&self) -> MutexGuard<'_, Report> {
-        self.report.lock().unwrap_or_else(PoisonError::into_inner)
+    fn reports(&self) -> MutexGuard<'_, Vec<Report>> {
+        self.reports.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
@@ -139,7 +145,7 @@ impl Backend for Cell {
         let mut graph = Graph::new(self.settings.spes + 1);
         let mut simulation = Simulation::new(&self.settings, &graph)?;
         scope(&mut graph, &mut simulation);
-        self.report().append(&simulation.report());
+        self.reports().push(simulation.report());
         Ok(())
     }
 }

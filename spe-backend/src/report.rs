@@ -1,5 +1,7 @@
 //! What a modelled run adds up to.
 
+use std::iter::Sum;
+
 /// The totals of one or more scopes, laid end to end. Every time in it is modelled.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -14,6 +16,8 @@ pub struct Report {
     pub ppe_seconds: f64,
     /// The time that the PPE spent scheduling tasks for the SPEs.
     pub dispatch_seconds: f64,
+    /// The sum of the costs of the tasks that ran.
+    pub flops: f64,
     /// How many tasks ran on an SPE.
     pub spe_tasks: u64,
     /// How many tasks ran on the PPE, not counting layout conversion.
@@ -31,17 +35,22 @@ impl Report {
     pub fn gflops(&self, flops: f64) -> f64 {
         flops / self.seconds * 1e-9
     }
+}
 
-    pub(crate) fn append(&mut self, next: &Self) {
-        self.seconds += next.seconds;
-        self.conversion_seconds += next.conversion_seconds;
-        self.spe_seconds += next.spe_seconds;
-        self.ppe_seconds += next.ppe_seconds;
-        self.dispatch_seconds += next.dispatch_seconds;
-        self.spe_tasks += next.spe_tasks;
-        self.ppe_tasks += next.ppe_tasks;
-        self.dma_bytes += next.dma_bytes;
-        self.dma_commands += next.dma_commands;
-        self.local_store_peak = self.local_store_peak.max(next.local_store_peak);
+impl Sum for Report {
+    fn sum<I: Iterator<Item = Self>>(scopes: I) -> Self {
+        scopes.fold(Self::default(), |all, next| Self {
+            seconds: all.seconds + next.seconds,
+            conversion_seconds: all.conversion_seconds + next.conversion_seconds,
+            spe_seconds: all.spe_seconds + next.spe_seconds,
+            ppe_seconds: all.ppe_seconds + next.ppe_seconds,
+            dispatch_seconds: all.dispatch_seconds + next.dispatch_seconds,
+            flops: all.flops + next.flops,
+            spe_tasks: all.spe_tasks + next.spe_tasks,
+            ppe_tasks: all.ppe_tasks + next.ppe_tasks,
+            dma_bytes: all.dma_bytes + next.dma_bytes,
+            dma_commands: all.dma_commands + next.dma_commands,
+            local_store_peak: all.local_store_peak.max(next.local_store_peak),
+        })
     }
 }

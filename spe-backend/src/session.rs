@@ -9,7 +9,7 @@ use tilerun_runtime::backend::{
 };
 use tilerun_runtime::{Error, OutOfMemory};
 
-use crate::clock::{Event, seconds};
+use crate::clock::{Event, Nanos, nanos, seconds};
 use crate::dispatcher::Dispatcher;
 use crate::jobs::{Job, Site, id_of};
 use crate::ledger::{Released, Use};
@@ -70,7 +70,7 @@ impl<'a> Simulation<'a> {
         let bytes = uses.iter().map(|used| used.bytes).fold(0, usize::saturating_add);
         let duration = match site {
             Site::Ppe => machine.ppe_time(task, bytes),
-            Site::Apart => machine.conversion_time(bytes),
+            Site::Apart => nanos(machine.conversion_seconds(bytes) * 1e9),
             _ => machine.spe_time(task, bytes),
         };
         let (outputs, released) = (SmallVec::new(), Vec::new());
@@ -164,7 +164,7 @@ impl<'a> Simulation<'a> {
         });
     }
 
-    fn begin_in_place(&mut self, task: &Ready) -> u64 {
+    fn begin_in_place(&mut self, task: &Ready) -> Nanos {
         if self.ppe.is_cancelled(task) { 0 } else { self.world.begin(task) }
     }
 

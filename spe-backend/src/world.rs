@@ -40,6 +40,7 @@ impl<'a> World<'a> {
     pub(crate) fn begin(&mut self, task: &Task) -> Nanos {
         let (job, report) = (&self.jobs[id_of(task)], &mut self.report);
         let mut duration = job.duration;
+        report.flops += task.cost();
         match job.site {
             Site::Apart => report.conversion_seconds += seconds(std::mem::take(&mut duration)),
             Site::Ppe => {

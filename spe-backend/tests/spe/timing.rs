@@ -1,6 +1,6 @@
 //! Modelled times, against sums worked out from the machines' constants.
 
-use tilerun_runtime::{Home, Precision};
+use tilerun_runtime::{Home, Precision, Scope};
 use tilerun_spe_backend::{Builder, Machine, Report};
 
 use crate::builder;
@@ -79,6 +79,22 @@ fn tasks_without_work_are_bound_by_memory_or_by_the_ppe() {
     assert_micros(streamed.seconds, 4000.0 * 2.0 * TILE);
     let slow = Machine::default().with("dispatch_us", 10).unwrap();
     assert_micros(run(Builder::new(slow), "copy", Precision::Single, 0.0, 4000).seconds, 40_000.0);
+}
+
+#[test]
+fn each_scope_has_a_report_and_they_add_up() {
+    let model = builder("qs20", "static").build().unwrap();
+    for flops in [GEMM_FLOPS, 2.0 * GEMM_FLOPS, GEMM_FLOPS, 2.0 * GEMM_FLOPS] {
+        let task = |s: &Scope| {
+            s.task("gemm").cost(flops).precision(Precision::Single).offload((), |()| {})
+        };
+        model.runtime().scope(task).unwrap();
+    }
+    let reports = model.take_reports();
+    assert_micros(reports[1].seconds - reports[0].seconds, 22.0);
+    let total: Report = reports.into_iter().sum();
+    assert_eq!((total.flops, total.spe_tasks), (6.0 * GEMM_FLOPS, 4));
+    assert_eq!(model.take_report(), Report::default());
 }
 
 #[test]
