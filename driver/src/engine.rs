@@ -1,6 +1,7 @@
 //! Where the arithmetic runs: the back end that the flags choose, and the measuring of work on it.
 
 use crate::failure::{Failure, Result};
+use crate::model::{Model, ModelFlags, Modelled};
 use crate::number::Number;
 use crate::report::Report;
 use crate::{console, memory};
@@ -25,6 +26,8 @@ pub enum Backend {
     /// The cores of this machine
     #[default]
     Host,
+    /// A software model of the Cell's SPEs
+    Spe,
 }
 
 #[derive(Args)]
@@ -42,6 +45,8 @@ pub struct EngineFlags {
     /// The side of a tile; multiples of 16 are the fastest
     #[arg(long, value_name = "N", default_value_t = NonZeroUsize::new(DEFAULT_TILE_SIZE).unwrap())]
     tile_size: NonZeroUsize,
+    #[command(flatten)]
+    model: ModelFlags,
 }
 
 impl EngineFlags {
@@ -50,8 +55,10 @@ impl EngineFlags {
         let isa = Isa::from_env().map_err(|error| Failure::Input(error.to_string()))?;
         let policy = policy::by_name(&self.policy).expect("the parser takes only known names");
         let threads = self.threads.unwrap_or_else(host::default_threads);
-        let runtime = match self.backend {
-            Backend::Host => host::Builder::new().threads(threads).shared_policy(policy).build(),
+        let model = self.model.start(matches!(self.backend, Backend::Spe), &policy)?;
+        let runtime = match &model {
+            Some(model) => model.runtime(),
+            None => host::Builder::new().threads(threads).shared_policy(policy).build(),
         };
         let recorder = if record { Recorder::new() } else { Recorder::counting() };
         Ok(Engine {
@@ -60,6 +67,7 @@ impl EngineFlags {
             tile_size: self.tile_size,
             isa,
             threads,
+            model,
         })
     }
 }
@@ -71,6 +79,7 @@ pub struct Engine {
     isa: Isa,
     /// The threads of this process, which also parse files.
     pub threads: usize,
+    pub model: Option<Model>,
 }
 
 /// The measure of one computation.
@@ -80,6 +89,7 @@ pub struct Timing {
     pub flops: f64,
     pub tasks: u64,
     pub schedule: Record,
+    pub model: Option<Modelled>,
 }
 
 impl Engine {
@@ -96,6 +106,7 @@ impl Engine {
     ) -> std::result::Result<(R, Timing), E> {
         // Loading and checking are no part of the schedule.
         self.recorder.take();
+        self.model.as_ref().map(Model::take);
         let (recorder, tasks_before, flops_before) =
             (&self.recorder, self.recorder.tasks(), self.recorder.flops());
         let (result, seconds) = std::thread::scope(|scope| {
@@ -121,6 +132,7 @@ impl Engine {
                 flops,
                 tasks: recorder.tasks() - tasks_before,
                 schedule: recorder.take(),
+                model: self.model.as_ref().map(Model::take),
             },
         ))
     }
@@ -171,9 +183,16 @@ impl Timing {
         self.flops / self.seconds / 1e9
     }
 
+    /// The same for the making of a factor object; see [`Modelled::set_norm_apart`].
+    pub fn of_factorization(mut self) -> Self {
+        self.model.iter_mut().for_each(Modelled::set_norm_apart);
+        self
+    }
+
     pub fn describe(&self, report: &mut Report) {
         let Self { seconds, tasks, .. } = *self;
         report.line("time", format!("{seconds:.6} s, {:.1} Gflop/s, {tasks} tasks", self.gflops()));
         report.key("seconds", seconds).key("gflops", self.gflops()).key("tasks", tasks);
+        self.model.iter().for_each(|model| model.describe(self.flops, report));
     }
 }

@@ -16,6 +16,7 @@ mod factors;
 mod failure;
 mod input;
 mod memory;
+mod model;
 mod number;
 mod original;
 mod output;

@@ -135,6 +135,10 @@ impl Original {
                 })?;
             }
         }
+        if let Some(model) = &engine.model {
+            let share = if structure == Structure::General { 1 } else { 2 };
+            model.note_load(rows * cols * size_of::<T>() / share);
+        }
         Ok(tiles)
     }
 }

@@ -113,16 +113,19 @@ impl Bench {
 
     fn table<T: Number>(&self, engine: &Engine, report: &mut Report) -> Result<Timing> {
         report.key("precision", self.precision).key("complex", T::COMPLEX);
-        report.line("size", format!("{:>10} {:>9} {:>8}", "seconds", "Gflop/s", "tasks"));
+        let modelled = if engine.model.is_some() { "  modelled Gflop/s" } else { "" };
+        report.line("size", format!("{:>10} {:>9} {:>8}{modelled}", "seconds", "Gflop/s", "tasks"));
         let (mut results, mut last) = (Vec::new(), None);
         for &shape @ (rows, cols) in &self.sizes {
             // The first run warms the caches and the threads, and tells the work.
             let runs = (FLOPS_PER_SIZE / self.once::<T>(engine, shape)?.flops).clamp(3.0, 99.0);
             let timing = self.median(runs as usize, || self.once::<T>(engine, shape))?;
             let Timing { seconds, tasks, .. } = timing;
+            let modelled = timing.model.as_ref().map(|model| model.gflops(timing.flops));
+            let modelled = modelled.map_or(String::new(), |rate| format!(" {rate:>17.1}"));
             report.line(
                 &format!("{rows}×{cols}"),
-                format!("{seconds:>10.6} {:>9.1} {tasks:>8}", timing.gflops()),
+                format!("{seconds:>10.6} {:>9.1} {tasks:>8}{modelled}", timing.gflops()),
             );
 
             let mut result = Report::default();
@@ -152,7 +155,8 @@ impl Bench {
         let a = method.load::<T>(engine, original)?;
         Ok(engine
             .measure(method.name(), method.factor_flops::<T>(shape), || Factors::new(method, a))?
-            .1)
+            .1
+            .of_factorization())
     }
 
     fn product<T: Number>(

@@ -91,6 +91,7 @@ impl Factor {
             engine.measure(method.name(), method.factor_flops::<T>(shape), || {
                 Factors::new(method, a)
             })?;
+        let timing = timing.of_factorization();
         let mut report = method.report::<T>(shape, precision, "");
         engine.describe(&mut report);
         timing.describe(&mut report);

@@ -3,6 +3,7 @@
 mod convert;
 mod factor;
 mod measure;
+mod model;
 mod solve;
 
 use serde_json::Value;

@@ -69,7 +69,8 @@ fn single_precision_is_checked_against_the_unrounded_matrix() {
     // Both round to 1 in f32, where the residual would be zero.
     let (report, _) = solved("1.00000001", "1", "--precision f32");
     assert_near(&[number(&report, "residual")], &[5e-9], 1e-12);
-    attempt("1e300", "--precision f32").fails(2, "a:1: column 1: 1e300 is too large for single precision");
+    attempt("1e300", "--precision f32")
+        .fails(2, "a:1: column 1: 1e300 is too large for single precision");
 }
 
 #[test]
