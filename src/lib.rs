@@ -12,6 +12,8 @@
 //! |---|---|
 //! | One system, by the method that suits it | [`solve`] |
 //! | A factorization to use again | [`Cholesky`], [`Lu`], [`Qr`], [`Lq`], [`Mixed`] |
+//! | A large sparse positive definite system | [`SparseCholesky`], of a [`SparseMatrix`] |
+//! | The rank, the 2-norm or the condition number | [`SingularValues`] |
 //! | The BLAS and LAPACK, in place on your own memory | [`dense`], on [`MatRef`] and [`MatMut`] |
 //! | Several operations with no barrier between them | [`graph`], on a [`TileMatrix`] |
 //! | A task graph of your own | [`Runtime::scope`], on [`global`] or a [`host::Builder`] |
@@ -22,9 +24,10 @@ mod interop;
 mod matrix;
 mod solve;
 
-pub use factors::{Cholesky, LogDeterminant, Lq, Lu, Mixed, Qr};
+pub use factors::{Cholesky, LogDeterminant, Lq, Lu, Mixed, Qr, SingularValues, SparseCholesky};
 pub use matrix::{AsMatrix, AsMatrixMut, Matrix};
 pub use solve::{Method, Solution, solve};
+pub use tilerun_algorithms::sparse::{SparseAnalysis, SparseMatrix};
 pub use tilerun_algorithms::{
     Context, DEFAULT_TILE_SIZE, Error, Fallback, Norm, Pivoting, Refinement, Result, Shared,
     Source, Structure, Symmetric, TileMatrix, Tiles, dense, graph,

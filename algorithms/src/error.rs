@@ -41,6 +41,36 @@ pub enum Error {
     /// The matrix holds a NaN or an infinity, or its norm overflows.
     #[error("the matrix holds a NaN or an infinity, or its norm overflows")]
     NotFinite,
+    /// An element is not the conjugate of its mirror image.
+    #[error(
+        "the matrix is not symmetric or Hermitian: element ({row}, {column}) (from 0) does not match its mirror image"
+    )]
+    NotHermitian {
+        /// Its row.
+        row: usize,
+        /// Its column.
+        column: usize,
+    },
+    /// An entry of a sparse matrix lies outside the matrix, or outside the triangle that was named.
+    #[error("entry ({row}, {column}) (from 0) is outside {region} of order {order}")]
+    #[non_exhaustive]
+    Entry {
+        /// Its row.
+        row: usize,
+        /// Its column.
+        column: usize,
+        /// Where it had to lie.
+        region: &'static str,
+        /// The rows of the matrix.
+        order: usize,
+    },
+    /// An iteration reached its bound.
+    #[error("the iteration did not converge in {steps} steps")]
+    #[non_exhaustive]
+    NoConvergence {
+        /// The bound.
+        steps: usize,
+    },
     /// The operation needs a square matrix.
     #[error("the matrix must be square, but is {rows}×{cols}")]
     NotSquare {

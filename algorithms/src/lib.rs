@@ -17,6 +17,8 @@ mod error;
 pub mod graph;
 mod options;
 mod refine;
+pub mod sparse;
+mod svd;
 mod tasks;
 mod tiles;
 
@@ -25,4 +27,5 @@ pub use context::{Context, DEFAULT_TILE_SIZE};
 pub use error::{Error, Result};
 pub use options::{Norm, Pivoting, Structure, Symmetric};
 pub use refine::{Fallback, Refinement, refine};
+pub use svd::singular_values;
 pub use tiles::{Shared, Source, TileMatrix, Tiles};

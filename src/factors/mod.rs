@@ -4,6 +4,8 @@ mod cholesky;
 mod lu;
 mod mixed;
 mod qr;
+mod singular_values;
+mod sparse;
 
 use std::sync::OnceLock;
 
@@ -11,6 +13,8 @@ pub use cholesky::Cholesky;
 pub use lu::{LogDeterminant, Lu};
 pub use mixed::Mixed;
 pub use qr::{Lq, Qr};
+pub use singular_values::SingularValues;
+pub use sparse::SparseCholesky;
 use tilerun_algorithms::estimate_rcond;
 
 use crate::{

@@ -5,5 +5,7 @@ mod faults;
 mod interop;
 mod mixed;
 mod properties;
+mod singular_values;
+mod sparse;
 mod support;
 mod tiles;
