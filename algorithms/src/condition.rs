@@ -1,6 +1,7 @@
 //! The condition estimate of Hager and Higham, which needs a few solves and no inverse.
 
-use tilerun_tile_kernels::{Measure, Real, Scalar, Transpose};
+use smallvec::SmallVec;
+use tilerun_tile_kernels::{Measure, Real, STACK_TILE, Scalar, Transpose};
 
 use crate::Result;
 
@@ -43,7 +44,7 @@ fn estimate_norm<T: Scalar>(
 ) -> Result<T::Real> {
     let size = |x: &[T]| Measure::Sum.of(x.iter().map(|x| x.modulus()));
     let real = |x: f64| T::from_real(Real::from_f64(x));
-    let mut x = vec![real(1.0 / n as f64); n];
+    let mut x = SmallVec::<[T; STACK_TILE]>::from_elem(real(1.0 / n as f64), n);
     apply(&mut x, Transpose::No)?;
     let (mut best, mut tried) = (size(&x), None);
     if n == 1 {

@@ -3,7 +3,7 @@
 use tilerun_tile_kernels::{Diagonal, MatMut, MatRef, Part, Scalar, Side, Triangle, Triangular};
 
 use super::triangular::stage_triangle;
-use super::{plan_for_columns, trsm};
+use super::{plan_for_columns, triangular_gram, triangular_inverse, trsm};
 use crate::tiles::Staged;
 use crate::{Context, Error, Result, check, estimate_rcond, graph};
 
@@ -53,14 +53,18 @@ pub fn cholesky_solve<'r, T: Scalar>(
 #[doc(alias = "potri")]
 pub fn cholesky_inverse<'r, T: Scalar>(
     context: impl Into<Context<'r>>,
-    factor: MatMut<T>,
+    mut factor: MatMut<T>,
     triangle: Triangle,
 ) -> Result<()> {
     check::square(factor.shape())?;
     check::regular(factor.view())?;
     let (context, n) = (context.into().local(), factor.rows());
-    let mut factor =
-        stage_triangle(context, factor, Triangular { triangle, diagonal: Diagonal::Stored });
+    let form = Triangular { triangle, diagonal: Diagonal::Stored };
+    if n <= context.tile_size() {
+        triangular_inverse(context, factor.view_mut(), form)?;
+        return triangular_gram(context, factor, triangle);
+    }
+    let mut factor = stage_triangle(context, factor, form);
     context.run([n; 3], |s| graph::cholesky_inverse(factor.share(s).tiles(), triangle))
 }
 

@@ -2,8 +2,9 @@
 
 use tilerun_tile_kernels::{Layout, MatMut, MatRef, Part, Scalar, Side, Transpose, Triangular};
 
-use super::{plan_for_columns, trsm};
+use super::{plan_for_columns, triangular_inverse, trsm};
 use crate::graph::Pivots;
+use crate::tasks::with_tile;
 use crate::tiles::Staged;
 use crate::{Context, Error, Norm, Pivoting, Result, check, estimate_rcond, graph};
 
@@ -107,12 +108,26 @@ fn solve_unpivoted<T: Scalar>(
 #[doc(alias = "getri")]
 pub fn lu_inverse<'r, T: Scalar>(
     context: impl Into<Context<'r>>,
-    factors: MatMut<T>,
+    mut factors: MatMut<T>,
     pivots: &[u32],
 ) -> Result<()> {
     check::square(factors.shape())?;
     check::regular(factors.view())?;
     let (context, n) = (context.into().local(), factors.rows());
+    if n <= context.tile_size() {
+        check::shape("the list of pivots", (pivots.len(), 1), (n, 1))?;
+        check::pivots(pivots, n)?;
+        // Solves X·L = U⁻¹, with L moved aside.
+        triangular_inverse(context, factors.view_mut(), Triangular::UPPER)?;
+        with_tile((n, n), Layout::Columns, |mut l| {
+            T::kernels().copy(factors.view(), l.view_mut(), Part::StrictlyLower);
+            T::kernels().scale(T::ZERO, factors.view_mut(), Part::StrictlyLower);
+            trsm(context, Side::Right, T::ONE, l.view(), Triangular::UNIT_LOWER, factors.view_mut())
+        })??;
+        let swaps = pivots.iter().map(|&row| row as usize).enumerate();
+        swap_rows(&mut factors.transposed(), swaps.rev());
+        return Ok(());
+    }
     let pivots = Pivots::from_slice(context, n, pivots)?;
     let mut factors = Staged::new(context, factors, Part::Full, Some(Layout::Columns));
     context.run([n; 3], |s| graph::lu_inverse(factors.share(s).tiles(), &pivots.share_ref(s)))

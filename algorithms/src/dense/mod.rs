@@ -5,14 +5,19 @@
 //! for the copy, it is worked on where it lies. Transposed operands are transposed views.
 
 mod cholesky;
+mod least_squares;
 mod level3;
 mod lu;
+mod packed;
 mod qr;
+mod reflectors;
 mod triangular;
 
 pub use cholesky::{cholesky, cholesky_inverse, cholesky_rcond, cholesky_solve};
+pub use least_squares::least_squares;
 pub use level3::{gemm, norm, symm, syr2k, syrk};
 pub use lu::{lu, lu_inverse, lu_rcond, lu_solve};
+pub use packed::{Packed, packed_cholesky, packed_cholesky_inverse, packed_cholesky_solve};
 pub use qr::{apply_lq, apply_q, form_lq, form_q, lq, qr};
 use tilerun_tile_kernels::Layout;
 pub use triangular::{triangular_gram, triangular_inverse, trmm, trsm};

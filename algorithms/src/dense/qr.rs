@@ -7,7 +7,7 @@ use tilerun_tile_kernels::{
     scalar_factor,
 };
 
-use super::THIN;
+use super::{THIN, reflectors};
 use crate::graph::householder;
 use crate::options::from_left;
 use crate::tasks::{with_qr_scratch, with_room, with_tile};
@@ -110,6 +110,9 @@ fn apply<T: Scalar>(
     let (adjoint, conjugate) = from_left(side, transpose);
     let (v, tau) = if conjugate { (v.conjugated(), tau.conjugated()) } else { (v, tau) };
     let c = if side == Side::Left { c } else { c.transposed() };
+    if context.is_small(&[m, c.cols()]) {
+        return reflectors::apply(v, tau, adjoint, c);
+    }
 
     let (context, sides, layout) =
         (context.local(), [m, c.cols(), v.cols()], (c.cols() >= THIN).then_some(Layout::Rows));
@@ -154,6 +157,9 @@ fn form<T: Scalar>(context: Context, a: MatMut<T>, tau: MatRef<T>) -> Result<()>
         ));
     }
     check_count(tau.rows(), n)?;
+    if context.is_small(&[m]) {
+        return reflectors::form(a, tau);
+    }
     let (mut a, mut tau) = (
         Staged::new(context, a, Part::Full, Some(Layout::Rows)),
         Staged::new(context, tau, Part::Full, None),

@@ -5,6 +5,7 @@ use tilerun_tile_kernels::{
 };
 
 use super::plan_for_columns;
+use crate::tasks::{gram_tile, invert_tile};
 use crate::tiles::Staged;
 use crate::{Context, Result, check, graph};
 
@@ -85,6 +86,11 @@ pub fn triangular_inverse<'r, T: Scalar>(
         check::regular(a.view())?;
     }
     let (context, n) = (context.into().local(), a.rows());
+    if n <= context.tile_size() {
+        let lower = form.triangle == Triangle::Lower;
+        let (a, form) = if lower { (a, form) } else { (a.transposed(), form.transposed()) };
+        return Ok(invert_tile(a, form)?);
+    }
     let mut a = stage_triangle(context, a, form);
     context.run([n; 3], |s| graph::triangular_inverse(a.share(s).tiles(), form))
 }
@@ -96,7 +102,11 @@ pub fn triangular_gram<'r, T: Scalar>(
     a: MatMut<T>,
     triangle: Triangle,
 ) -> Result<()> {
+    check::square(a.shape())?;
     let (context, n) = (context.into().local(), a.rows());
+    if n <= context.tile_size() {
+        return Ok(gram_tile(if triangle == Triangle::Lower { a } else { a.transposed() })?);
+    }
     let mut a = stage_triangle(context, a, Triangular { triangle, diagonal: Diagonal::Stored });
     context.run([n; 3], |s| graph::triangular_gram(a.share(s).tiles(), triangle))
 }

@@ -1,6 +1,7 @@
 //! Operations on, and with, one triangular tile.
 
-use tilerun_tile_kernels::{Action, Layout, Part, Scalar, Side, Triangle, Triangular};
+use tilerun_runtime::OutOfMemory;
+use tilerun_tile_kernels::{Action, Layout, MatMut, Part, Scalar, Side, Triangle, Triangular};
 
 use super::{Tasks, settle_diagonal, volume, with_tile};
 use crate::error::Failure;
@@ -80,21 +81,7 @@ impl Tasks {
             [],
             [a],
             (),
-            move |[], [mut a], ()| {
-                let (kernels, a) = (T::kernels(), &mut a[0]);
-                Ok(with_tile(a.shape(), Layout::Rows, |mut inverse| {
-                    kernels.scale(T::ZERO, inverse.view_mut(), Part::Full);
-                    (0..a.rows()).for_each(|k| inverse[(k, k)] = T::ONE);
-                    kernels.triangular(
-                        Action::Solve,
-                        Side::Left,
-                        a.view(),
-                        form,
-                        inverse.view_mut(),
-                    );
-                    kernels.copy(inverse.view(), a.view_mut(), form.part());
-                })?)
-            },
+            move |[], [mut a], ()| Ok(invert_tile(a[0].view_mut(), form)?),
         );
     }
 
@@ -104,24 +91,41 @@ impl Tasks {
             [],
             [a],
             (),
-            |[], [mut a], ()| {
-                let (kernels, a) = (T::kernels(), &mut a[0]);
-                Ok(with_tile(a.shape(), Layout::Rows, |mut product| {
-                    kernels.scale(T::ZERO, product.view_mut(), Part::StrictlyUpper);
-                    kernels.copy(a.view(), product.view_mut(), Part::Lower);
-                    kernels.triangular(
-                        Action::Multiply,
-                        Side::Left,
-                        a.view().adjoint(),
-                        Triangular::UPPER,
-                        product.view_mut(),
-                    );
-                    kernels.copy(product.view(), a.view_mut(), Part::Lower);
-                    settle_diagonal(a.view_mut(), Symmetric::hermitian(Triangle::Lower));
-                })?)
-            },
+            |[], [mut a], ()| Ok(gram_tile(a[0].view_mut())?),
         );
     }
+}
+
+/// Inverts a triangular tile.
+pub(crate) fn invert_tile<T: Scalar>(
+    mut a: MatMut<T>,
+    form: Triangular,
+) -> Result<(), OutOfMemory> {
+    let kernels = T::kernels();
+    with_tile(a.shape(), Layout::Rows, |mut inverse| {
+        kernels.scale(T::ZERO, inverse.view_mut(), Part::Full);
+        (0..a.rows()).for_each(|k| inverse[(k, k)] = T::ONE);
+        kernels.triangular(Action::Solve, Side::Left, a.view(), form, inverse.view_mut());
+        kernels.copy(inverse.view(), a.view_mut(), form.part());
+    })
+}
+
+/// Replaces a lower triangular tile L by that triangle of `Lᴴ·L`.
+pub(crate) fn gram_tile<T: Scalar>(mut a: MatMut<T>) -> Result<(), OutOfMemory> {
+    let kernels = T::kernels();
+    with_tile(a.shape(), Layout::Rows, |mut product| {
+        kernels.scale(T::ZERO, product.view_mut(), Part::StrictlyUpper);
+        kernels.copy(a.view(), product.view_mut(), Part::Lower);
+        kernels.triangular(
+            Action::Multiply,
+            Side::Left,
+            a.view().adjoint(),
+            Triangular::UPPER,
+            product.view_mut(),
+        );
+        kernels.copy(product.view(), a.view_mut(), Part::Lower);
+        settle_diagonal(a.view_mut(), Symmetric::hermitian(Triangle::Lower));
+    })
 }
 
 fn cube<T: Scalar>(a: Tiles<T>) -> f64 {
