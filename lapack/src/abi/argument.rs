@@ -74,6 +74,13 @@ pub struct At<V> {
     pub(super) site: Site,
 }
 
+impl<V> At<V> {
+    /// Another value for the same argument.
+    pub fn map<W>(self, f: impl FnOnce(V) -> W) -> At<W> {
+        At { value: f(self.value), site: self.site }
+    }
+}
+
 impl<V: Copy> At<V> {
     /// The value, if it passes `test`.
     #[inline(always)]

@@ -24,6 +24,18 @@ impl<T> Argument<Pointer> for Array<T> {
 }
 
 impl<T> Array<T> {
+    /// Writes a scalar result.
+    pub fn set(self, value: T) {
+        self.vector_mut(1)[0] = value;
+    }
+
+    /// A vector to read.
+    #[inline(always)]
+    pub fn vector<'a>(self, len: usize) -> &'a [T] {
+        // SAFETY: the rule of this module.
+        unsafe { std::slice::from_raw_parts(self.0.as_ptr(), len) }
+    }
+
     /// A vector to write.
     #[inline(always)]
     pub fn vector_mut<'a>(self, len: usize) -> &'a mut [T] {

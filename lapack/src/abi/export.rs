@@ -1,47 +1,50 @@
 //! The macros that give a generic routine its symbols.
 
-/// Exports `routine::<T>` under one symbol for each element type `T`.
+/// Exports a routine under one symbol for each element type, which the routine's path calls `T`.
 ///
-/// `export!(interface routine(parameters) => symbol: T, ...)`, where the interface is `blas`,
-/// `cblas` or `lapack`. The layout of CBLAS and the `info` of LAPACK are implied. Only CBLAS
-/// parameters have types, since all of Fortran's are addresses.
+/// `export!(interface routine, (parameters) => symbol: type, ...)`, where the interface is `blas`,
+/// `cblas` or `lapack`. The layout of CBLAS and the `info` of LAPACK are implied. Only the
+/// parameters of CBLAS have types, since all of Fortran's are addresses. Workspaces that the routine
+/// has no use for are set apart by `; unused`.
 macro_rules! export {
-    ($interface:ident $routine:ident $parameters:tt => $($symbol:ident: $element:ty),+) => {$(
+    ($interface:ident $routine:path, $parameters:tt => $($symbol:ident: $element:ty),+) => {$(
         const _: () = {
             type T = $element;
-            $crate::abi::symbol!($interface $symbol $routine::<T>, $parameters);
+            $crate::abi::symbol!($interface $symbol $routine, $parameters);
         };
     )+};
 }
 
 /// One exported function. It converts each argument to the type that the routine asks for.
 macro_rules! symbol {
-    (blas $symbol:ident $routine:expr, ($($name:ident),+)) => {
+    (blas $symbol:ident $routine:path, ($($name:ident),+)) => {
         #[unsafe(no_mangle)]
         unsafe extern "C" fn $symbol($($name: Pointer),+) {
-            $crate::abi::blas(stringify!($symbol), || {
-                $crate::abi::symbol!(call $routine, $crate::abi::Site::FORTRAN, $($name),+)
-            })
+            static ENTRY: Entry = Entry::new(stringify!($symbol));
+            ENTRY.blas(|| $crate::abi::symbol!(call $routine, Site::FORTRAN, $($name),+))
         }
     };
-    (cblas $symbol:ident $routine:expr, ($($name:ident: $raw:ty),+)) => {
+    (cblas $symbol:ident $routine:path, ($($name:ident: $raw:ty),+)) => {
         #[unsafe(no_mangle)]
         unsafe extern "C" fn $symbol(layout: Int, $($name: $raw),+) {
-            $crate::abi::cblas(stringify!($symbol), || {
-                $crate::abi::symbol!(call $routine, $crate::abi::Site::cblas(layout)?, $($name),+)
-            })
+            static ENTRY: Entry = Entry::new(stringify!($symbol));
+            ENTRY.cblas(|| $crate::abi::symbol!(call $routine, Site::cblas(layout)?, $($name),+))
         }
     };
-    (lapack $symbol:ident $routine:expr, ($($name:ident),+)) => {
+    (lapack $symbol:ident $routine:path,
+        ($($name:ident),+ $(; unused $($unused:ident),+ $(; $last:ident)?)?)) => {
         #[unsafe(no_mangle)]
-        unsafe extern "C" fn $symbol($($name: Pointer,)+ info: Pointer) {
+        unsafe extern "C" fn $symbol(
+            $($name: Pointer,)+ $($($unused: Pointer,)+ $($last: Pointer,)?)? info: Pointer
+        ) {
+            static ENTRY: Entry = Entry::new(stringify!($symbol));
             let routine =
-                || $crate::abi::symbol!(call $routine, $crate::abi::Site::FORTRAN, $($name),+);
+                || $crate::abi::symbol!(call $routine, Site::FORTRAN, $($name),+ $($(, $last)?)?);
             // SAFETY: LAPACK's callers pass an integer for `info`.
-            unsafe { $crate::abi::lapack(stringify!($symbol), info, routine) }
+            unsafe { ENTRY.lapack(info, routine) }
         }
     };
-    (call $routine:expr, $site:expr, $($name:ident),+) => {{
+    (call $routine:path, $site:expr, $($name:ident),+) => {{
         let mut site = $site;
         // SAFETY: the foreign caller keeps the contract that is documented for the symbol.
         $(let $name = unsafe { $crate::abi::Argument::take($name, site.advance()) }?;)+

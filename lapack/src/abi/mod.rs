@@ -2,10 +2,11 @@
 
 mod argument;
 mod array;
+mod entry;
 mod export;
-mod report;
+mod xerbla;
 
 pub use argument::{Argument, At, Int, Pointer, Site};
 pub use array::{Array, Leading};
+pub use entry::{Entry, Result, Stop};
 pub(crate) use export::{export, symbol};
-pub use report::{Result, Stop, blas, cblas, lapack};

@@ -1,112 +1,74 @@
 //! The routines, once for all element types. Their parameters are LAPACK's, in LAPACK's order.
+//!
+//! An option or a size has been checked by the time it arrives. Making a view checks its leading
+//! dimension, so each routine makes its views first, and in order.
 
 #![forbid(unsafe_code)]
 #![expect(clippy::too_many_arguments, reason = "the signatures are LAPACK's")]
 
-use tilerun::{
-    Diagonal, Pivoting, Real, Runtime, Scalar, Side, Symmetric, Transpose, Triangle, Triangular,
-    dense,
-};
+mod cholesky;
+mod level3;
+mod lu;
+mod mixed;
+mod qr;
+mod triangular;
 
-use crate::abi::{Array, At, Int, Leading, Result, Stop};
+pub use cholesky::*;
+pub use level3::*;
+pub use lu::*;
+pub use mixed::*;
+pub use qr::*;
+use tilerun::{
+    DEFAULT_TILE_SIZE, Diagonal, Real, Runtime, Scalar, Transpose, Triangle, Triangular,
+};
+pub use triangular::*;
+
+use crate::abi::{Array, At, Int, Result};
 
 /// The runtime for a problem of these sides. A small one does not even set up the shared runtime.
 #[inline(always)]
 fn runtime(sides: &[usize]) -> &'static Runtime {
     static INLINE: Runtime = Runtime::inline();
-    let small = sides.iter().all(|&side| side <= tilerun::DEFAULT_TILE_SIZE);
-    if small { &INLINE } else { tilerun::global() }
+    if sides.iter().all(|&side| side <= DEFAULT_TILE_SIZE) { &INLINE } else { tilerun::global() }
 }
 
+/// How to read a triangular matrix after `trans` is applied to it.
 #[inline(always)]
-pub fn gemm<T: Scalar>(
-    transa: Transpose,
-    transb: Transpose,
-    m: usize,
-    n: usize,
-    k: usize,
-    alpha: T,
-    a: Array<T>,
-    lda: Leading,
-    b: Array<T>,
-    ldb: Leading,
-    beta: T,
-    c: Array<T>,
-    ldc: Leading,
-) -> Result {
-    let (a, b) = (a.operand(transa, m, k, lda)?, b.operand(transb, k, n, ldb)?);
-    Ok(dense::gemm(runtime(&[m, n, k]), alpha, a, b, beta, c.matrix_mut(m, n, ldc)?)?)
-}
-
-#[inline(always)]
-pub fn syrk<T: Scalar>(
-    uplo: Triangle,
-    trans: At<Transpose>,
-    n: usize,
-    k: usize,
-    alpha: T,
-    a: Array<T>,
-    lda: Leading,
-    beta: T,
-    c: Array<T>,
-    ldc: Leading,
-) -> Result {
-    let a = a.operand(trans.such_that(|op| !T::COMPLEX || op != Transpose::Adjoint)?, n, k, lda)?;
-    Ok(dense::syrk(
-        runtime(&[n, k]),
-        alpha,
-        a,
-        beta,
-        c.matrix_mut(n, n, ldc)?,
-        Symmetric::plain(uplo),
-    )?)
-}
-
-#[inline(always)]
-pub fn trsm<T: Scalar>(
-    side: Side,
-    uplo: Triangle,
-    trans: Transpose,
-    diag: Diagonal,
-    m: usize,
-    n: usize,
-    alpha: T,
-    a: Array<T>,
-    lda: Leading,
-    b: Array<T>,
-    ldb: Leading,
-) -> Result {
-    let order = if side == Side::Left { m } else { n };
+fn triangular(uplo: Triangle, trans: Transpose, diagonal: Diagonal) -> Triangular {
     let triangle = if trans == Transpose::No { uplo } else { uplo.transposed() };
-    let (a, form) = (a.operand(trans, order, order, lda)?, Triangular { triangle, diagonal: diag });
-    Ok(dense::trsm(runtime(&[m, n]), side, alpha, a, form, b.matrix_mut(m, n, ldb)?)?)
+    Triangular { triangle, diagonal }
 }
 
-pub fn potrf<T: Scalar>(uplo: Triangle, n: usize, a: Array<T>, lda: Leading) -> Result {
-    Ok(dense::cholesky(runtime(&[n]), a.matrix_mut(n, n, lda)?, uplo)?)
+/// LAPACK spells the adjoint `T` for real numbers and `C` for complex ones, and refuses the other.
+fn plain_or_adjoint<T: Scalar>(trans: At<Transpose>) -> Result<Transpose> {
+    trans.such_that(|op| op != if T::COMPLEX { Transpose::Yes } else { Transpose::Adjoint })
 }
 
-pub fn getrf<T: Scalar>(m: usize, n: usize, a: Array<T>, lda: Leading, ipiv: Array<u32>) -> Result {
-    let (a, pivots) = (a.matrix_mut(m, n, lda)?, ipiv.vector_mut(m.min(n)));
-    let singular = dense::lu(runtime(&[m, n]), a, pivots, Pivoting::Partial)?;
-    pivots.iter_mut().for_each(|row| *row += 1);
-    singular.map_or(Ok(()), |column| Err(Stop::at_column(column)))
+/// A norm that is not negative. NaN passes, and gives a NaN estimate.
+fn norm_argument<R: Real>(anorm: At<R>) -> Result<R> {
+    anorm.such_that(|norm| norm >= R::ZERO || norm.to_f64().is_nan())
 }
 
-pub fn geqrf<T: Scalar>(
-    m: usize,
-    n: usize,
-    a: Array<T>,
-    lda: Leading,
-    tau: Array<T>,
+/// Checks that `lwork` is at least `least`, or is a query. Unless it is one, lends `routine` that
+/// much of `work`. Either way the first element ends as the best `lwork`, which is the least.
+fn with_work<T: Scalar>(
     work: Array<T>,
     lwork: At<Int>,
+    least: usize,
+    routine: impl FnOnce(&mut [T]) -> Result,
 ) -> Result {
-    let a = a.matrix_mut(m, n, lda)?;
-    let lwork = lwork.such_that(|lwork| lwork == -1 || lwork >= n.max(1) as Int)?;
-    work.vector_mut(1)[0] = T::from_real(Real::from_f64(n.max(1) as f64));
-    if lwork == -1 {
-        return Ok(());
-    }
-    Ok(dense::qr(runtime(&[m, n]), a, tau.vector_mut(m.min(n)))?)
+    const QUERY: Int = -1;
+    let least = least.max(1);
+    let enough = |lwork| usize::try_from(lwork).is_ok_and(|lwork| lwork >= least);
+    let query = lwork.such_that(|lwork| lwork == QUERY || enough(lwork))? == QUERY;
+    let work = work.vector_mut(if query { 1 } else { least });
+    let outcome = if query { Ok(()) } else { routine(work) };
+    work[0] = T::from_real(rounded_up(least));
+    outcome
+}
+
+/// Single precision cannot hold every size, and a caller must not read back too small a one.
+fn rounded_up<R: Real>(size: usize) -> R {
+    let nearest = R::from_f64(size as f64);
+    if nearest.to_f64() < size as f64 { nearest * (R::ONE + R::EPSILON) } else { nearest }
 }

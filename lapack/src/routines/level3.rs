@@ -1,0 +1,133 @@
+//! Level 3 of the BLAS. A row-major call of CBLAS differs only in the strides of its views.
+
+use tilerun::{Diagonal, Scalar, Side, Symmetric, Transpose, Triangle, dense};
+
+use super::{runtime, triangular};
+use crate::abi::{Array, At, Leading, Result};
+
+/// A routine's `HERMITIAN`, for `symm`, `syrk` and `syr2k`.
+pub const SY: bool = false;
+/// The same for `hemm`, `herk` and `her2k`.
+pub const HE: bool = true;
+
+#[inline]
+pub fn gemm<T: Scalar>(
+    transa: Transpose,
+    transb: Transpose,
+    m: usize,
+    n: usize,
+    k: usize,
+    alpha: T,
+    a: Array<T>,
+    lda: Leading,
+    b: Array<T>,
+    ldb: Leading,
+    beta: T,
+    c: Array<T>,
+    ldc: Leading,
+) -> Result {
+    let (a, b) = (a.operand(transa, m, k, lda)?, b.operand(transb, k, n, ldb)?);
+    Ok(dense::gemm(runtime(&[m, n, k]), alpha, a, b, beta, c.matrix_mut(m, n, ldc)?)?)
+}
+
+#[inline]
+pub fn symm<T: Scalar, const HERMITIAN: bool>(
+    side: Side,
+    triangle: Triangle,
+    m: usize,
+    n: usize,
+    alpha: T,
+    a: Array<T>,
+    lda: Leading,
+    b: Array<T>,
+    ldb: Leading,
+    beta: T,
+    c: Array<T>,
+    ldc: Leading,
+) -> Result {
+    let order = if side == Side::Left { m } else { n };
+    let a = (a.matrix(order, order, lda)?, Symmetric { triangle, hermitian: HERMITIAN });
+    let (b, c) = (b.matrix(m, n, ldb)?, c.matrix_mut(m, n, ldc)?);
+    Ok(dense::symm(runtime(&[m, n]), side, alpha, a, b, beta, c)?)
+}
+
+/// The type `F` of the factors is real in `herk`.
+#[inline]
+pub fn syrk<T: Scalar, F: Scalar, const HERMITIAN: bool>(
+    triangle: Triangle,
+    trans: At<Transpose>,
+    n: usize,
+    k: usize,
+    alpha: F,
+    a: Array<T>,
+    lda: Leading,
+    beta: F,
+    c: Array<T>,
+    ldc: Leading,
+) -> Result {
+    let a = a.operand(update_transpose::<T>(trans, HERMITIAN)?, n, k, lda)?;
+    let (c, form) = (c.matrix_mut(n, n, ldc)?, Symmetric { triangle, hermitian: HERMITIAN });
+    if changes_nothing(alpha, k, beta) {
+        return Ok(());
+    }
+    Ok(dense::syrk(runtime(&[n, k]), alpha.cast(), a, beta.cast(), c, form)?)
+}
+
+/// The type `F` of beta is real in `her2k`.
+#[inline]
+pub fn syr2k<T: Scalar, F: Scalar, const HERMITIAN: bool>(
+    triangle: Triangle,
+    trans: At<Transpose>,
+    n: usize,
+    k: usize,
+    alpha: T,
+    a: Array<T>,
+    lda: Leading,
+    b: Array<T>,
+    ldb: Leading,
+    beta: F,
+    c: Array<T>,
+    ldc: Leading,
+) -> Result {
+    let trans = update_transpose::<T>(trans, HERMITIAN)?;
+    let (a, b) = (a.operand(trans, n, k, lda)?, b.operand(trans, n, k, ldb)?);
+    let (c, form) = (c.matrix_mut(n, n, ldc)?, Symmetric { triangle, hermitian: HERMITIAN });
+    if changes_nothing(alpha, k, beta) {
+        return Ok(());
+    }
+    Ok(dense::syr2k(runtime(&[n, k]), alpha, a, b, beta.cast(), c, form)?)
+}
+
+/// A complex update takes only the transpose that keeps its symmetry.
+#[inline(always)]
+fn update_transpose<T: Scalar>(trans: At<Transpose>, hermitian: bool) -> Result<Transpose> {
+    let other = if hermitian { Transpose::Yes } else { Transpose::Adjoint };
+    trans.such_that(|op| !T::COMPLEX || op != other)
+}
+
+/// Such an update leaves even the imaginary parts of a Hermitian diagonal.
+#[inline(always)]
+fn changes_nothing<T: Scalar, F: Scalar>(alpha: T, k: usize, beta: F) -> bool {
+    (alpha == T::ZERO || k == 0) && beta == F::ONE
+}
+
+/// `trsm` if `SOLVE`, and otherwise `trmm`.
+#[inline]
+pub fn trxm<T: Scalar, const SOLVE: bool>(
+    side: Side,
+    uplo: Triangle,
+    trans: Transpose,
+    diag: Diagonal,
+    m: usize,
+    n: usize,
+    alpha: T,
+    a: Array<T>,
+    lda: Leading,
+    b: Array<T>,
+    ldb: Leading,
+) -> Result {
+    let order = if side == Side::Left { m } else { n };
+    let (a, b) = (a.operand(trans, order, order, lda)?, b.matrix_mut(m, n, ldb)?);
+    let apply = if SOLVE { dense::trsm } else { dense::trmm };
+    Ok(apply(runtime(&[m, n]), side, alpha, a, triangular(uplo, trans, diag), b)?)
+}

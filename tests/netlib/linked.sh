@@ -1,0 +1,21 @@
+#!/bin/sh
+# linked.sh LIBRARY: installs into a scratch folder, and checks the header and the pkg-config file.
+set -eu
+here=$(dirname "$0")
+library=${1:?usage: linked.sh LIBRARY}
+prefix=$(mktemp -d)
+trap 'rm -r "$prefix"' EXIT
+"$here/../../lapack/install.sh" "$prefix" "$library"
+export PKG_CONFIG_PATH="$prefix/lib/pkgconfig" LD_LIBRARY_PATH="$prefix/lib"
+
+for compiler in "cc -std=c99" "c++ -x c++"; do
+    # shellcheck disable=SC2046 # The flags are separate words.
+    $compiler -Wall -Wextra -pedantic -Werror "$here/linked.c" -o "$prefix/linked" \
+        $(pkg-config --cflags --libs tilerun-lapack)
+    "$prefix/linked"
+done
+
+nm -D --defined-only --format=just-symbols "$library" | sort >"$prefix/exported"
+cc -E -P "$prefix/include/tilerun_lapack.h" | grep -o 'void [a-z0-9_]*(' | tr -d '(' |
+    cut -d' ' -f2 | sort | diff - "$prefix/exported"
+echo "linked: C and C++ pass, and the header declares all $(wc -l <"$prefix/exported") symbols"

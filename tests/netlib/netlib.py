@@ -1,0 +1,134 @@
+#!/usr/bin/env python3
+"""Run Netlib's BLAS and LAPACK testers with a library preloaded over the reference one.
+
+    apt-get install libblas3 liblapack3 libblas-test liblapack-test
+    ./netlib.py target/release/libtilerun_lapack.so [--suites blas3,lin] [--precisions d]
+
+Sizes are raised to the testers' limits (65 for BLAS, 132 for LAPACK), so they cross tile edges.
+Routines that the library lacks would come from the reference and prove nothing, so a suite fails
+unless the library defines every routine listed for it below.
+"""
+
+import argparse
+import os
+import re
+import subprocess
+import sysconfig
+import tempfile
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+SYSTEM = Path("/usr/lib") / sysconfig.get_config_var("MULTIARCH")
+SUITES = ("blas3", "cblas3", "lin", "mixed", "rfp")
+LINEAR = (
+    "potrf potrs posv potri pocon getrf getrs gesv getri gecon trtri trtrs lauum "
+    "geqrf orgqr ormqr gelqf orglq ormlq gels"
+)
+# The families of the linear tester, and how many kinds of matrix each has.
+FAMILIES = {"GE": 11, "PO": 9, "TR": 18, "QR": 8, "LQ": 8, "LS": 6}
+TIMEOUT_SECONDS = 1200
+
+
+def routines(suite: str, p: str) -> list[str]:
+    """The symbols that a suite tests in precision `p`."""
+    level3 = "gemm symm syrk syr2k trmm trsm"
+    if p in "cz":
+        level3 += " hemm herk her2k"
+    if suite == "cblas3":
+        return [f"cblas_{p}{name}" for name in level3.split()]
+    if suite == "mixed":
+        return [f"{p}{'s' if p == 'd' else 'c'}{name}_" for name in ("gesv", "posv")]
+    names = {"blas3": level3, "lin": LINEAR, "rfp": "pftrf pftrs pftri"}[suite].split()
+    return [f"{p}{re.sub('^or', 'un', name) if p in 'cz' else name}_" for name in names]
+
+
+def tester(suite: str, p: str) -> tuple[Path, str]:
+    """The program of a suite, and its input."""
+    if suite == "lin":
+        sizes = "6\n0 1 2 13 65 132\n"
+        paths = "".join(f"{p.upper()}{kind}   {n}\n" for kind, n in FAMILIES.items())
+        text = f"title\n{sizes}{sizes}2\n1 15\n1\n20\n1\n1\n50\n30.0\nT\nT\nT\n{paths}"
+        return SYSTEM / "lapack" / f"xlintst{p}", text
+    pair = "ds" if p == "d" else "zc"
+    folder, program, source = {
+        "blas3": ("blas", f"xblat3{p}", f"{p}blat3.in"),
+        "cblas3": ("blas", f"x{p}cblat3", f"{p}in3"),
+        "mixed": ("lapack", f"xlintst{pair}", f"{pair}test.in"),
+        "rfp": ("lapack", f"xlintstrf{p}", f"{p}test_rfp.in"),
+    }[suite]
+    text = (SYSTEM / folder / source).read_text()
+    if folder == "blas":
+        sizes = f"6\n{int(suite == 'cblas3')} 1 2 7 33 65"
+        text = re.sub(r"(?m)^\d+ +NUMBER OF VALUES OF N\n.*$", sizes, text)
+    return SYSTEM / folder / program, text
+
+
+def run(library: str, exported: set[str], suite: str, p: str) -> tuple[bool, str]:
+    """Whether a suite passes, and a summary."""
+    missing = [name for name in routines(suite, p) if name not in exported]
+    if missing:
+        return False, "not exported: " + " ".join(missing)
+    program, text = tester(suite, p)
+    search = f"{SYSTEM}/blas:{SYSTEM}/lapack"
+    start = time.monotonic()
+    with tempfile.TemporaryDirectory() as folder:
+        try:
+            done = subprocess.run(
+                [program],
+                input=text,
+                cwd=folder,
+                env=dict(os.environ, LD_PRELOAD=library, LD_LIBRARY_PATH=search),
+                timeout=TIMEOUT_SECONDS,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.STDOUT,
+                text=True,
+                errors="replace",
+                check=False,
+            )
+        except subprocess.TimeoutExpired:
+            return False, f"no end after {TIMEOUT_SECONDS} s"
+        reports = [report.read_text() for report in Path(folder).glob("*.out")]
+    output = done.stdout + "".join(reports)
+    fault = re.compile(r"\*\*\*|(?i:failed|fatal)|cannot be preloaded")
+    faults = [line.strip() for line in output.splitlines() if fault.search(line)]
+    count = sum(map(int, re.findall(r"\(\s*(\d+) (?:tests run|CALLS)\)", output)))
+    if done.returncode or not re.search("(?i)end of tests", output):
+        faults.append(f"stopped early with status {done.returncode}")
+    summary = f"{count} tests passed in {time.monotonic() - start:.0f} s"
+    lines = [summary, *faults[:8], *faults[8:][-1:]]
+    return count > 0 and not faults, "\n    ".join(lines)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
+    parser.add_argument("library", type=os.path.abspath)
+    parser.add_argument("--suites", default=",".join(SUITES))
+    parser.add_argument("--precisions", default="sdcz")
+    parser.add_argument("--jobs", type=int, default=2, help="testers to run at once")
+    options = parser.parse_args()
+    suites, precisions = options.suites.split(","), options.precisions
+    if not set(suites) <= set(SUITES) or not set(precisions) <= set("sdcz"):
+        parser.error(f"the suites are {','.join(SUITES)}, and the precisions sdcz")
+    if not os.path.isfile(options.library):
+        parser.error(f"{options.library} does not exist")
+    jobs = [(s, p) for s in suites for p in precisions if s != "mixed" or p in "dz"]
+    if not jobs:
+        parser.error("no suite has such a precision")
+
+    symbols = ["nm", "-D", "--defined-only", "--format=just-symbols", options.library]
+    exported = set(subprocess.check_output(symbols, text=True).split())
+    passed = 0
+    with ThreadPoolExecutor(options.jobs) as pool:
+        results = pool.map(lambda job: run(options.library, exported, *job), jobs)
+        for (suite, p), (ok, summary) in zip(jobs, results, strict=True):
+            print(f"{'ok  ' if ok else 'FAIL'} {suite} {p}: {summary}", flush=True)
+            passed += ok
+    print(f"netlib: {passed} passed, {len(jobs) - passed} failed")
+    raise SystemExit(passed < len(jobs))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,101 @@
+#!/usr/bin/env python3
+"""Run the linear algebra tests of NumPy and SciPy with and without a library preloaded.
+
+    apt-get install python3-scipy python3-numpy python3-pytest python3-hypothesis
+    ./python_suites.py target/release/libtilerun_lapack.so [scipy.linalg.tests.test_basic ...]
+
+It fails if a test passes only without the library, or if no call arrives in the library.
+"""
+
+import argparse
+import os
+import re
+import subprocess
+import tempfile
+import time
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+from xml.etree import ElementTree
+
+TIMEOUT_SECONDS = 1200
+
+
+@dataclass
+class Run:
+    """What one run of pytest gave."""
+
+    outcomes: dict[str, str]
+    called: set[str]
+    seconds: float
+    output: str
+
+    def passed(self) -> set[str]:
+        return {test for test, outcome in self.outcomes.items() if outcome == "passed"}
+
+    def __str__(self) -> str:
+        counts = f"{len(self.passed())} of {len(self.outcomes)}"
+        return f"{counts} tests passed in {self.seconds:.0f} s"
+
+
+def outcome(case: ElementTree.Element) -> str:
+    """`passed`, or what happened instead."""
+    for child in case:
+        if child.tag in ("failure", "error", "skipped"):
+            return f"{child.tag}: {' '.join(child.get('message', '').split())[:200]}"
+    return "passed"
+
+
+def run(python: str, modules: list[str], preload: str) -> Run:
+    """Run the tests of `modules`, under the library `preload` unless that is empty."""
+    start = time.monotonic()
+    with tempfile.TemporaryDirectory() as folder:
+        report = Path(folder) / "report.xml"
+        # pytest must leave the descriptor of standard error alone: the library writes to it.
+        flags = ["-q", "--capture=sys", "--tb=no", f"--junitxml={report}"]
+        done = subprocess.run(
+            [python, "-m", "pytest", *flags, "--pyargs", *modules],
+            cwd=folder,
+            env=dict(os.environ, LD_PRELOAD=preload, TILERUN_VERBOSE="1"),
+            timeout=TIMEOUT_SECONDS,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            errors="replace",
+            check=False,
+        )
+        cases = ElementTree.parse(report).iter("testcase") if report.exists() else []
+        outcomes = {f"{c.get('classname')}::{c.get('name')}": outcome(c) for c in cases}
+    called = set(re.findall(r"tilerun: first call of (\w+)", done.stdout))
+    return Run(outcomes, called, time.monotonic() - start, done.stdout)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
+    parser.add_argument("library", type=os.path.abspath)
+    parser.add_argument("modules", nargs="*", default=["numpy.linalg", "scipy.linalg"])
+    parser.add_argument("--python", default="/usr/bin/python3")
+    parser.add_argument("--jobs", type=int, default=2, help="runs at once")
+    options = parser.parse_args()
+
+    with ThreadPoolExecutor(options.jobs) as pool:
+        plain, preloaded = pool.map(
+            lambda preload: run(options.python, options.modules, preload),
+            ["", options.library],
+        )
+    for label, result in (("without", plain), ("with", preloaded)):
+        print(f"{label} the library: {result}")
+        if not result.passed():
+            raise SystemExit(f"pytest ended with:\n{result.output[-2000:]}")
+    print(f"{len(preloaded.called)} routines were called:", *sorted(preloaded.called))
+    lost = sorted(plain.passed() - preloaded.passed())
+    for test in lost:
+        print(f"FAIL {test}: {preloaded.outcomes.get(test, 'not run')}")
+    print(f"{len(lost)} tests pass only without the library")
+    raise SystemExit(bool(lost) or not preloaded.called)
+
+
+if __name__ == "__main__":
+    main()
