@@ -214,9 +214,6 @@ impl<'s> Scope<'s> {
         mut requests: Vec<Request>,
         after: &[TaskId],
     ) -> Draft {
-        if let Some(recorder) = &self.runtime().recorder {
-            recorder.add_cost(task.cost);
-        }
         let mut parts = self.parts();
         let graph = parts.get().0;
         let draft = graph.draft_task(task, &requests, after);

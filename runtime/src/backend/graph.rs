@@ -337,6 +337,9 @@ impl Graph {
         self.handles.begin(runtime);
         self.log = runtime.recorder.as_ref().and_then(|recorder| recorder.start_log(runtime));
         self.shared.set_recording(self.log.is_some());
+        if runtime.recorder.is_some() {
+            self.shared.report_to(runtime.recorder.as_ref());
+        }
     }
 
     /// Gathers what the workers left once every task has finished: spans, and the first failure.
@@ -355,6 +358,7 @@ impl Graph {
         let submitted = std::mem::take(&mut self.submitted);
         if let Some(recorder) = &runtime.recorder {
             Recorder::add(recorder, submitted, self.log.take());
+            self.shared.report_to(None);
         }
         // SAFETY: no task is in flight.
         unsafe { self.handles.clear() }

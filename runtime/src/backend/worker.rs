@@ -4,8 +4,8 @@ use std::any::Any;
 use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};
 use std::ptr::NonNull;
-use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crossbeam_utils::CachePadded;
@@ -16,7 +16,10 @@ use super::link::Links;
 use super::table::{Table, prefetch};
 use super::{Data, Done, Operand, Ready, Reuse, Role};
 use crate::Error;
-use crate::record::{Span, now};
+use crate::record::{Recorder, Span, now};
+
+/// The cost that a worker lets build up before it tells the recorder: milliseconds of arithmetic.
+const REPORTED_FLOPS: u64 = 100_000_000;
 
 thread_local! {
     static IN_TASK: Cell<bool> = const { Cell::new(false) };
@@ -33,6 +36,7 @@ struct Outbox {
     has_finished: AtomicBool,
     finished: Mutex<Vec<u32>>,
     spans: Mutex<Vec<Span>>,
+    unreported_flops: AtomicU64,
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -44,6 +48,7 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 pub(super) struct Shared {
     pub(super) failures: Failures,
     recording: AtomicBool,
+    recorder: Mutex<Option<Recorder>>,
     outboxes: Box<[CachePadded<Outbox>]>,
     pub(super) table: Table,
 }
@@ -54,6 +59,7 @@ impl Shared {
         Self {
             failures: Failures::default(),
             recording: AtomicBool::new(false),
+            recorder: Mutex::new(None),
             outboxes,
             table: Table::default(),
         }
@@ -63,6 +69,23 @@ impl Shared {
         if self.recording.load(Relaxed) != recording {
             self.recording.store(recording, Relaxed);
         }
+    }
+
+    /// Sets who is told the cost of finished tasks, and forgets what was left untold.
+    pub(super) fn report_to(&self, recorder: Option<&Recorder>) {
+        self.outboxes.iter().for_each(|outbox| outbox.unreported_flops.store(0, Relaxed));
+        *lock(&self.recorder) = recorder.cloned();
+    }
+
+    #[inline]
+    fn add_cost(&self, worker: usize, cost: f64) {
+        let unreported = &self.outboxes[worker].unreported_flops;
+        let mut flops = unreported.load(Relaxed).saturating_add(cost as u64);
+        if flops >= REPORTED_FLOPS {
+            lock(&self.recorder).iter().for_each(|recorder| recorder.add_flops(flops));
+            flops = 0;
+        }
+        unreported.store(flops, Relaxed);
     }
 
     /// Shows `each` the slots of the tasks that have finished since the last call. The
@@ -114,6 +137,7 @@ impl Worker {
                     return self.fail(task, error.into());
                 }
                 self.consume(&task, Some(task.operands()));
+                self.shared.add_cost(self.index, task.cost());
                 Done(task.0)
             }
         }
@@ -167,6 +191,7 @@ impl Worker {
             .map(|(operand, copy)| Operand { data: NonNull::from(copy), ..*operand })
             .collect();
         self.consume(&task, Some(&operands));
+        self.shared.add_cost(self.index, task.cost());
         Done(task.0)
     }
 

@@ -34,14 +34,14 @@ impl Recorder {
         self.0.tasks.load(Ordering::Relaxed)
     }
 
-    /// The [cost](crate::TaskBuilder::cost) of all tasks submitted so far, in open scopes too.
-    /// Submission is at most a window ahead of the work, so another thread can show this as progress.
+    /// The [cost](crate::TaskBuilder::cost) of the tasks that have run on this rank, in open scopes
+    /// too, for another thread to show as progress. It leaves out up to 10⁸ per worker and scope.
     ///
     /// ```
     /// let recorder = tilerun_runtime::Recorder::counting();
     /// tilerun_runtime::Runtime::inline().recording(&recorder).scope(|s| {
-    ///     s.task("work").cost(1e3).run((), |()| {});
-    ///     assert_eq!(recorder.flops(), 1e3);
+    ///     s.task("work").cost(1e9).run((), |()| assert_eq!(recorder.flops(), 0.0));
+    ///     assert_eq!(recorder.flops(), 1e9);
     /// })?;
     /// # Ok::<(), tilerun_runtime::Error>(())
     /// ```
@@ -87,10 +87,8 @@ impl Recorder {
         self.0.logs.as_ref().map(|_| Log::new(runtime))
     }
 
-    pub(crate) fn add_cost(&self, flops: f64) {
-        if flops > 0.0 {
-            self.0.flops.fetch_add(flops as u64, Ordering::Relaxed);
-        }
+    pub(crate) fn add_flops(&self, flops: u64) {
+        self.0.flops.fetch_add(flops, Ordering::Relaxed);
     }
 
     pub(crate) fn add(&self, tasks: u64, log: Option<Log>) {
