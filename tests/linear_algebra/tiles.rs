@@ -70,3 +70,18 @@ fn operands_that_do_not_go_together_are_refused() {
     });
     assert!(matches!(outcome, Err(runtime::Error::Refused { .. })));
 }
+
+#[test]
+fn a_block_is_copied_to_its_place_and_nowhere_else() {
+    let block = Matrix::from_fn(70, 90, |i, j| (1 + i + 100 * j) as f64).unwrap();
+    for structure in [Structure::General, LOWER] {
+        let mut tiles = TileMatrix::zeros(global(), 150, 150, structure).unwrap();
+        tiles.copy_at((61, 5), block.as_matrix()).unwrap();
+        for (i, j) in (0..150).flat_map(|i| (0..150).map(move |j| (i, j))) {
+            let inside = (61..131).contains(&i) && (5..95).contains(&j);
+            let expected = if inside { block[(i - 61, j - 5)] } else { 0.0 };
+            assert_eq!(tiles.get(i, j), structure.part().contains(i, j).then_some(expected));
+        }
+        assert!(tiles.copy_at((81, 0), block.as_matrix()).is_err());
+    }
+}

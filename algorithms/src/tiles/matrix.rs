@@ -174,6 +174,44 @@ impl<T: Scalar> TileMatrix<T> {
         })
     }
 
+    /// Sets the elements from (`top`, `left`) on to those of `block`, as far as they are stored and
+    /// on this rank. It runs no task, so a reader can call it for each piece that it gets.
+    pub fn copy_at(&mut self, (top, left): (usize, usize), block: MatRef<T>) -> Result<()> {
+        let grid = self.grid;
+        let (bottom, right) = (top.saturating_add(block.rows()), left.saturating_add(block.cols()));
+        if bottom > grid.rows || right > grid.cols {
+            return Err(Error::Invalid("the block reaches outside the matrix"));
+        }
+        for q in left / grid.tile..right.div_ceil(grid.tile) {
+            for p in top / grid.tile..bottom.div_ceil(grid.tile) {
+                let (Some(part), Some(data)) =
+                    (grid.part.of_block(p, q), self.store.get_mut(q * grid.down() + p))
+                else {
+                    continue;
+                };
+                let (rows, cols) = grid.ranges(p, q);
+                let (i, j) = (rows.start.max(top), cols.start.max(left));
+                let from = block.slice(
+                    i - top..rows.end.min(bottom) - top,
+                    j - left..cols.end.min(right) - left,
+                );
+                let to = MatMut::from_tile(data, grid.shape(p, q))
+                    .slice(i - rows.start.., j - cols.start..);
+                let mut to = to.slice(..from.rows(), ..from.cols());
+                if part == Part::Full {
+                    T::kernels().copy(from, to, part);
+                    continue;
+                }
+                // The kernel's triangle would start at the corner of the piece, not of the tile.
+                let places = (0..from.cols()).flat_map(|l| (0..from.rows()).map(move |k| (k, l)));
+                places
+                    .filter(|(k, l)| part.contains(i + k, j + l))
+                    .for_each(|(k, l)| to[(k, l)] = from.at(k, l));
+            }
+        }
+        Ok(())
+    }
+
     /// Calls `fill` on each tile of this rank.
     fn fill_tiles(&mut self, fill: &Fill<T>) -> Result<()> {
         /// Tiles in one task: a few tens of microseconds of copying.
