@@ -2,7 +2,7 @@
 
 use crate::failure::{Failure, Result};
 use anstyle::{AnsiColor, Style};
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -68,15 +68,18 @@ pub fn progress(label: &str, done: f64) {
     let work = current.get_or_insert_with(fresh);
     work.done = done;
     if work.started.elapsed() >= PATIENCE {
-        let bar = work.bar.get_or_insert_with(|| {
+        let left = work.started.elapsed().mul_f64((1.0 - done) / done.max(1.0 / STEPS as f64));
+        let (left, position) = (format!("{:#}", HumanDuration(left)), (done * STEPS as f64) as u64);
+        if let Some(bar) = &work.bar {
+            bar.set_position(position);
+            bar.set_prefix(left);
+        } else {
             let style =
                 ProgressStyle::with_template("{msg} [{wide_bar}] {percent:>3}%, {prefix:>4} left");
             let style = style.expect("the template is valid").progress_chars("=> ");
-            ProgressBar::new(STEPS).with_style(style).with_message(label.to_owned())
-        });
-        let left = work.started.elapsed().mul_f64((1.0 - done) / done.max(1.0 / STEPS as f64));
-        bar.set_prefix(format!("{:#}", indicatif::HumanDuration(left)));
-        bar.set_position((done * STEPS as f64) as u64);
+            let bar = ProgressBar::new(STEPS).with_style(style).with_message(label.to_owned());
+            work.bar = Some(bar.with_prefix(left).with_position(position));
+        }
     }
 }
 

@@ -111,12 +111,13 @@ impl Engine {
             (&self.recorder, self.recorder.tasks(), self.recorder.flops());
         let (result, seconds) = std::thread::scope(|scope| {
             let (_running, ended) = mpsc::channel::<()>();
+            let share = flops / self.runtime.ranks() as f64;
             if console::shows_progress() && flops > 0.0 {
                 scope.spawn(move || {
                     while ended.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
                         console::progress(
                             label,
-                            ((recorder.flops() - flops_before) / flops).min(0.99),
+                            ((recorder.flops() - flops_before) / share).min(0.99),
                         );
                     }
                     console::end_progress();

@@ -6,8 +6,8 @@ use crate::input;
 use crate::number::Number;
 use clap::Args;
 use std::path::Path;
-use tilerun::{Layout, Real, Structure, TileMatrix, Triangle};
-use tilerun_formats::{Options, Reader, Run, Symmetry};
+use tilerun::{Layout, MatRef, Real, Structure, TileMatrix, Triangle};
+use tilerun_formats::{Direction, Options, Reader, Run, Symmetry};
 
 pub const HERMITIAN: Structure = Structure::Hermitian(Triangle::Lower);
 
@@ -124,16 +124,17 @@ impl Original {
         };
         match self {
             Self::Random(random) => tiles.fill_with(|i, j| random.at(i, j))?,
-            Self::File(reader) => {
-                let sparse = reader.header().sparse;
-                reader.read(|run: Run<'_, T>| {
-                    for (i, j, value) in run.entries() {
-                        if let Some(entry) = tiles.get_mut(i, j) {
-                            *entry = if sparse { *entry + value } else { value };
-                        }
-                    }
-                })?;
-            }
+            Self::File(reader) if reader.header().sparse => reader.read(|run: Run<'_, T>| {
+                for (i, j, value) in run.entries() {
+                    tiles.get_mut(i, j).into_iter().for_each(|entry| *entry += value);
+                }
+            })?,
+            Self::File(reader) => reader.read(|run: Run<'_, T>| {
+                let column = MatRef::from_column(run.values);
+                let block =
+                    if run.direction == Direction::Down { column } else { column.transposed() };
+                tiles.copy_at((run.row, run.col), block).expect("a reader keeps to its header");
+            })?,
         }
         if let Some(model) = &engine.model {
             let share = if structure == Structure::General { 1 } else { 2 };

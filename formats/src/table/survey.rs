@@ -70,7 +70,7 @@ impl Survey {
         let needed = Size(self.rows as f64 * cols as f64 * if self.complex { 16.0 } else { 8.0 });
         match options.memory.map(|bytes| Size(bytes as f64)) {
             Some(available) if needed > available => Err(Error::new(format!(
-                "the first {} rows alone need {needed} of memory, but {available} is available",
+                "its first {} rows alone need more than the {available} of memory that is available",
                 self.rows
             ))),
             _ => Ok(()),

@@ -65,5 +65,5 @@ fn a_matrix_beyond_the_memory_is_refused_without_reading_it_all() {
         refusal("%%MatrixMarket matrix array real general\n100000 100000\n"),
         "-: the 100000×100000 matrix needs 80.0 GB of memory, but 1.0 MB is available"
     );
-    assert!(refusal("").ends_with("but 1.0 MB is available"));
+    assert!(refusal("").contains("need more than the 1.0 MB"));
 }
