@@ -1,6 +1,6 @@
 //! What the runtime itself costs, through the public API.
 //!
-//! `cargo bench -p tilerun-host-backend [-- tasks|operands|scopes|small|memory]`
+//! `cargo bench -p tilerun-host-backend [-- tasks|operands|scopes|small|waking|memory]`
 
 use std::hint::black_box;
 use std::time::{Duration, Instant};
@@ -101,13 +101,15 @@ fn scopes() -> Outcome {
     Ok(())
 }
 
+fn spin(microseconds: u64) {
+    let start = Instant::now();
+    while start.elapsed() < Duration::from_micros(microseconds) {}
+}
+
 /// Graphs so short that waking a thread would undo the gain, one after another.
 fn small() -> Outcome {
     for (side, microseconds) in [(5, 2), (7, 1), (6, 4)] {
-        let work = move || {
-            let start = Instant::now();
-            while start.elapsed() < Duration::from_micros(microseconds) {}
-        };
+        let work = move || spin(microseconds);
         print!("{} tasks of {microseconds} µs:", tasks_in_cholesky(side));
         for (name, runtime) in runtimes() {
             print!(
@@ -117,6 +119,23 @@ fn small() -> Outcome {
         }
         println!();
     }
+    Ok(())
+}
+
+/// A short graph after a pause in which the other worker has gone to sleep.
+fn waking() -> Outcome {
+    const RUNS: usize = 1000;
+    let runtime = Builder::new().threads(2).build();
+    let time = |_| {
+        spin(1000);
+        median(1, || cholesky_graph(&runtime, 7, || spin(5)))
+    };
+    let mut times = (0..RUNS).map(time).collect::<Outcome<Vec<_>>>()?;
+    times.sort_by(f64::total_cmp);
+    let [median, slow] = [RUNS / 2, RUNS * 9 / 10].map(|at| times[at] / 1e3);
+    println!(
+        "84 tasks of 5 µs after a pause: {median:.0} µs, one run in ten over {slow:.0} µs, 2 threads"
+    );
     Ok(())
 }
 
@@ -157,6 +176,7 @@ fn main() -> Outcome {
         ("operands", operands),
         ("scopes", scopes),
         ("small", small),
+        ("waking", waking),
     ];
     all.iter()
         .filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|arg| arg == name))

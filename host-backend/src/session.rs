@@ -41,8 +41,12 @@ impl<'a> HostSession<'a> {
     }
 
     /// Adds `task` to the graph, however many are in flight, and queues it once it is ready.
+    ///
+    /// # Panics
+    /// If `graph` is not the one that came with this session.
     #[inline]
     pub fn insert(&mut self, graph: &mut Graph, mut task: Draft) {
+        assert!(graph.has_worker(self.worker()), "the graph is another session's");
         let (policy, workers) = (&self.seat.team.policy, self.seat.team.workers());
         let mut previous = None;
         if task.role() == Role::Work
@@ -81,8 +85,7 @@ impl<'a> HostSession<'a> {
     }
 }
 
-// SAFETY: a board's queues and workers serve only the graph that it was made with, every draft is
-// inserted at once, and `close` adds no task.
+// SAFETY: `insert` takes every draft at once, and only for the graph that the board's workers serve.
 unsafe impl Session for HostSession<'_> {
     fn submit(&mut self, graph: &mut Graph, task: Draft) {
         self.insert(graph, task);

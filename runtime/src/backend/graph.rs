@@ -78,6 +78,12 @@ impl Graph {
         Worker::new(Arc::clone(&self.shared), index)
     }
 
+    /// Whether `worker` is one of this graph's.
+    #[inline]
+    pub fn has_worker(&self, worker: &Worker) -> bool {
+        worker.is_of(&self.shared)
+    }
+
     /// Adds the task behind those it conflicts with. Returns it if it is ready at once.
     #[inline]
     pub fn insert(&mut self, task: Draft) -> Option<Ready> {

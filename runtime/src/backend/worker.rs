@@ -116,6 +116,11 @@ impl Worker {
         Self { shared, index }
     }
 
+    #[inline]
+    pub(super) fn is_of(&self, shared: &Arc<Shared>) -> bool {
+        Arc::ptr_eq(&self.shared, shared)
+    }
+
     /// Whether `task` depends on a failure, so that running it will only drop its body.
     #[inline]
     pub fn is_cancelled(&self, task: &Ready) -> bool {
