@@ -1,9 +1,10 @@
 //! The worker threads, and the boards on which they look for tasks.
 
-use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::sync::{Arc, MutexGuard, OnceLock};
 use std::thread::{self, JoinHandle};
+use std::time::{Duration, Instant};
 
 use tilerun_runtime::Policy;
 use tilerun_runtime::backend::{Graph, abort_on_panic};
@@ -16,6 +17,9 @@ use crate::{Builder, Topology, os};
 const STACK_BYTES: usize = 8 << 20;
 /// Tasks that a thread runs for one scope before it looks at the others.
 const TURN: usize = 64;
+/// A thread leaves the caller's CPU at most this often, which makes the tens of microseconds of a
+/// move negligible where there are more threads than CPUs.
+const BETWEEN_MOVES: Duration = Duration::from_millis(10);
 
 /// What the workers of a host share.
 pub(crate) struct Team {
@@ -27,6 +31,10 @@ pub(crate) struct Team {
     /// The head of a list that only grows, to as many as scopes have been open at once. Threads
     /// poll the boards whether or not a scope is open, so opening one need not tell them.
     board: Board,
+    /// Where the latest scope was opened. Linux often wakes a thread on its waker's CPU, in a
+    /// virtual machine even if another is idle, and there it waits out a whole time slice. So
+    /// threads sleep with this CPU out of their affinity masks, and leave it if they land there.
+    callers_cpu: AtomicUsize,
     stopping: AtomicBool,
 }
 
@@ -35,7 +43,14 @@ impl Team {
         let victims = (0..workers).map(|thief| topology.victims(thief, workers)).collect();
         let board = Board::new(workers);
         board.set_polled(true);
-        Self { policy, victims, beds: Beds::new(workers), board, stopping: AtomicBool::new(false) }
+        Self {
+            policy,
+            victims,
+            beds: Beds::new(workers),
+            board,
+            callers_cpu: AtomicUsize::new(os::current_cpu()),
+            stopping: AtomicBool::new(false),
+        }
     }
 
     pub(crate) fn workers(&self) -> usize {
@@ -44,6 +59,10 @@ impl Team {
 
     /// A board that no other scope has, and its graph.
     pub(crate) fn claim_board(&self) -> (&Board, MutexGuard<'_, Graph>) {
+        let cpu = os::current_cpu();
+        if self.callers_cpu.load(Relaxed) != cpu {
+            self.callers_cpu.store(cpu, Relaxed);
+        }
         let mut board = &self.board;
         loop {
             if let Some(graph) = board.claim() {
@@ -77,10 +96,18 @@ impl Team {
     fn serve(&self, worker: usize) {
         let stopping = || self.stopping.load(Relaxed);
         let called = || self.seats(worker).any(|seat| seat.has_work()) || stopping();
+        let mut moved: Option<Instant> = None;
         while !stopping() {
+            let cpu = self.callers_cpu.load(Relaxed);
+            if cpu == os::current_cpu() && moved.is_none_or(|at| at.elapsed() > BETWEEN_MOVES) {
+                os::avoiding(cpu, || ());
+                moved = Some(Instant::now());
+            }
             let ran: usize = self.seats(worker).map(|seat| seat.work(TURN)).sum();
             if ran == 0 && !spin_until(called) {
-                self.beds.sleep_unless(worker, called);
+                os::avoiding(self.callers_cpu.load(Relaxed), || {
+                    self.beds.sleep_unless(worker, called)
+                });
             }
         }
     }

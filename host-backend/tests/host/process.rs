@@ -131,3 +131,13 @@ fn the_default_count_follows_the_environment_and_then_the_affinity_mask() {
         assert_eq!(Topology::detect().places().len(), 1);
     });
 }
+
+#[test]
+fn a_worker_that_has_slept_runs_with_the_whole_affinity_mask() {
+    let allowed = || status("thread-self", "Cpus_allowed_list:");
+    let runtime = Builder::new().threads(4).policy(Static).build();
+    for _ in 0..3 {
+        assert_eq!(on_each_worker(&runtime, allowed), [(); 4].map(|()| allowed()));
+        std::thread::sleep(Duration::from_millis(10));
+    }
+}
