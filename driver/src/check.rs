@@ -54,10 +54,7 @@ impl Residual {
                 .zip(sizes(&gradient)?)
                 .for_each(|(error, size)| *error *= ratio(size, a_size));
         }
-        // ‖r‖ / (‖A‖·‖x‖ + ‖b‖), in an order that cannot overflow.
-        let scale = a_size.max(1.0);
-        let backward =
-            |j: usize| ratio(errors[j] / scale, a_size / scale * x_sizes[j] + b_sizes[j] / scale);
+        let backward = |j: usize| backward_error(errors[j], a_size, x_sizes[j], b_sizes[j]);
         Ok(Self {
             backward: (0..b.cols()).map(backward).fold(0.0, Real::max_or_nan),
             norm: lengths.into_iter().fold(0.0, f64::hypot),
@@ -88,6 +85,12 @@ impl Residual {
             .key("residual", self.backward);
         report.line("‖B − A·X‖", format!("{:.3e}", self.norm)).key("residual_norm", self.norm);
     }
+}
+
+/// ‖r‖ / (‖A‖·‖x‖ + ‖b‖) from those norms, in an order that cannot overflow.
+pub fn backward_error(r: f64, a: f64, x: f64, b: f64) -> f64 {
+    let scale = a.max(1.0);
+    ratio(r / scale, a / scale * x + b / scale)
 }
 
 /// No error is 0, even of nothing.

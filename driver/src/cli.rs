@@ -1,6 +1,6 @@
 //! The commands and their help. Each command's flags stand beside its code.
 
-use crate::commands::{Bench, Convert, Factor, Info, Linpack, Solve, Trace};
+use crate::commands::{Bench, Convert, Factor, Info, Linpack, Solve, Svd, Trace};
 use crate::console;
 use crate::failure::Result;
 use clap::{CommandFactory, Parser, Subcommand};
@@ -31,6 +31,7 @@ pub struct Cli {
 pub enum Command {
     Solve(Solve),
     Factor(Factor),
+    Svd(Svd),
     Linpack(Linpack),
     Bench(Bench),
     Trace(Trace),
@@ -49,6 +50,7 @@ impl Command {
         match self {
             Self::Solve(command) => command.run(),
             Self::Factor(command) => command.run(),
+            Self::Svd(command) => command.run(),
             Self::Linpack(command) => command.run(),
             Self::Bench(command) => command.run(),
             Self::Trace(command) => command.run(),

@@ -159,7 +159,7 @@ pub fn thin_bytes<T: Number>((rows, cols): (usize, usize), count: usize) -> f64 
     COPIES * rows.max(cols).max(1) as f64 * count.max(1) as f64 * size_of::<T::Wide>() as f64
 }
 
-fn harmless<T: Number>() -> f64 {
+pub fn harmless<T: Number>() -> f64 {
     HARMLESS_ASYMMETRY * T::Real::EPSILON.to_f64()
 }
 

@@ -22,6 +22,7 @@ mod original;
 mod output;
 mod report;
 mod solver;
+mod sparse;
 mod store;
 mod symmetry;
 

@@ -15,6 +15,8 @@ pub struct Solution<W: Number> {
     pub method: Method,
     pub rcond: f64,
     pub refinement: Option<Refinement>,
+    /// The nonzeros of the factor, if it was sparse.
+    pub sparse_nonzeros: Option<usize>,
     pub timing: Timing,
 }
 
@@ -134,7 +136,8 @@ impl<W: Number> Solution<W> {
         rcond: f64,
         timing: Timing,
     ) -> Result<Self> {
-        Ok(Self { x: cast(&Matrix::from_tiles(x)?)?, method, rcond, refinement: None, timing })
+        let x = cast(&Matrix::from_tiles(x)?)?;
+        Ok(Self { x, method, rcond, refinement: None, sparse_nonzeros: None, timing })
     }
 
     /// Starts a report with the problem, and how it was solved.
@@ -145,6 +148,10 @@ impl<W: Number> Solution<W> {
             std::cmp::Ordering::Equal => "",
         };
         let mut report = self.method.report::<W>(shape, precision, goal);
+        if let Some(nonzeros) = self.sparse_nonzeros {
+            report.line("factor", format!("sparse, with {nonzeros} nonzeros"));
+            report.key("method", "sparse").key("factor_nonzeros", nonzeros);
+        }
         if let Some(Refinement { iterations, fallback, .. }) = self.refinement {
             let outcome = match fallback {
                 None => "",

@@ -11,8 +11,9 @@ use tilerun::{Matrix, Result, TileMatrix, Transpose};
 
 /// Two entries that should be each other's conjugates.
 pub struct Asymmetry<T> {
-    position: (usize, usize),
-    values: (T, T),
+    /// Counted from 1.
+    pub position: (usize, usize),
+    pub values: (T, T),
 }
 
 /// A pair whose difference, relative to the entries or their diagonal, is above `tolerance`.

@@ -6,6 +6,7 @@ mod factor;
 mod info;
 mod linpack;
 mod solve;
+mod svd;
 mod trace;
 
 pub use bench::Bench;
@@ -14,4 +15,5 @@ pub use factor::Factor;
 pub use info::Info;
 pub use linpack::Linpack;
 pub use solve::Solve;
+pub use svd::Svd;
 pub use trace::Trace;

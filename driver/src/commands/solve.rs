@@ -12,6 +12,7 @@ use crate::output::{FormatName, Output};
 use crate::report::{Report, ReportFlags, Reporter};
 use crate::solver::{Solution, System};
 use crate::store::Stored;
+use crate::{console, sparse};
 use clap::{Args, ValueEnum};
 use std::path::{Path, PathBuf};
 use tilerun::{Matrix, Real, Scalar};
@@ -29,12 +30,15 @@ const SHOWN: (usize, usize) = (12, 4);
 
 #[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
 enum Choice {
-    /// Cholesky if A is Hermitian and that works, LU if A is square, and otherwise QR
+    /// Cholesky if A is Hermitian and that works, LU if A is square, and otherwise QR; sparse
+    /// Cholesky first for a sparse file of more than 5000 rows
     #[default]
     Auto,
     Cholesky,
     Lu,
     Qr,
+    /// Sparse Cholesky, which never makes A dense
+    Sparse,
 }
 
 /// Solve A·X = B
@@ -109,10 +113,10 @@ impl Solve {
         let complex = a.as_ref().is_some_and(Original::is_complex)
             || b.as_ref().is_some_and(|b| b.header().complex)
             || stored.as_ref().is_some_and(|stored| stored.manifest.complex);
-        let job = Job { engine, reporter, output, precision, b };
+        let mut job = Job { engine, reporter, output, precision, b };
         with_number!(precision, complex, T => match (&stored, &a) {
             (Some(stored), a) => job.with_factors::<T>(stored, a.as_ref()),
-            (None, a) => job.with_matrix::<T>(a.as_ref().expect("without factors, A is opened"), method),
+            (None, a) => job.with_matrix::<T>(a.as_ref().expect("without factors, A is opened"), self.method),
         })
     }
 
@@ -138,7 +142,7 @@ impl Choice {
     fn method(self) -> Option<Method> {
         match self {
             Self::Auto => None,
-            Self::Cholesky => Some(Method::Cholesky),
+            Self::Cholesky | Self::Sparse => Some(Method::Cholesky),
             Self::Lu => Some(Method::Lu),
             Self::Qr => Some(Method::Qr),
         }
@@ -146,7 +150,20 @@ impl Choice {
 }
 
 impl Job {
-    fn with_matrix<T: Number>(&self, original: &Original, method: Option<Method>) -> Result<()> {
+    fn with_matrix<T: Number>(&mut self, original: &Original, choice: Choice) -> Result<()> {
+        let (auto, method) = (choice == Choice::Auto, choice.method());
+        method.map_or(Ok(()), |method| method.check_shape(original))?;
+        if choice == Choice::Sparse || (auto && sparse::is_preferred(&self.engine, original)) {
+            match self.solve_sparse::<T>(original) {
+                Err(Failure::Numerical(cause)) => {
+                    sparse::give_up::<T>(&self.engine, original, &cause, auto)?
+                }
+                outcome => {
+                    let (solution, residual) = outcome?;
+                    return self.finish::<T>(solution, original.shape(), Some(residual));
+                }
+            }
+        }
         let (system, shape) = (
             System { engine: &self.engine, original, method, precision: self.precision },
             original.shape(),
@@ -155,7 +172,19 @@ impl Job {
         let mut b = self.read_b::<T>(shape.0)?;
         let solution = system.solve::<T>(&mut b)?;
         let b = b.expect("the solver has set B");
-        self.finish::<T>(solution, shape, Some(original), &b)
+        let residual = self.residual(original, &solution, &b)?;
+        self.finish::<T>(solution, shape, Some(residual))
+    }
+
+    fn solve_sparse<T: Number>(&mut self, a: &Original) -> Result<(Solution<T::Wide>, Residual)> {
+        let rows = a.shape().0;
+        sparse::admit::<T>(&self.engine, a, self.count(rows)?)?;
+        let solved = sparse::solve::<T>(&self.engine, a, self.read_b::<T>(rows)?)?;
+        if self.precision == Precision::Mixed {
+            console::note("sparse Cholesky has no mixed precision, and works in f64");
+            self.precision = Precision::F64;
+        }
+        Ok(solved)
     }
 
     fn with_factors<T: Number>(&self, stored: &Stored, original: Option<&Original>) -> Result<()> {
@@ -178,7 +207,18 @@ impl Job {
             stored.bytes::<T>(engine) + thin_bytes::<T>(shape, count),
         )?;
         let b = self.read_b::<T>(rows)?.expect("--factors needs B");
-        self.finish::<T>(stored.solve::<T>(engine, &cast(&b)?)?, shape, original, &b)
+        let solution = stored.solve::<T>(engine, &cast(&b)?)?;
+        let residual = original.map(|a| self.residual(a, &solution, &b)).transpose()?;
+        self.finish::<T>(solution, shape, residual)
+    }
+
+    fn residual<W: Number>(
+        &self,
+        a: &Original,
+        found: &Solution<W>,
+        b: &Matrix<W>,
+    ) -> Result<Residual> {
+        Residual::of(&self.engine, a, &found.x, b, a.shape().0 > a.shape().1)
     }
 
     /// The number of right-hand sides, if they suit a matrix of `rows` rows. One row is a vector.
@@ -208,8 +248,7 @@ impl Job {
         &self,
         solution: Solution<T::Wide>,
         shape: (usize, usize),
-        original: Option<&Original>,
-        b: &Matrix<T::Wide>,
+        residual: Option<Residual>,
     ) -> Result<()> {
         let Solution { x, method, rcond, timing, .. } = &solution;
         let mut report = solution.report(&self.engine, shape, self.precision);
@@ -220,8 +259,7 @@ impl Job {
                 at % x.rows() + 1
             )));
         }
-        if let Some(original) = original {
-            let residual = Residual::of(&self.engine, original, x, b, shape.0 > shape.1)?;
+        if let Some(residual) = residual {
             residual.judge(shape, self.precision, method.advice())?;
             residual.describe(&mut report);
         }

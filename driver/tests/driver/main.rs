@@ -5,6 +5,8 @@ mod factor;
 mod measure;
 mod model;
 mod solve;
+mod sparse;
+mod svd;
 
 use serde_json::Value;
 use std::fs;
