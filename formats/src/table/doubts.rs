@@ -42,6 +42,12 @@ pub(super) fn check(
             notes.push(format!("read {shown} as two numbers; if it is one, pass --decimal comma"));
         }
     }
+    let width = first.cells(layout.delimiter).skip(usize::from(layout.row_labels)).count();
+    if width > cols && width == count {
+        notes.push(format!(
+            "skipped the empty cells that end each row, so the matrix is {count}×{cols}"
+        ));
+    }
     if options.skip_rows.is_some() || layout.row_labels {
         return Ok(());
     }

@@ -57,6 +57,7 @@ fn titles_headers_and_labels_are_skipped_with_a_note() {
         assert_reads(text, &CLEAN);
         assert!(notes(text).contains("skipped"), "{text:?}");
     }
+    assert!(notes("1,\n3,\n").contains("the matrix is 2×1"));
     assert_eq!(notes("1.5,-2\n3,4000.25\n"), "");
 }
 
