@@ -8,7 +8,8 @@ use crate::tiles::Staged;
 use crate::{Context, Error, Result, check, estimate_rcond, graph};
 
 /// Replaces one triangle of a positive definite A by L or U, where `A = L·Lᴴ = Uᴴ·U`. The other
-/// triangle is not touched. After an error the triangle is partly factored.
+/// triangle is not touched. If A is not positive definite, the factor is complete up to the pivot
+/// that shows it, as LAPACK's is.
 #[doc(alias = "potrf")]
 pub fn cholesky<'r, T: Scalar>(
     context: impl Into<Context<'r>>,
@@ -22,7 +23,11 @@ pub fn cholesky<'r, T: Scalar>(
         return T::kernels().potrf(lower).map_err(|column| Error::NotPositiveDefinite { column });
     }
     let mut a = stage_triangle(context, a, Triangular { triangle, diagonal: Diagonal::Stored });
-    context.run([n; 3], |s| graph::cholesky(a.share(s).tiles(), triangle))
+    let outcome = context.run([n; 3], |s| graph::cholesky(a.share(s).tiles(), triangle));
+    if let Err(Error::NotPositiveDefinite { column }) = outcome {
+        a.salvage_diagonal(column / context.tile_size())?;
+    }
+    outcome
 }
 
 /// Replaces B by `A⁻¹·B`, given the factor that [`cholesky`] left in `triangle`.

@@ -266,7 +266,7 @@ impl<T: Scalar> TileMatrix<T> {
     }
 
     /// Shows `look` each of `tiles` that is stored, fetching those of other ranks.
-    fn visit(
+    pub(super) fn visit(
         &self,
         tiles: impl Iterator<Item = (usize, usize)>,
         mut look: impl FnMut((usize, usize), Part, MatRef<T>),

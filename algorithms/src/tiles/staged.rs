@@ -108,6 +108,16 @@ impl<'m, T: Scalar> Staged<'m, T> {
             None => Shared::in_place(s, self.grid, self.origin.reborrow()),
         }
     }
+
+    /// Writes back what a failed task left in tile (k, k), whose own store was cancelled.
+    pub fn salvage_diagonal(&mut self, k: usize) -> Result<()> {
+        let Some(copy) = &self.copy else { return Ok(()) };
+        let (rows, cols) = self.grid.ranges(k, k);
+        let mut to = self.origin.view_mut().slice(rows, cols);
+        copy.visit(std::iter::once((k, k)), |_, part, tile| {
+            T::kernels().copy(tile, to.view_mut(), part);
+        })
+    }
 }
 
 /// A matrix to read, in tiles or not.
