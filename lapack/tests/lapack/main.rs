@@ -1,0 +1,8 @@
+//! The library through its symbols, where Netlib's testers (`tests/netlib`) do not look.
+
+mod contract;
+#[cfg(target_os = "linux")]
+mod guest;
+mod support;
+
+use tilerun_lapack as _;
