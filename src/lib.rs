@@ -34,6 +34,8 @@ pub use tilerun_algorithms::{
 };
 pub use tilerun_host_backend as host;
 pub use tilerun_host_backend::global;
+#[cfg(feature = "mpi")]
+pub use tilerun_mpi_backend as mpi;
 pub use tilerun_runtime as runtime;
 pub use tilerun_runtime::{Handle, Runtime, Scope, overwrite_all, read_all, write_all};
 pub use tilerun_spe_backend as spe;

@@ -1,0 +1,270 @@
+//! Every call into MPI. An error there ends the job, so none is checked here.
+
+use std::ffi::c_int;
+use std::fmt::Display;
+use std::mem::MaybeUninit;
+use std::ptr::NonNull;
+use std::time::{Duration, Instant};
+
+use mpi::environment::{Threading, is_finalized, is_initialized, threading_support};
+use mpi::ffi::{self, MPI_Request, MPI_Status};
+use mpi::raw::AsRaw;
+use mpi::topology::SimpleCommunicator;
+use mpi::traits::Communicator;
+
+use crate::{Error, lockstep};
+
+/// Transfers use the tags below this, the largest that every MPI must allow.
+pub(crate) const TAGS: u64 = 32767;
+const NOTE_TAG: c_int = TAGS as c_int;
+/// The exit status of a job that is aborted: that of a Rust program that panics.
+const ABORTED: c_int = 101;
+
+/// A rank with nothing to do polls for this long, and then offers its CPU between polls.
+const GREEDY: Duration = Duration::from_micros(20);
+/// After this long it sleeps between polls, for a time that is small beside it.
+const AWAKE: Duration = Duration::from_millis(2);
+const NAP: Duration = Duration::from_micros(50);
+
+pub(crate) type Note = [u64; 2];
+
+/// A private duplicate of the application's communicator.
+pub(crate) struct Channel {
+    communicator: Option<SimpleCommunicator>,
+    pub(crate) rank: usize,
+    pub(crate) ranks: usize,
+}
+
+// SAFETY: a communicator belongs to the process. Whoever takes a channel first asks
+// `check_thread` whether this thread may call MPI.
+unsafe impl Send for Channel {}
+
+/// Checks that this thread may call MPI.
+pub(crate) fn check_thread() -> Result<(), Error> {
+    if !is_initialized() || is_finalized() {
+        return Err(Error::NotRunning);
+    }
+    let mut is_main = 0;
+    // SAFETY: any thread may ask this.
+    unsafe { ffi::MPI_Is_thread_main(&raw mut is_main) };
+    let allowed = is_main != 0 || threading_support() >= Threading::Serialized;
+    allowed.then_some(()).ok_or(Error::Threading("MPI_THREAD_SERIALIZED"))
+}
+
+impl Channel {
+    pub(crate) fn new(communicator: &impl Communicator) -> Result<Self, Error> {
+        check_thread()?;
+        if communicator.test_inter() {
+            return Err(Error::Intercommunicator);
+        }
+        let own = communicator.duplicate();
+        // SAFETY: both handles are valid.
+        unsafe { ffi::MPI_Comm_set_errhandler(own.as_raw(), ffi::RSMPI_ERRORS_ARE_FATAL) };
+        let (rank, ranks) = (own.rank() as usize, own.size() as usize);
+        Ok(Self { communicator: Some(own), rank, ranks })
+    }
+
+    fn raw(&self) -> ffi::MPI_Comm {
+        self.communicator.as_ref().expect("only `drop` takes the communicator").as_raw()
+    }
+
+    /// Ends the job.
+    pub(crate) fn abort(&self, reason: impl Display) -> ! {
+        eprintln!("tilerun: rank {}: {reason}; ending the job", self.rank);
+        // SAFETY: the communicator is valid.
+        unsafe { ffi::MPI_Abort(self.raw(), ABORTED) };
+        std::process::abort()
+    }
+
+    fn count(&self, bytes: usize) -> c_int {
+        bytes.try_into().unwrap_or_else(|_| self.abort("a message would be larger than 2 GiB"))
+    }
+
+    /// # Safety
+    /// Nobody may write or free `bytes` until the request has completed.
+    pub(crate) unsafe fn send(&self, bytes: NonNull<[u8]>, to: usize, tag: c_int) -> MPI_Request {
+        let (start, count) = (bytes.as_ptr().cast(), self.count(bytes.len()));
+        // SAFETY: by the contract.
+        start_request(|request| unsafe {
+            ffi::MPI_Isend(start, count, ffi::RSMPI_UINT8_T, to as c_int, tag, self.raw(), request)
+        })
+    }
+
+    /// # Safety
+    /// Nobody may use or free `bytes` until the request has completed.
+    pub(crate) unsafe fn receive(
+        &self,
+        bytes: NonNull<[u8]>,
+        from: usize,
+        tag: c_int,
+    ) -> MPI_Request {
+        let (start, count, from) = (bytes.as_ptr().cast(), self.count(bytes.len()), from as c_int);
+        // SAFETY: by the contract.
+        start_request(|request| unsafe {
+            ffi::MPI_Irecv(start, count, ffi::RSMPI_UINT8_T, from, tag, self.raw(), request)
+        })
+    }
+
+    /// Every rank's `bytes`, in the order of the ranks. If `everywhere` is false, only rank 0
+    /// gets them, and the others get an empty list.
+    pub(crate) fn gather(&self, bytes: &[u8], everywhere: bool) -> Vec<Vec<u8>> {
+        let (count, mut counts) = (self.count(bytes.len()), vec![0; self.ranks]);
+        let (from, to) = ((&raw const count).cast(), counts.as_mut_ptr().cast());
+        // SAFETY: there is room for a count from each rank, and both buffers outlive the wait.
+        complete(start_request(|request| unsafe {
+            let int = ffi::RSMPI_INT32_T;
+            ffi::MPI_Iallgather(from, 1, int, to, 1, int, self.raw(), request)
+        }));
+        let (mut starts, mut total) = (Vec::new(), 0);
+        for &count in &counts {
+            starts.push(self.count(total));
+            total += count as usize;
+        }
+        let receives = everywhere || self.rank == 0;
+        let mut all = vec![0u8; if receives { total } else { 0 }];
+        if total > 0 {
+            let (from, to, raw) = (bytes.as_ptr().cast(), all.as_mut_ptr().cast(), self.raw());
+            let (counts, starts) = (counts.as_ptr(), starts.as_ptr());
+            // SAFETY: a rank that receives has room for all counts, and the buffers outlive the wait.
+            complete(start_request(|request| unsafe {
+                let byte = ffi::RSMPI_UINT8_T;
+                if everywhere {
+                    ffi::MPI_Iallgatherv(from, count, byte, to, counts, starts, byte, raw, request)
+                } else {
+                    ffi::MPI_Igatherv(from, count, byte, to, counts, starts, byte, 0, raw, request)
+                }
+            }));
+        }
+        let part = |(&start, &count)| all[start as usize..][..count as usize].to_vec();
+        starts.iter().zip(&counts).filter(|_| receives).map(part).collect()
+    }
+
+    /// Sends a short note beside the transfers. `meanwhile` is called while that takes time.
+    pub(crate) fn tell(&self, to: usize, note: Note, mut meanwhile: impl FnMut()) {
+        // SAFETY: the note outlives the wait.
+        let mut request = unsafe { self.send(bytemuck::bytes_of(&note).into(), to, NOTE_TAG) };
+        wait_until(|| {
+            meanwhile();
+            is_complete(&mut request)
+        });
+    }
+
+    /// The next note from a rank, if it has come.
+    pub(crate) fn listen(&self, from: usize) -> Option<Note> {
+        let (mut found, mut note) = (0, Note::default());
+        // SAFETY: the handles are valid.
+        unsafe {
+            let status = ffi::RSMPI_STATUS_IGNORE;
+            ffi::MPI_Iprobe(from as c_int, NOTE_TAG, self.raw(), &raw mut found, status);
+        }
+        (found != 0).then(|| {
+            // SAFETY: the note is left alone until the wait is over.
+            complete(unsafe {
+                self.receive(bytemuck::bytes_of_mut(&mut note).into(), from, NOTE_TAG)
+            });
+            note
+        })
+    }
+}
+
+impl Drop for Channel {
+    fn drop(&mut self) {
+        if check_thread().is_err() {
+            return std::mem::forget(self.communicator.take());
+        }
+        if std::thread::panicking() && self.ranks > 1 {
+            self.abort("the program panicked");
+        }
+        lockstep::close(self);
+    }
+}
+
+/// Requests under way, each with what it is for.
+pub(crate) struct Requests<T> {
+    requests: Vec<MPI_Request>,
+    purposes: Vec<Option<T>>,
+    indices: Vec<c_int>,
+    statuses: Vec<MaybeUninit<MPI_Status>>,
+}
+
+impl<T> Requests<T> {
+    pub(crate) fn new() -> Self {
+        Self { requests: vec![], purposes: vec![], indices: vec![], statuses: vec![] }
+    }
+
+    pub(crate) fn push(&mut self, request: MPI_Request, purpose: T) {
+        self.requests.push(request);
+        self.purposes.push(Some(purpose));
+    }
+
+    /// Lets MPI move data, and hands `done` each purpose whose request has completed, with whether
+    /// the message was empty. That means something only for a receive.
+    pub(crate) fn poll(&mut self, mut done: impl FnMut(T, bool)) -> bool {
+        let (len, mut count) = (self.requests.len(), 0);
+        if len == 0 {
+            return false;
+        }
+        self.indices.resize(len, 0);
+        self.statuses.resize_with(len, MaybeUninit::zeroed);
+        let (requests, indices) = (self.requests.as_mut_ptr(), self.indices.as_mut_ptr());
+        let statuses = self.statuses.as_mut_ptr().cast();
+        // SAFETY: the three arrays have `len` entries, and every request is active.
+        unsafe { ffi::MPI_Testsome(len as c_int, requests, &raw mut count, indices, statuses) };
+        let completed = &mut self.indices[..count as usize];
+        for (&index, status) in completed.iter().zip(&self.statuses) {
+            let mut bytes = 0;
+            // SAFETY: MPI has just written the status.
+            unsafe { ffi::MPI_Get_count(status.as_ptr(), ffi::RSMPI_UINT8_T, &raw mut bytes) };
+            self.purposes[index as usize].take().into_iter().for_each(|it| done(it, bytes == 0));
+        }
+        completed.sort_unstable();
+        for &index in completed.iter().rev() {
+            self.requests.swap_remove(index as usize);
+            self.purposes.swap_remove(index as usize);
+        }
+        count > 0
+    }
+}
+
+fn start_request(start: impl FnOnce(*mut MPI_Request) -> c_int) -> MPI_Request {
+    // SAFETY: the constant never changes.
+    let mut request = unsafe { ffi::RSMPI_REQUEST_NULL };
+    start(&raw mut request);
+    request
+}
+
+fn is_complete(request: &mut MPI_Request) -> bool {
+    let mut complete = 0;
+    // SAFETY: the request is active or null.
+    unsafe { ffi::MPI_Test(request, &raw mut complete, ffi::RSMPI_STATUS_IGNORE) };
+    complete != 0
+}
+
+/// MPI's own waits spin, which starves the other ranks where there are too few CPUs.
+fn complete(mut request: MPI_Request) {
+    wait_until(|| is_complete(&mut request));
+}
+
+pub(crate) fn wait_until(mut done: impl FnMut() -> bool) {
+    let mut idle = Idle::default();
+    while !done() {
+        idle.pause();
+    }
+}
+
+/// How long a rank has had nothing to do.
+#[derive(Default)]
+pub(crate) struct Idle(Option<Instant>);
+
+impl Idle {
+    /// Waits a little. True once the wait has become a long one.
+    pub(crate) fn pause(&mut self) -> bool {
+        let waited = self.0.get_or_insert_with(Instant::now).elapsed();
+        match waited {
+            _ if waited < GREEDY => std::hint::spin_loop(),
+            _ if waited < AWAKE => std::thread::yield_now(),
+            _ => std::thread::sleep(NAP),
+        }
+        waited >= AWAKE
+    }
+}
