@@ -1,6 +1,7 @@
 //! Everything that goes to the terminal: results, messages and the progress bar.
 
 use crate::failure::{Failure, Result};
+use crate::ranks;
 use anstyle::{AnsiColor, Style};
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 use std::fmt::Display;
@@ -30,6 +31,9 @@ fn work() -> MutexGuard<'static, Option<Work>> {
 
 /// Prints a line to standard output.
 pub fn print(text: impl Display) -> Result<()> {
+    if !ranks::leads() {
+        return Ok(());
+    }
     end_progress();
     writeln!(io::stdout(), "{text}").map_err(|error| Failure::writing("standard output", error))
 }
@@ -47,6 +51,9 @@ pub fn error(message: impl Display) {
 }
 
 fn say(kind: &str, colour: AnsiColor, message: impl Display) {
+    if !ranks::leads() {
+        return;
+    }
     end_progress();
     let style = Style::new().bold().fg_color(Some(colour.into()));
     // `anstream` drops the colour off a terminal and under NO_COLOR. If standard error is closed,
@@ -56,7 +63,7 @@ fn say(kind: &str, colour: AnsiColor, message: impl Display) {
 
 /// Whether there is a terminal to show progress on.
 pub fn shows_progress() -> bool {
-    io::stderr().is_terminal()
+    ranks::leads() && io::stderr().is_terminal()
 }
 
 /// Shows that the work called `label` has come to `done`, between 0 and 1. Another label, or a

@@ -3,6 +3,7 @@
 use crate::failure::{Failure, Result};
 use crate::model::{Model, ModelFlags, Modelled};
 use crate::number::Number;
+use crate::ranks::{RankFlags, Ranks, Sent};
 use crate::report::Report;
 use crate::{console, memory};
 use clap::builder::{PossibleValuesParser, RangedU64ValueParser};
@@ -28,6 +29,9 @@ pub enum Backend {
     Host,
     /// A software model of the Cell's SPEs
     Spe,
+    /// The ranks that mpirun starts
+    #[cfg_attr(not(feature = "mpi"), value(hide = true))]
+    Mpi,
 }
 
 #[derive(Args)]
@@ -47,6 +51,8 @@ pub struct EngineFlags {
     tile_size: NonZeroUsize,
     #[command(flatten)]
     model: ModelFlags,
+    #[command(flatten)]
+    ranks: RankFlags,
 }
 
 impl EngineFlags {
@@ -56,9 +62,12 @@ impl EngineFlags {
         let policy = policy::by_name(&self.policy).expect("the parser takes only known names");
         let threads = self.threads.unwrap_or_else(host::default_threads);
         let model = self.model.start(matches!(self.backend, Backend::Spe), &policy)?;
-        let runtime = match &model {
-            Some(model) => model.runtime(),
-            None => host::Builder::new().threads(threads).shared_policy(policy).build(),
+        let host = host::Builder::new().threads(threads).shared_policy(policy);
+        let ranks = self.ranks.start(matches!(self.backend, Backend::Mpi), &host, self.threads)?;
+        let (runtime, threads) = match (&model, ranks.as_ref().map(Ranks::runtime)) {
+            (Some(model), _) => (model.runtime(), threads),
+            (_, Some(runtime)) => (runtime.clone(), runtime.workers()),
+            (None, None) => (host.build(), threads),
         };
         let recorder = if record { Recorder::new() } else { Recorder::counting() };
         Ok(Engine {
@@ -68,6 +77,7 @@ impl EngineFlags {
             isa,
             threads,
             model,
+            ranks,
         })
     }
 }
@@ -80,6 +90,7 @@ pub struct Engine {
     /// The threads of this process, which also parse files.
     pub threads: usize,
     pub model: Option<Model>,
+    ranks: Option<Ranks>,
 }
 
 /// The measure of one computation.
@@ -90,6 +101,7 @@ pub struct Timing {
     pub tasks: u64,
     pub schedule: Record,
     pub model: Option<Modelled>,
+    sent: Option<Sent>,
 }
 
 impl Engine {
@@ -107,6 +119,8 @@ impl Engine {
         // Loading and checking are no part of the schedule.
         self.recorder.take();
         self.model.as_ref().map(Model::take);
+        let sent = || self.ranks.as_ref().map(Ranks::sent);
+        let sent_before = sent();
         let (recorder, tasks_before, flops_before) =
             (&self.recorder, self.recorder.tasks(), self.recorder.flops());
         let (result, seconds) = std::thread::scope(|scope| {
@@ -134,6 +148,7 @@ impl Engine {
                 tasks: recorder.tasks() - tasks_before,
                 schedule: recorder.take(),
                 model: self.model.as_ref().map(Model::take),
+                sent: sent().zip(sent_before).map(|(now, before)| now.since(before)),
             },
         ))
     }
@@ -176,6 +191,7 @@ impl Engine {
             .key("threads", workers)
             .key("policy", policy)
             .key("tile_size", tile);
+        self.ranks.iter().for_each(|ranks| ranks.describe(report));
     }
 }
 
@@ -195,5 +211,6 @@ impl Timing {
         report.line("time", format!("{seconds:.6} s, {:.1} Gflop/s, {tasks} tasks", self.gflops()));
         report.key("seconds", seconds).key("gflops", self.gflops()).key("tasks", tasks);
         self.model.iter().for_each(|model| model.describe(self.flops, report));
+        self.sent.iter().for_each(|sent| sent.describe(report));
     }
 }

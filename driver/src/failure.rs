@@ -1,6 +1,6 @@
 //! The ways a run ends early, and their exit statuses.
 
-use crate::console;
+use crate::{console, ranks};
 use std::fmt::Display;
 use std::io;
 use std::process::ExitCode;
@@ -15,6 +15,8 @@ pub enum Failure {
     Input(String),
     /// Whoever read standard output has had enough, which is no fault.
     ClosedPipe,
+    /// Another rank has failed, and will say why.
+    Elsewhere,
 }
 
 impl Failure {
@@ -29,7 +31,7 @@ impl Failure {
     /// Tells the user, and gives the exit status.
     pub fn report(self) -> ExitCode {
         let (status, message) = match self {
-            Self::ClosedPipe => return ExitCode::SUCCESS,
+            Self::ClosedPipe | Self::Elsewhere => return ExitCode::SUCCESS,
             Self::Numerical(message) => (1, message),
             Self::Input(message) => (2, message),
         };
@@ -61,6 +63,7 @@ impl From<tilerun::Error> for Failure {
             NotFinite => {
                 Self::Numerical("the matrix or its factors overflow; scale it down".into())
             }
+            other if ranks::is_elsewhere(&other) => Self::Elsewhere,
             other => Self::Input(other.to_string()),
         }
     }

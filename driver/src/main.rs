@@ -20,6 +20,7 @@ mod model;
 mod number;
 mod original;
 mod output;
+mod ranks;
 mod report;
 mod solver;
 mod sparse;
@@ -30,7 +31,15 @@ use clap::Parser;
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
-    match cli::Cli::parse().command.run() {
+    let job = ranks::Job::join();
+    let cli = match cli::Cli::try_parse() {
+        Ok(cli) => cli,
+        Err(usage) => {
+            ranks::leads().then(|| usage.print());
+            return ExitCode::from(usage.exit_code() as u8);
+        }
+    };
+    match job.conclude(cli.command.run()) {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => failure.report(),
     }

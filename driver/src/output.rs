@@ -1,9 +1,9 @@
 //! Output files. Each is written beside its target and renamed over it once it is complete, so a
 //! run that fails or is interrupted leaves an existing file as it was.
 
-use crate::console;
 use crate::failure::{Failure, Result};
 use crate::input::is_dash;
+use crate::{console, ranks};
 use clap::ValueEnum;
 use flate2::{Compression, write::GzEncoder};
 use std::fs::{self, File};
@@ -52,6 +52,8 @@ enum Target {
     /// A device or a pipe, which a rename would replace instead of feeding it.
     Special(PathBuf),
     File(PathBuf),
+    /// Another rank writes it.
+    Nowhere,
 }
 
 impl Output {
@@ -99,6 +101,7 @@ impl Output {
             out.flush()
         };
         let staged = match &self.target {
+            Target::Nowhere => Ok(None),
             Target::Stdout => fill(&mut io::stdout().lock()).map(|()| None),
             Target::Special(path) => {
                 File::create(path).and_then(|mut file| fill(&mut file)).map(|()| None)
@@ -116,6 +119,9 @@ impl Output {
 
 impl Target {
     fn check(path: &Path) -> io::Result<Self> {
+        if !ranks::leads() {
+            return Ok(Self::Nowhere);
+        }
         if is_dash(path) || path == Path::new("/dev/stdout") {
             return Ok(Self::Stdout);
         }
@@ -144,7 +150,7 @@ impl Target {
 pub fn take_stdout(outputs: &[Option<&Output>], json: bool) -> Result<bool> {
     let mut taken = Vec::new();
     for Output { name, target, .. } in outputs.iter().flatten() {
-        if taken.contains(&target) && !matches!(target, Target::Special(_)) {
+        if taken.contains(&target) && !matches!(target, Target::Special(_) | Target::Nowhere) {
             return Err(Failure::Input(format!("{name}: two outputs would go there")));
         }
         taken.push(target);

@@ -29,6 +29,7 @@ impl Info {
         self.engine.start(false)?.describe(&mut report);
 
         let backends = Backend::value_variants().iter().filter_map(Backend::to_possible_value);
+        let backends = backends.filter(|backend| !backend.is_hide_set());
         let backends: Vec<_> = backends.map(|backend| backend.get_name().to_owned()).collect();
         report.line("back ends", backends.join(", ")).key("backends", backends);
         let isas: Vec<_> = Isa::available().map(Isa::name).collect();

@@ -5,6 +5,7 @@ use crate::factors::{Factors, Method, row_order};
 use crate::failure::{Failure, Result};
 use crate::number::{Number, Precision};
 use crate::output::{FormatName, Output, Staged};
+use crate::ranks;
 use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -29,8 +30,11 @@ impl Drop for Destination {
 
 impl Destination {
     pub fn new(folder: &Path, format: FormatName) -> Result<Self> {
-        let created = !folder.exists();
-        fs::create_dir_all(folder).map_err(|error| Failure::writing(folder.display(), error))?;
+        let created = ranks::leads() && !folder.exists();
+        if ranks::leads() {
+            fs::create_dir_all(folder)
+                .map_err(|error| Failure::writing(folder.display(), error))?;
+        }
         let destination = Self { folder: folder.into(), format, created };
         Output::new(&folder.join(MANIFEST))?;
         Ok(destination)

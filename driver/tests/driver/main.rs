@@ -4,6 +4,8 @@ mod convert;
 mod factor;
 mod measure;
 mod model;
+#[cfg(feature = "mpi")]
+mod ranks;
 mod solve;
 mod sparse;
 mod svd;
