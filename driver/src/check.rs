@@ -33,6 +33,8 @@ impl Residual {
         b: &Matrix<W>,
         least_squares: bool,
     ) -> Result<Self> {
+        // What the factors gave back would otherwise stay resident beside the original.
+        tilerun::runtime::trim_pool();
         let a = original.load::<W>(engine, original.structure())?;
         let ax = product(&a, Transpose::No, x)?;
         let r = Matrix::from_fn(b.rows(), b.cols(), |i, j| b[(i, j)] - ax[(i, j)])?;

@@ -116,8 +116,6 @@ impl Original {
     /// The entries that `structure` stores, in tiles. Each rank keeps its own.
     pub fn load<T: Number>(&self, engine: &Engine, structure: Structure) -> Result<TileMatrix<T>> {
         let (context, (rows, cols)) = (engine.context(), self.shape());
-        // What the last matrix gave back would otherwise stay resident beside this one.
-        tilerun::runtime::trim_pool();
         let mut tiles = match rows < cols {
             true => TileMatrix::zeros_in(context, rows, cols, structure, Layout::Columns)?,
             false => TileMatrix::zeros(context, rows, cols, structure)?,

@@ -79,6 +79,7 @@ impl System<'_> {
         match attempt(engine, method, a, to_tiles(engine.context(), &cast(given)?)?) {
             Err(Failure::Numerical(_)) if self.method.is_none() && method == Method::Cholesky => {
                 let by_lu = Self { method: Some(Method::Lu), ..*self };
+                tilerun::runtime::trim_pool();
                 by_lu.admit::<T>(count)?;
                 by_lu.solve_by(attempt, b)
             }
