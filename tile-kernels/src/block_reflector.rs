@@ -4,10 +4,10 @@
 use std::ops::Range;
 
 use crate::geometry::{Axis, Raw};
-use crate::micro::{Block, for_blocks, masks, offsets};
+use crate::micro::{Block, for_blocks, masks, offsets, opaque};
 use crate::prefetch::Ahead;
 use crate::reflect::packed;
-use crate::simd::{ALL, Mask, Simd, enter};
+use crate::simd::{ALL, Mask, Simd, enter, unrolled};
 use crate::{MatMut, MatRef, Reflectors, Scalar};
 
 /// The reflectors in a block. Applying T adds `WIDTH / 256` to the work on a tile, and a narrower
@@ -222,33 +222,76 @@ unsafe fn subtract_rows<T: Scalar, S: Simd<T>, const ROWS: usize>(
     (v, w): (MatRef<T>, &[[S::V; ROWS]; WIDTH]),
     (c, j, lanes): (&Raw<T>, usize, [Mask; ROWS]),
 ) {
-    let (tops, along, turning) =
-        (v.raw.column_tops::<WIDTH>(0), offsets::<T, S, ROWS>(&c.rows, j), s.turning(v.conj));
-    for first in (0..v.rows()).step_by(ROWS_AT_ONCE) {
-        let (mut sums, mut rows) = ([[s.zero(); ROWS]; ROWS_AT_ONCE], [(c.ptr, 0); ROWS_AT_ONCE]);
-        for r in 0..ROWS_AT_ONCE {
-            // The last row stands in for any that are missing, and is stored with the same value.
-            let i = (first + r).min(v.rows() - 1);
-            rows[r] = (c.ptr.wrapping_offset(i as isize * c.cols.step), v.raw.rows.offset::<T>(i));
-            for x in 0..ROWS {
-                // SAFETY: passed on to the caller.
-                sums[r][x] = unsafe { s.load(rows[r].0.wrapping_offset(along[x]), lanes[x]) };
-            }
-        }
-        for k in 0..WIDTH {
-            for r in 0..ROWS_AT_ONCE {
-                // SAFETY: this is element (i, k) of V.
-                let factor = unsafe { *tops[k].wrapping_offset(rows[r].1) };
-                for x in 0..ROWS {
-                    sums[r][x] = s.sub_turned(sums[r][x], w[k][x], factor, turning);
+    let (down, turning) = (v.raw.rows, s.turning(v.conj));
+    let (tops, along) = (v.raw.column_tops::<WIDTH>(0), offsets::<T, S, ROWS>(&c.rows, j));
+    let (mut row, mut first) = (0, 0);
+    while first < down.len {
+        let (end, step) = (first + down.run::<T>(first), (down.step, c.cols.step));
+        let mut to = c.at(0, first);
+        while first < end {
+            let count = if end - first >= ROWS_AT_ONCE { ROWS_AT_ONCE } else { 1 };
+            // SAFETY: these are `count` rows of V, evenly spaced, and those of C beside them.
+            unsafe {
+                if count == 1 {
+                    subtract_group::<T, S, ROWS, 1>(
+                        s,
+                        (&tops, row, turning),
+                        w,
+                        (to, along, lanes),
+                        step,
+                    );
+                } else {
+                    subtract_group::<T, S, ROWS, ROWS_AT_ONCE>(
+                        s,
+                        (&tops, row, turning),
+                        w,
+                        (to, along, lanes),
+                        step,
+                    );
                 }
             }
+            row = opaque(row + count as isize * step.0);
+            to = to.wrapping_offset(count as isize * step.1);
+            first += count;
         }
-        for r in 0..ROWS_AT_ONCE {
+        row += down.jump;
+    }
+}
+
+/// The same on `COUNT` rows, which start at `row` of V and at `to`, and are `step` apart in each.
+///
+/// # Safety
+/// Those rows must be valid to read, and in C to write.
+#[inline(always)]
+unsafe fn subtract_group<T: Scalar, S: Simd<T>, const ROWS: usize, const COUNT: usize>(
+    s: S,
+    (tops, row, turning): (&[*mut T; WIDTH], isize, S::V),
+    w: &[[S::V; ROWS]; WIDTH],
+    (to, along, lanes): (*mut T, [isize; ROWS], [Mask; ROWS]),
+    step: (isize, isize),
+) {
+    let in_c = |r: usize, x: usize| to.wrapping_offset(r as isize * step.1 + along[x]);
+    let mut sums = [[s.zero(); ROWS]; COUNT];
+    for r in 0..COUNT {
+        for x in 0..ROWS {
+            // SAFETY: passed on to the caller.
+            sums[r][x] = unsafe { s.load(in_c(r, x), lanes[x]) };
+        }
+    }
+    unrolled!(k in 0..WIDTH, {
+        let column = tops[k].wrapping_offset(row);
+        for r in 0..COUNT {
+            // SAFETY: passed on to the caller.
+            let factor = unsafe { *column.wrapping_offset(r as isize * step.0) };
             for x in 0..ROWS {
-                // SAFETY: passed on to the caller.
-                unsafe { s.store(rows[r].0.wrapping_offset(along[x]), lanes[x], sums[r][x]) };
+                sums[r][x] = s.pin(s.sub_turned(sums[r][x], w[k][x], factor, turning));
             }
+        }
+    });
+    for r in 0..COUNT {
+        for x in 0..ROWS {
+            // SAFETY: passed on to the caller.
+            unsafe { s.store(in_c(r, x), lanes[x], sums[r][x]) };
         }
     }
 }

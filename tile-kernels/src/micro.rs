@@ -133,7 +133,7 @@ impl<T: Scalar, S: Simd<T>, const ROWS: usize> Block<T, S, ROWS> {
         turning: S::V,
         mut ahead: Cursor,
     ) {
-        let (s, b) = (self.s, *b);
+        let (s, b, a, down) = (self.s, *b, *a, *down);
         let rows = offsets::<T, S, ROWS>(&a.rows, i);
         let (mut column, mut row, mut k) = (a.ptr.wrapping_offset(rows[0]), 0, 0);
         while k < down.len {
@@ -149,7 +149,8 @@ impl<T: Scalar, S: Simd<T>, const ROWS: usize> Block<T, S, ROWS> {
                     // SAFETY: `row` is the offset of a row of `b`.
                     let right = unsafe { *b[j].wrapping_offset(row) };
                     for v in 0..ROWS {
-                        self.sums[j][v] = s.sub_turned(self.sums[j][v], left[v], right, turning);
+                        self.sums[j][v] =
+                            s.pin(s.sub_turned(self.sums[j][v], left[v], right, turning));
                     }
                 }
                 ahead.advance();

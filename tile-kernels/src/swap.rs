@@ -1,7 +1,7 @@
 //! Exchanges of rows within a column of tiles.
 
 use crate::simd::{Simd, enter};
-use crate::vectors::sweep;
+use crate::vectors::exchange_rows;
 use crate::{MatMut, Scalar};
 
 /// An exchange of two rows, each given as a tile and a row within it.
@@ -20,17 +20,7 @@ pub(crate) fn swap_rows<T: Scalar, S: Simd<T>>(s: S, tiles: &mut [MatMut<T>], sw
     if tiles.iter().all(|tile| tile.view().transposed().has_vectors::<S>()) {
         return enter!(s, {
             for swap in swaps {
-                let [(p, i), (q, k)] = swap.places();
-                if let Ok([first, second]) = tiles.get_disjoint_mut([p, q]) {
-                    exchange(
-                        s,
-                        first.view_mut().slice(i..=i, ..),
-                        second.view_mut().slice(k..=k, ..),
-                    );
-                } else if i != k {
-                    let (above, below) = tiles[p.max(q)].view_mut().split_at_row(i.max(k));
-                    exchange(s, above.slice(i.min(k)..=i.min(k), ..), below.slice(..1, ..));
-                }
+                exchange_rows(s, tiles, swap.places());
             }
         });
     }
@@ -40,15 +30,4 @@ pub(crate) fn swap_rows<T: Scalar, S: Simd<T>>(s: S, tiles: &mut [MatMut<T>], sw
             (tiles[p][(i, j)], tiles[q][(k, j)]) = (tiles[q][(k, j)], tiles[p][(i, j)]);
         }
     }
-}
-
-#[inline(always)]
-fn exchange<T: Scalar, S: Simd<T>>(s: S, x: MatMut<T>, y: MatMut<T>) {
-    let (len, mut x, mut y) = (x.cols(), x.transposed(), y.transposed());
-    let (mut x, mut y) = (x.vectors(s), y.vectors(s));
-    sweep!(s, span in 0..len, {
-        let (from_x, from_y) = (x.load(span, 0), y.load(span, 0));
-        x.store(span, 0, from_y);
-        y.store(span, 0, from_x);
-    });
 }

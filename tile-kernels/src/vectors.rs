@@ -135,3 +135,25 @@ impl<T: Scalar, S: Simd<T>> Vectors<T, S, MatMut<'_, T>> {
         unsafe { self.s.store(self.address(span, j), span.mask, v) }
     }
 }
+
+/// Exchanges two rows, each given as a tile and a row of it. They must consist of vectors.
+#[inline(always)]
+pub(crate) fn exchange_rows<T: Scalar, S: Simd<T>>(
+    s: S,
+    tiles: &mut [MatMut<T>],
+    rows: [(usize, usize); 2],
+) {
+    let row = |(tile, i): (usize, usize)| {
+        tiles[tile].raw.transposed().slice(0..tiles[tile].cols(), i..i + 1)
+    };
+    let (x, y) = (row(rows[0]), row(rows[1]));
+    assert!(x.has_vectors(S::LANES) && y.has_vectors(S::LANES) && x.rows.len == y.rows.len);
+    let view = PhantomData::<MatMut<T>>;
+    // The rows may be one and the same, which is harmless: no reference to either is made.
+    let (mut x, mut y) = (Vectors { s, raw: x, view }, Vectors { s, raw: y, view });
+    sweep!(s, span in 0..x.raw.rows.len, {
+        let (from_x, from_y) = (x.load(span, 0), y.load(span, 0));
+        x.store(span, 0, from_y);
+        y.store(span, 0, from_x);
+    });
+}

@@ -1,5 +1,6 @@
 //! AVX2 with FMA: 16 registers of 32 bytes.
 
+use std::arch::asm;
 use std::arch::x86_64::*;
 
 use super::{Mask, Simd, is_double};
@@ -155,6 +156,21 @@ impl<T: Scalar> Simd<T> for Avx2 {
     fn select(self, mask: Mask, yes: __m256d, no: __m256d) -> __m256d {
         let Some(mask) = self.partial::<T>(mask) else { return yes };
         either!(_mm256_blendv_pd, _mm256_blendv_ps, no, yes, _mm256_castsi256_pd(mask))
+    }
+
+    #[inline(always)]
+    fn pin(self, a: __m256d) -> __m256d {
+        #[target_feature(enable = "avx")]
+        #[inline]
+        fn pin(mut a: __m256d) -> __m256d {
+            // SAFETY: there is no instruction.
+            unsafe {
+                asm!("/* {0} */", inout(ymm_reg) a, options(nomem, nostack, preserves_flags))
+            };
+            a
+        }
+        // SAFETY: `self` proves that the processor has the feature.
+        unsafe { pin(a) }
     }
 
     #[inline(always)]

@@ -1,5 +1,6 @@
 //! AVX-512: 32 registers of 64 bytes.
 
+use std::arch::asm;
 use std::arch::x86_64::*;
 
 use super::{Mask, Simd, is_double};
@@ -158,6 +159,21 @@ impl<T: Scalar> Simd<T> for Avx512 {
                 ))
             }
         }
+    }
+
+    #[inline(always)]
+    fn pin(self, a: __m512d) -> __m512d {
+        #[target_feature(enable = "avx512f")]
+        #[inline]
+        fn pin(mut a: __m512d) -> __m512d {
+            // SAFETY: there is no instruction.
+            unsafe {
+                asm!("/* {0} */", inout(zmm_reg) a, options(nomem, nostack, preserves_flags))
+            };
+            a
+        }
+        // SAFETY: `self` proves that the processor has the feature.
+        unsafe { pin(a) }
     }
 
     #[inline(always)]

@@ -102,6 +102,13 @@ pub(crate) trait Simd<T: Scalar>: Copy + Sync + 'static {
     /// Takes `a` and `b` in groups of `bytes`, and gives `(a0 b0 a2 b2 …, a1 b1 a3 b3 …)`.
     fn butterfly(self, bytes: usize, a: Self::V, b: Self::V) -> (Self::V, Self::V);
 
+    /// Makes the compiler compute `a` here, in the order of the source. Left to itself it finishes
+    /// one sum before it starts the next, and spills the factors that they share.
+    #[inline(always)]
+    fn pin(self, a: Self::V) -> Self::V {
+        a
+    }
+
     #[inline(always)]
     fn zero(self) -> Self::V {
         self.splat_real(T::Real::ZERO)
