@@ -133,7 +133,10 @@ impl<T: Scalar, S: Simd<T>, const ROWS: usize> Block<T, S, ROWS> {
         turning: S::V,
         mut ahead: Cursor,
     ) {
-        let (s, b, a, down) = (self.s, *b, *a, *down);
+        let (s, a, down, mut b) = (self.s, *a, *down, *b);
+        for j in 0..S::COLS {
+            b[j] = b[j].with_addr(opaque(b[j].addr() as isize) as usize);
+        }
         let rows = offsets::<T, S, ROWS>(&a.rows, i);
         let (mut column, mut row, mut k) = (a.ptr.wrapping_offset(rows[0]), 0, 0);
         while k < down.len {
@@ -163,8 +166,8 @@ impl<T: Scalar, S: Simd<T>, const ROWS: usize> Block<T, S, ROWS> {
     }
 }
 
-/// Hides how an offset was computed. The compiler would else replace the one offset that serves
-/// eight columns by eight pointers, and step each of them.
+/// Hides where a number came from, so that it stays in a register. The compiler would else reload
+/// the tops of the columns in every round, or give each an offset of its own to step.
 #[inline(always)]
 pub(crate) fn opaque(offset: isize) -> isize {
     #[cfg(target_arch = "x86_64")]
