@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use crate::geometry::{Axis, Raw};
 use crate::micro::{Block, for_blocks, masks, offsets, opaque};
-use crate::prefetch::Ahead;
+use crate::prefetch::{Ahead, Cursor};
 use crate::reflect::packed;
 use crate::simd::{ALL, Mask, Simd, enter, unrolled};
 use crate::{MatMut, MatRef, Reflectors, Scalar};
@@ -160,8 +160,10 @@ fn apply_to_registers<T: Scalar, S: Simd<T>, const ROWS: usize, const EDGE: bool
                     c,
                     #[inline(always)]
                     |v, c| {
-                        let (tops, ahead) =
-                            (v.raw.column_tops(first), ahead.take(v.rows(), v.raw.ptr));
+                        let (tops, ahead) = (
+                            v.raw.column_tops(first),
+                            ahead.take(v.rows(), Cursor::new(v.raw.ptr, 0)),
+                        );
                         negated.subtract(
                             (&c.raw.transposed(), j, lanes),
                             (&tops, &v.raw.rows),
@@ -182,8 +184,7 @@ fn apply_to_registers<T: Scalar, S: Simd<T>, const ROWS: usize, const EDGE: bool
             };
             let mut tw = [[s.zero(); ROWS]; WIDTH];
             for first in (0..WIDTH).step_by(S::COLS) {
-                let (mut product, idle) =
-                    (Block::<T, S, ROWS>::zero(s), Ahead::nothing().take(0, t.ptr));
+                let (mut product, idle) = (Block::<T, S, ROWS>::zero(s), Cursor::new(t.ptr, 0));
                 product.subtract(
                     (&w, 0, [ALL; ROWS]),
                     (&t.column_tops(first), &t.rows),

@@ -1,10 +1,13 @@
 //! Products of any shape and layout, reduced to passes of the micro-kernel.
 
+use std::array::from_fn;
+use std::slice::from_ref;
+
 use crate::copy::scale;
 use crate::gemv::gemv;
 use crate::geometry::{Band, pieces};
 use crate::micro::{self, MAX_CHAIN, Pass};
-use crate::prefetch::Ahead;
+use crate::prefetch::{Ahead, STREAMS};
 use crate::simd::Simd;
 use crate::stack::{STACK_TILE, staged, with_copy};
 use crate::{MatMut, MatRef, Part, Scalar};
@@ -60,29 +63,31 @@ pub(crate) fn gemm_grid<T: Scalar, S: Simd<T>>(s: S, product: &Product<T>, c: &m
         }
         let beta = if links.start == 0 { beta } else { T::ONE };
         let pairs = (&a[i * chain..][links.clone()], &b[j * chain..][links]);
-        update(s, alpha, pairs, beta, c[i * cols + j].view_mut(), part.into(), &mut ahead);
+        update(s, alpha, pairs, beta, &mut c[i * cols + j], part.into(), &mut ahead);
     }
 }
 
 /// `C = alpha·A·B + beta·C` on `band` of one block.
+#[inline(always)]
 pub(crate) fn gemm<T: Scalar, S: Simd<T>>(
     s: S,
     alpha: T,
     (a, b): (MatRef<T>, MatRef<T>),
     beta: T,
-    c: MatMut<T>,
+    mut c: MatMut<T>,
     band: Band,
 ) {
-    update(s, alpha, (&[a], &[b]), beta, c, band, &mut Ahead::nothing());
+    update(s, alpha, (from_ref(&a), from_ref(&b)), beta, &mut c, band, &mut Ahead::nothing());
 }
 
-/// Deals with beta, and turns the product so that the columns of C are vectors.
+/// Deals with beta, and turns the product so that the columns of C are vectors. Views are large, and
+/// a small product would spend half of its time copying them, so they are passed by reference.
 fn update<T: Scalar, S: Simd<T>>(
     s: S,
     alpha: T,
     (a, b): (&[MatRef<T>], &[MatRef<T>]),
     beta: T,
-    mut c: MatMut<T>,
+    c: &mut MatMut<T>,
     band: Band,
     ahead: &mut Ahead,
 ) {
@@ -93,79 +98,96 @@ fn update<T: Scalar, S: Simd<T>>(
     let nothing_to_add = c.is_empty() || alpha == T::ZERO || a.iter().all(MatRef::is_empty);
     let vector = !nothing_to_add && (m == 1 || n == 1) && band.covers(0..m, 0..n);
     let keep = beta != T::ZERO || nothing_to_add || vector;
-    if keep {
+    if keep && beta != T::ONE {
         scale(s, beta, c.view_mut(), band);
     }
     if nothing_to_add {
         return;
     }
-
-    let turn = if vector { n != 1 } else { !c.has_vectors::<S>() };
-    let (mut c, band) = if turn { (c.transposed(), band.transposed()) } else { (c, band) };
-    let (mut pairs, mut len) = ([(a[0], b[0]); MAX_CHAIN], 0);
-    for (a, b) in a.iter().zip(b).filter(|(a, _)| !a.is_empty()) {
-        pairs[len] = if turn { (b.transposed(), a.transposed()) } else { (*a, *b) };
-        len += 1;
-    }
-    let pass = Pass { alpha, keep, chain: &pairs[..len] };
     if vector {
-        for (k, &(a, x)) in pass.chain.iter().enumerate() {
-            gemv(s, alpha, a, x, c.view_mut(), pass.chain.get(k + 1).map(|next| next.0));
+        for (a, b) in a.iter().zip(b).filter(|(a, _)| !a.is_empty()) {
+            match n {
+                1 => gemv(s, alpha, *a, *b, c.view_mut(), ahead),
+                _ => {
+                    gemv(s, alpha, b.transposed(), a.transposed(), c.view_mut().transposed(), ahead)
+                }
+            }
         }
     } else if c.has_vectors::<S>() {
-        multiply(s, &pass, c, band, ahead);
+        multiply(s, &Pass { alpha, keep, a, b }, c, band, ahead);
+    } else if c.view().transposed().has_vectors::<S>() {
+        let pass = Pass { alpha, keep, a: &turned(b)[..a.len()], b: &turned(a)[..a.len()] };
+        multiply(s, &pass, &mut c.view_mut().transposed(), band.transposed(), ahead);
     } else {
-        multiply_scattered(s, &pass, c, band);
+        multiply_scattered(s, &Pass { alpha, keep, a, b }, c.view_mut(), band);
     }
 }
 
+/// The transposes of a chain of views, and then of its last again.
+#[inline(always)]
+fn turned<'a, T: Scalar>(views: &[MatRef<'a, T>]) -> [MatRef<'a, T>; MAX_CHAIN] {
+    from_fn(|k| views[k.min(views.len() - 1)].transposed())
+}
+
 /// Runs a chain in one pass if the micro-kernel can, and otherwise piece by piece.
+#[inline(always)]
 fn multiply<T: Scalar, S: Simd<T>>(
     s: S,
     pass: &Pass<T>,
-    mut c: MatMut<T>,
+    c: &mut MatMut<T>,
     band: Band,
     ahead: &mut Ahead,
 ) {
-    let Pass { alpha, mut keep, chain } = *pass;
-    let plain = |(a, b): &(MatRef<T>, MatRef<T>)| {
-        a.has_vectors::<S>()
-            && a.cols() <= MAX_DEPTH
-            && (a.conj, b.conj) == (chain[0].0.conj, chain[0].1.conj)
+    let plain = |(a, b): (&MatRef<T>, &MatRef<T>)| {
+        let alike = (a.conj, b.conj) == (pass.a[0].conj, pass.b[0].conj);
+        alike && a.has_vectors::<S>() && (1..=depth(a, c.cols())).contains(&a.cols())
     };
     // An alpha that rounds is applied after each pair, so that the chain's length changes no bit.
-    if chain.iter().all(plain) && (chain.len() == 1 || alpha == T::ONE || alpha == -T::ONE) {
-        return micro::multiply(s, pass, c, band, ahead);
+    let exact = pass.alpha == T::ONE || pass.alpha == -T::ONE;
+    let short = pass.a.iter().map(MatRef::cols).sum::<usize>() <= MAX_DEPTH;
+    if short && pass.a.iter().zip(pass.b).all(plain) && (pass.a.len() == 1 || exact) {
+        micro::multiply(s, pass, c, band, ahead);
+    } else {
+        multiply_in_pieces(s, pass, c, band, ahead);
     }
-    for &(a, b) in chain {
+}
+
+/// The most columns of `a` for one pass over a C of `n` columns.
+#[inline(always)]
+fn depth<T: Scalar>(a: &MatRef<T>, n: usize) -> usize {
+    // A large A that is hardly reused comes from memory, where few columns at once are fastest.
+    let streamed = n <= 2 * STREAMS && a.rows() > MAX_DEPTH;
+    if streamed { 2 * STREAMS } else { MAX_DEPTH }
+}
+
+fn multiply_in_pieces<T: Scalar, S: Simd<T>>(
+    s: S,
+    pass: &Pass<T>,
+    c: &mut MatMut<T>,
+    band: Band,
+    ahead: &mut Ahead,
+) {
+    let (alpha, mut keep) = (pass.alpha, pass.keep);
+    for (a, b) in pass.a.iter().zip(pass.b).filter(|(a, _)| !a.is_empty()) {
         let in_place = a.has_vectors::<S>();
-        for inner in pieces(a.cols(), if in_place { MAX_DEPTH } else { STACK_TILE }) {
-            let (a, b) = (a.slice(.., inner.clone()), b.slice(inner, ..));
-            if in_place {
-                micro::multiply(
-                    s,
-                    &Pass { alpha, keep, chain: &[(a, b)] },
-                    c.view_mut(),
-                    band,
-                    ahead,
+        let (height, depth) =
+            if in_place { (a.rows(), depth(a, c.cols())) } else { (STACK_TILE, STACK_TILE) };
+        for rows in pieces(a.rows(), height) {
+            let (mut c, band) =
+                (c.view_mut().slice(rows.clone(), ..), band.seen_from(rows.start, 0));
+            for inner in pieces(a.cols(), depth) {
+                let (keep, a, b) = (
+                    keep || inner.start > 0,
+                    a.slice(rows.clone(), inner.clone()),
+                    &[b.slice(inner, ..)],
                 );
-            } else {
-                for rows in pieces(a.rows(), STACK_TILE) {
-                    let (c, band) =
-                        (c.view_mut().slice(rows.clone(), ..), band.seen_from(rows.start, 0));
-                    with_copy(s, a.slice(rows, ..), Band::FULL, |a| {
-                        micro::multiply(
-                            s,
-                            &Pass { alpha, keep, chain: &[(a.view(), b)] },
-                            c,
-                            band,
-                            ahead,
-                        );
-                    });
-                }
+                let mut run = |a: MatRef<T>| {
+                    micro::multiply(s, &Pass { alpha, keep, a: &[a], b }, &mut c, band, ahead)
+                };
+                if in_place { run(a) } else { with_copy(s, a, Band::FULL, |a| run(a.view())) }
             }
-            keep = true;
         }
+        keep = true;
     }
 }
 
@@ -176,10 +198,12 @@ fn multiply_scattered<T: Scalar, S: Simd<T>>(s: S, pass: &Pass<T>, mut c: MatMut
         for cols in pieces(c.cols(), STACK_TILE) {
             let band = band.seen_from(rows.start, cols.start);
             staged(s, c.view_mut().slice(rows.clone(), cols.clone()), band, |mut c| {
-                for (k, (a, b)) in pass.chain.iter().enumerate() {
-                    let chain = &[(a.slice(rows.clone(), ..), b.slice(.., cols.clone()))];
-                    let pass = Pass { alpha: pass.alpha, keep: pass.keep || k > 0, chain };
-                    multiply(s, &pass, c.view_mut(), band, &mut Ahead::nothing());
+                for (k, (a, b)) in
+                    pass.a.iter().zip(pass.b).filter(|(a, _)| !a.is_empty()).enumerate()
+                {
+                    let (a, b) = (&[a.slice(rows.clone(), ..)], &[b.slice(.., cols.clone())]);
+                    let pass = Pass { alpha: pass.alpha, keep: pass.keep || k > 0, a, b };
+                    multiply_in_pieces(s, &pass, &mut c, band, &mut Ahead::nothing());
                 }
             });
         }

@@ -1,30 +1,26 @@
 //! The product of a matrix and a vector. It reads the matrix once, in the order of memory.
 
 use crate::geometry::{Band, pieces};
-use crate::prefetch::{Ahead, STREAMS};
+use crate::prefetch::{Ahead, Cursor, STREAMS};
 use crate::simd::{Simd, enter};
 use crate::stack::{STACK_TILE, staged, with_copy};
 use crate::vectors::sweep;
 use crate::{MatMut, MatRef, Scalar};
 
-/// `y += alpha·A·x`, while `next` is fetched.
+/// `y += alpha·A·x`, while the next tiles are fetched.
 pub(crate) fn gemv<T: Scalar, S: Simd<T>>(
     s: S,
     alpha: T,
     a: MatRef<T>,
     x: MatRef<T>,
     mut y: MatMut<T>,
-    next: Option<MatRef<T>>,
+    ahead: &mut Ahead,
 ) {
-    let mut ahead = Ahead::nothing();
-    if let Some(next) = next {
-        ahead.push(next);
-        ahead.spread_over(1);
-    }
+    ahead.spread_over(1);
     let (down, along) = (a.has_vectors::<S>(), a.transposed().has_vectors::<S>());
     if along && (!down || a.rows() == 1) {
         if x.has_vectors::<S>() {
-            return add_dot_products(s, alpha, a.transposed(), x, y, &mut ahead);
+            return add_dot_products(s, alpha, a.transposed(), x, y, ahead);
         }
         for inner in pieces(a.cols(), STACK_TILE) {
             with_copy(s, x.slice(inner.clone(), ..), Band::FULL, |x| {
@@ -34,29 +30,22 @@ pub(crate) fn gemv<T: Scalar, S: Simd<T>>(
                     a.slice(.., inner).transposed(),
                     x.view(),
                     y.view_mut(),
-                    &mut ahead,
+                    ahead,
                 );
             });
         }
     } else if down && y.has_vectors::<S>() {
-        add_columns(s, alpha, a, x, y, &mut ahead);
+        add_columns(s, alpha, a, x, y, ahead);
     } else {
         for rows in pieces(a.rows(), STACK_TILE) {
             let a = a.slice(rows.clone(), ..);
             staged(s, y.view_mut().slice(rows, ..), Band::FULL, |mut y| {
                 if down {
-                    return add_columns(s, alpha, a, x, y, &mut ahead);
+                    return add_columns(s, alpha, a, x, y, ahead);
                 }
                 for inner in pieces(a.cols(), STACK_TILE) {
                     with_copy(s, a.slice(.., inner.clone()), Band::FULL, |a| {
-                        add_columns(
-                            s,
-                            alpha,
-                            a.view(),
-                            x.slice(inner, ..),
-                            y.view_mut(),
-                            &mut ahead,
-                        );
+                        add_columns(s, alpha, a.view(), x.slice(inner, ..), y.view_mut(), ahead);
                     });
                 }
             });
@@ -89,7 +78,7 @@ fn add_columns<T: Scalar, S: Simd<T>>(
                 };
             }
             let (width, a) = (cols.len(), a.slice(.., cols).vectors(s));
-            let mut ahead = ahead.take(m * width / T::STRIP, factors.as_ptr());
+            let mut ahead = ahead.take(m * width / T::STRIP, Cursor::new(factors.as_ptr(), 0));
             sweep!(s, span in 0..m, {
                 let mut sum = y.load(span, 0);
                 for k in 0..STREAMS {
@@ -123,7 +112,7 @@ fn add_dot_products<T: Scalar, S: Simd<T>>(
         for cols in pieces(a.cols(), STREAMS) {
             let (width, a) = (cols.len(), a.slice(.., cols.clone()).vectors(s));
             let mut sums = [s.zero(); STREAMS];
-            let mut ahead = ahead.take(m * width / T::STRIP, &raw const alpha);
+            let mut ahead = ahead.take(m * width / T::STRIP, Cursor::new(&raw const alpha, 0));
             sweep!(s, span in 0..m, {
                 let x = if T::COMPLEX { s.flip(x.load(span, 0), signs) } else { x.load(span, 0) };
                 for k in 0..STREAMS {

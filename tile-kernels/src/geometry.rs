@@ -102,7 +102,13 @@ impl<T: Scalar> Raw<T> {
     /// that the view lacks, so a kernel can read a full block at the edge.
     #[inline(always)]
     pub fn column_tops<const N: usize>(&self, j: usize) -> [*mut T; N] {
-        let mut tops = [self.ptr; N];
+        let mut tops = [self.at(0, j); N];
+        if self.cols.len >= j + N && self.cols.run::<T>(j) >= N {
+            for k in 1..N {
+                tops[k] = tops[k - 1].wrapping_offset(self.cols.step);
+            }
+            return tops;
+        }
         for k in 0..N {
             let offset = self.cols.offset::<T>((j + k).min(self.cols.len - 1));
             tops[k] = self.ptr.wrapping_offset(offset);

@@ -17,6 +17,7 @@ mod gemv;
 mod geometry;
 mod isa;
 mod lu;
+mod lu_small;
 mod micro;
 mod norms;
 mod options;

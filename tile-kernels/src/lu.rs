@@ -6,7 +6,7 @@ use crate::scalar::safe_reciprocal;
 use crate::simd::{Simd, enter, from_bits, to_bits};
 use crate::triangular::triangular;
 use crate::vectors::sweep;
-use crate::{Action, MatMut, Scalar, Side, Triangular};
+use crate::{Action, MatMut, Scalar, Side, Triangular, lu_small};
 
 /// The columns at which the recursion ends: the width of the widest micro-kernel.
 const BASE: usize = 8;
@@ -17,6 +17,9 @@ pub(crate) fn getrf<T: Scalar, S: Simd<T>>(s: S, a: MatMut<T>, pivots: &mut [u32
     assert!(pivots.len() == m.min(n) && u32::try_from(m).is_ok());
     if pivots.is_empty() {
         return;
+    }
+    if lu_small::fits::<T, S>(m, n) {
+        return lu_small::getrf(s, a, pivots, search);
     }
     if n <= BASE {
         return unblocked(s, a, pivots, search);
@@ -120,7 +123,7 @@ fn first_largest<T: Scalar, S: Simd<T>>(s: S, largest: S::V, places: S::V) -> Op
 
 /// Scales by a pivot that has no safe reciprocal. A zero pivot leaves its column as it is.
 #[cold]
-fn divide<T: Scalar>(column: &mut [T], pivot: T) {
+pub(crate) fn divide<T: Scalar>(column: &mut [T], pivot: T) {
     if pivot != T::ZERO {
         column.iter_mut().for_each(|x| *x = x.quotient(pivot));
     }

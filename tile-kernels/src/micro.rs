@@ -18,7 +18,7 @@
 use std::ops::Range;
 
 use crate::geometry::{Axis, Band, Raw, pieces};
-use crate::prefetch::{Ahead, Cursor};
+use crate::prefetch::{Ahead, Cursor, prefetch};
 use crate::simd::{ALL, MAX_COLS, Mask, Simd, enter, unrolled};
 use crate::{Action, MatMut, MatRef, Scalar};
 
@@ -209,16 +209,16 @@ macro_rules! for_blocks {
 pub(crate) use for_blocks;
 
 /// One block's width of the matrix that a kernel writes.
-struct Panel<T> {
-    raw: Raw<T>,
+struct Panel<'a, T> {
+    raw: &'a Raw<T>,
     cols: Range<usize>,
     tops: Tops<T>,
     band: Band,
 }
 
-impl<T: Scalar> Panel<T> {
+impl<'a, T: Scalar> Panel<'a, T> {
     #[inline(always)]
-    fn new(raw: Raw<T>, cols: Range<usize>, band: Band) -> Self {
+    fn new(raw: &'a Raw<T>, cols: Range<usize>, band: Band) -> Self {
         Panel { raw, tops: raw.column_tops(cols.start), cols, band }
     }
 
@@ -256,8 +256,9 @@ pub(crate) struct Pass<'a, T> {
     pub alpha: T,
     /// If not, C is taken as zero and never read.
     pub keep: bool,
-    /// Every A has vectors. The first pair's conjugations stand for all.
-    pub chain: &'a [(MatRef<'a, T>, MatRef<'a, T>)],
+    /// Each has vectors. Here and in `b`, the first view's conjugation stands for all.
+    pub a: &'a [MatRef<'a, T>],
+    pub b: &'a [MatRef<'a, T>],
 }
 
 /// How a [`Pass`] becomes a subtraction.
@@ -274,30 +275,34 @@ struct Signs {
 pub(crate) fn multiply<T: Scalar, S: Simd<T>>(
     s: S,
     pass: &Pass<T>,
-    c: MatMut<T>,
+    c: &mut MatMut<T>,
     band: Band,
     ahead: &mut Ahead,
 ) {
     let (m, n) = c.shape();
-    assert!(c.has_vectors::<S>() && (1..=MAX_CHAIN).contains(&pass.chain.len()));
-    for (a, b) in pass.chain {
+    assert!(
+        c.has_vectors::<S>()
+            && (1..=MAX_CHAIN).contains(&pass.a.len())
+            && pass.a.len() == pass.b.len()
+    );
+    for (a, b) in pass.a.iter().zip(pass.b) {
         assert!(a.has_vectors::<S>() && (a.rows(), a.cols(), b.cols()) == (m, b.rows(), n));
     }
-    let depth: usize = pass.chain.iter().map(|(a, _)| a.cols()).sum();
+    let depth: usize = pass.a.iter().map(MatRef::cols).sum();
     ahead.spread_over(m.div_ceil(S::ROWS * S::LANES) * n.div_ceil(S::COLS) * depth);
-    let (add, (a, b)) = (pass.alpha == T::ONE, &pass.chain[0]);
+    let (add, a, b) = (pass.alpha == T::ONE, &pass.a[0], &pass.b[0]);
     let exact = add || pass.alpha == -T::ONE;
     let signs = Signs { exact, re: add, im: add != a.conj, conj_b: a.conj != b.conj };
     enter!(s, {
         let mut b_tops = [[std::ptr::null_mut(); MAX_COLS]; MAX_CHAIN];
         for rows in pieces(m, ROWS_IN_CACHE) {
             for cols in pieces(n, S::COLS) {
-                for (tops, (_, b)) in b_tops.iter_mut().zip(pass.chain) {
+                for (tops, b) in b_tops.iter_mut().zip(pass.b) {
                     *tops = b.raw.column_tops(cols.start);
                 }
                 let first = band.rows(cols.start, m).start.max(rows.start);
                 let end = band.rows(cols.end - 1, m).end.min(rows.end);
-                let panel = Panel::new(c.raw, cols, band);
+                let panel = Panel::new(&c.raw, cols, band);
                 let whole = |rows| panel.is_whole::<S>(rows);
                 for_blocks!(
                     first..end,
@@ -323,13 +328,27 @@ fn multiply_block<T: Scalar, S: Simd<T>, const ROWS: usize, const EDGE: bool>(
     enter!(s, unsafe {
         let place = c.place::<S, ROWS, EDGE>(s, i);
         let rows = masks::<T, S, ROWS, EDGE>(s, 0..c.raw.rows.len, i);
-        let mut block =
-            if pass.keep && signs.exact { Block::load(s, &place) } else { Block::zero(s) };
-        if signs.re || signs.im {
-            block.flip(s.signs(signs.re, signs.im));
+        if c.raw.rows.jump == 0 {
+            // C is the caller's matrix and not a tile, so nothing else has fetched the next panel.
+            let next = S::COLS as isize * c.raw.cols.step;
+            for j in 0..S::COLS {
+                (0..(ROWS * S::LANES).div_ceil(T::STRIP)).for_each(|line| {
+                    prefetch(c.tops[j].wrapping_offset(next).wrapping_add(i + line * T::STRIP));
+                });
+            }
         }
-        for ((a, b), tops) in pass.chain.iter().zip(b_tops) {
-            let ahead = ahead.take(b.rows(), tops[0]);
+        let mut block = Block::zero(s);
+        if pass.keep && signs.exact {
+            block = Block::load(s, &place);
+            if signs.re || signs.im {
+                block.flip(s.signs(signs.re, signs.im));
+            }
+        }
+        for ((a, b), tops) in pass.a.iter().zip(pass.b).zip(b_tops) {
+            // With no tile to fetch, the blocks of a panel share out the next panel's columns of B.
+            let column = tops[i / (ROWS * S::LANES) % S::COLS]
+                .wrapping_offset(S::COLS as isize * b.raw.cols.step);
+            let ahead = ahead.take(b.rows(), Cursor::new(column, b.raw.rows.step));
             block.subtract((&a.raw, i, rows), (tops, &b.raw.rows), s.turning(signs.conj_b), ahead);
         }
         // Read afresh, so that no register is held for the signs while the sums need them all.
@@ -376,7 +395,7 @@ pub(crate) fn substitute<T: Scalar, S: Simd<T>>(
         for step in 0..panels {
             // A solve needs the new columns to its left, and a product the old ones.
             let j = S::COLS * if action == Action::Solve { step } else { panels - 1 - step };
-            let panel = Panel::new(x.raw, j..n.min(j + S::COLS), Band::FULL);
+            let panel = Panel::new(&x.raw, j..n.min(j + S::COLS), Band::FULL);
             let (tops, down) = (u.raw.column_tops(j), Axis { len: j, ..u.raw.rows });
             let (above, ones) = ([[T::ZERO; MAX_COLS]; MAX_COLS], [T::ONE; MAX_COLS]);
             let mut corner =
@@ -404,7 +423,7 @@ fn substitute_block<T: Scalar, S: Simd<T>, const ROWS: usize, const EDGE: bool>(
 ) {
     enter!(s, {
         let place = x.place::<S, ROWS, EDGE>(s, i);
-        let left = (&x.raw, i, masks::<T, S, ROWS, EDGE>(s, 0..x.raw.rows.len, i));
+        let left = (x.raw, i, masks::<T, S, ROWS, EDGE>(s, 0..x.raw.rows.len, i));
         // SAFETY: as in `multiply_block`, with the checks of `substitute`.
         let mut block = unsafe { Block::load(s, &place) };
         if corner.action == Action::Multiply {
@@ -421,12 +440,7 @@ fn substitute_block<T: Scalar, S: Simd<T>, const ROWS: usize, const EDGE: bool>(
         }
         // SAFETY: as above. The columns that are read lie left of the panel.
         unsafe {
-            block.subtract(
-                left,
-                corner.b,
-                s.turning(corner.conj),
-                Ahead::nothing().take(0, x.tops[0]),
-            )
+            block.subtract(left, corner.b, s.turning(corner.conj), Cursor::new(x.tops[0], 0))
         };
         if corner.action == Action::Multiply {
             block.flip(s.signs(true, true));

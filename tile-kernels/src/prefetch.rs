@@ -50,12 +50,10 @@ impl Ahead {
         }
     }
 
-    /// The stretch for the next `rounds`. Once all is fetched, it stays at `idle`.
+    /// The stretch for the next `rounds`, or `idle` once all is fetched.
     #[inline(always)]
-    pub fn take<T>(&mut self, rounds: usize, idle: *const T) -> Cursor {
-        let Some((at, left)) = self.ranges.get_mut(self.count.wrapping_sub(1)) else {
-            return Cursor { at: idle.cast(), pace: 0 };
-        };
+    pub fn take(&mut self, rounds: usize, idle: Cursor) -> Cursor {
+        let Some((at, left)) = self.ranges.get_mut(self.count.wrapping_sub(1)) else { return idle };
         let (cursor, bytes) = (Cursor { at: *at, pace: self.pace }, rounds * self.pace);
         (*at, *left) = (at.wrapping_add(bytes), left.saturating_sub(bytes));
         self.count -= usize::from(*left == 0);
@@ -64,6 +62,12 @@ impl Ahead {
 }
 
 impl Cursor {
+    /// A cursor that starts at `at`, and advances by `step` elements.
+    #[inline(always)]
+    pub fn new<T>(at: *const T, step: isize) -> Cursor {
+        Cursor { at: at.cast(), pace: (step as usize).wrapping_mul(size_of::<T>()) }
+    }
+
     #[inline(always)]
     pub fn advance(&mut self) {
         prefetch(self.at);
