@@ -277,6 +277,26 @@ fn assert_estimates<R: Real>(rcond: R, a: &Plain, inverse: &Plain) {
 }
 
 #[test]
+fn a_tall_lu_in_slabs_finds_the_pivots_of_the_tiles() {
+    let mut a = Rng(6).matrix::<C64>(9000, 27);
+    (0..9000).for_each(|i| a[(i, 20)] = C64::ZERO);
+    a[(5, 3)] = C64::new(0.0, 9.0);
+    let tiled = Lu::new(&a).unwrap();
+    let factors = [1, 2, 7].map(|threads| {
+        let (runtime, mut both, mut pivots) =
+            (host::Builder::new().threads(threads).build(), a.clone(), [0; 27]);
+        assert_eq!(
+            dense::lu(&runtime, both.as_matrix_mut(), &mut pivots, Pivoting::Partial).unwrap(),
+            Some(20)
+        );
+        assert_eq!(pivots[..], tiled.pivots().unwrap());
+        both
+    });
+    assert!(factors[0] == factors[1] && factors[0] == factors[2]);
+    plain(&factors[0]).assert_near::<C64>(&plain(&Matrix::from_tiles(tiled.tiles()).unwrap()), 1.0);
+}
+
+#[test]
 fn a_tall_panel_is_applied_as_whole_tiles() {
     let a = Rng(5).matrix::<C64>(700, 100);
     let (mut both, mut tau) = (a.clone(), vec![C64::ZERO; 100]);

@@ -2,8 +2,9 @@
 
 use crate::gemm::gemm;
 use crate::geometry::{Band, midpoint};
+use crate::largest::Search;
 use crate::scalar::safe_reciprocal;
-use crate::simd::{Simd, enter, from_bits, to_bits};
+use crate::simd::{Simd, enter};
 use crate::triangular::triangular;
 use crate::vectors::sweep;
 use crate::{Action, MatMut, Scalar, Side, Triangular, lu_small};
@@ -55,7 +56,7 @@ fn unblocked<T: Scalar, S: Simd<T>>(s: S, mut a: MatMut<T>, pivots: &mut [u32], 
         for j in 0..pivots.len().min(BASE) {
             let mut above = [T::ZERO; BASE];
             above[..j].copy_from_slice(&a.run_mut(0, j)[..j]);
-            let (mut largest, mut places) = (s.zero(), s.zero());
+            let mut largest = Search::new(s);
             let mut columns = a.vectors(s);
             sweep!(s, span in j..m, {
                 let mut x = columns.load(span, j);
@@ -70,13 +71,10 @@ fn unblocked<T: Scalar, S: Simd<T>>(s: S, mut a: MatMut<T>, pivots: &mut [u32], 
                     x = s.sub_product(x, multipliers, above[j - 1]);
                     columns.store(span, j, x);
                 }
-                // A NaN is never greater, so it is never chosen.
-                let place = s.splat_real(from_bits(span.index() as u64));
-                places = s.if_greater(s.size(x), largest, place, places);
-                largest = s.max(s.size(x), largest);
+                largest.meet(span, x);
             });
 
-            let row = if search { first_largest(s, largest, places).unwrap_or(j) } else { j };
+            let row = largest.result().filter(|_| search).map_or(j, |(row, _)| row);
             pivots[j] = row as u32;
             for k in 0..n {
                 a.run_mut(0, k).swap(j, row);
@@ -104,21 +102,6 @@ fn unblocked<T: Scalar, S: Simd<T>>(s: S, mut a: MatMut<T>, pivots: &mut [u32], 
             columns.store(span, done - 1, s.product(columns.load(span, done - 1), reciprocal));
         });
     });
-}
-
-/// The first row that has the largest size, from the largest of each lane and the register in
-/// which it was met. There is none if all are zero.
-#[inline(always)]
-fn first_largest<T: Scalar, S: Simd<T>>(s: S, largest: S::V, places: S::V) -> Option<usize> {
-    let size = s.largest(largest);
-    let (places, mut lanes) = (s.to_array(places), s.equal(largest, s.splat_real(size)));
-    let mut first = usize::MAX;
-    while lanes != 0 {
-        let lane = lanes.trailing_zeros() as usize / S::PARTS;
-        first = first.min(to_bits(places[lane].re()) as usize * S::LANES + lane);
-        lanes &= lanes - 1;
-    }
-    (size > T::Real::ZERO).then_some(first)
 }
 
 /// Scales by a pivot that has no safe reciprocal. A zero pivot leaves its column as it is.

@@ -348,7 +348,13 @@ fn multiply_block<T: Scalar, S: Simd<T>, const ROWS: usize, const EDGE: bool>(
             // With no tile to fetch, the blocks of a panel share out the next panel's columns of B.
             let column = tops[i / (ROWS * S::LANES) % S::COLS]
                 .wrapping_offset(S::COLS as isize * b.raw.cols.step);
-            let ahead = ahead.take(b.rows(), Cursor::new(column, b.raw.rows.step));
+            let mut idle = Cursor::new(column, b.raw.rows.step);
+            // But the first panels fetch the next rows of an A that is not a tile, a line each.
+            let line = c.cols.start / S::COLS * T::STRIP;
+            if line < ROWS * S::LANES && i + ROWS_IN_CACHE < a.rows() {
+                idle = Cursor::new(a.raw.at(i + ROWS_IN_CACHE + line, 0), a.raw.cols.step);
+            }
+            let ahead = ahead.take(b.rows(), idle);
             block.subtract((&a.raw, i, rows), (tops, &b.raw.rows), s.turning(signs.conj_b), ahead);
         }
         // Read afresh, so that no register is held for the signs while the sums need them all.

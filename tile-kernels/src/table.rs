@@ -4,7 +4,7 @@ use crate::simd::Simd;
 use crate::{
     Action, MatMut, MatRef, Measure, Part, Product, Reflectors, Scalar, Side, Swap, Top, Triangular,
 };
-use crate::{cholesky, convert, copy, gemm, lu, norms, qr, reflect, swap, triangular};
+use crate::{cholesky, convert, copy, gemm, largest, lu, norms, qr, reflect, swap, triangular};
 
 /// The kernels for one element type on one instruction set.
 ///
@@ -28,6 +28,10 @@ pub trait Kernels<T: Scalar>: Sync {
     /// Replaces a column-major A by L and U, where `P·A = L·U`. Row k was exchanged with row
     /// `pivots[k]`, which is k itself without `search`. A zero pivot does not stop it.
     fn getrf(&self, a: MatMut<T>, pivots: &mut [u32], search: bool);
+
+    /// The first row of the column `x` with the largest `|re| + |im|`, and that size. There is none if
+    /// every element is zero or NaN. `x` has fewer than 2³² rows.
+    fn largest(&self, x: MatRef<T>) -> Option<(usize, T::Real)>;
 
     /// Exchanges rows among blocks of the same width, in the order given.
     fn swap_rows(&self, blocks: &mut [MatMut<T>], swaps: &[Swap]);
@@ -79,6 +83,10 @@ impl<T: Scalar, S: Simd<T>> Kernels<T> for S {
 
     fn getrf(&self, a: MatMut<T>, pivots: &mut [u32], search: bool) {
         lu::getrf(*self, a, pivots, search);
+    }
+
+    fn largest(&self, x: MatRef<T>) -> Option<(usize, T::Real)> {
+        largest::largest(*self, x)
     }
 
     fn swap_rows(&self, blocks: &mut [MatMut<T>], swaps: &[Swap]) {

@@ -7,25 +7,36 @@ use crate::tasks::{mirror, settle_diagonal, with_tile};
 use crate::tiles::Staged;
 use crate::{Context, Norm, Result, Source, Structure, Symmetric, check, graph};
 
-/// Up to this many products per element, the kernel passes over C once, so C needs no copy.
-const ONE_PASS: usize = 256;
+/// A product of up to this many multiply-adds is over before a second thread could take a share.
+const ONE_THREAD: f64 = 1e6;
 
-/// How the operands of a product of these sides are laid out.
+/// Up to this side, an operand stays in the caches, and is read as fast where it lies as in tiles.
+const CACHED: usize = 1024;
+
+/// How the operands of a product are laid out. `None` is where they lie.
 struct Plan<'r> {
     context: Context<'r>,
-    factors: Option<Layout>,
+    /// For the factor whose vectors run as those of C do. It is read far more often than the other.
+    vectors: Option<Layout>,
+    /// For the factor that is read element by element.
+    elements: Option<Layout>,
     result: Option<Layout>,
 }
 
 impl<'r> Plan<'r> {
     fn new<T: Scalar>(context: Context<'r>, c: &MatMut<T>, depth: usize) -> Self {
+        let sides = [c.rows(), c.cols(), depth];
         let (context, packed) = plan_for_columns(context, c.rows().min(c.cols()).min(depth));
-        // In the layout of C, its vectors run along those of one factor, and no copy transposes.
-        let factors = packed.map(|_| c.layout().unwrap_or_default());
+        let layout = packed.map(|_| c.layout().unwrap_or_default());
+        let large = sides.iter().any(|&side| side > CACHED);
+        let (small, tile) = (context.is_small(&sides), context.tile_size());
+        // Operands that are not copied are fetched a panel ahead, which takes longer tiles.
+        let longer = packed.is_some() && !small && !large && c.rows().min(c.cols()) >= 4 * tile;
         Plan {
-            context,
-            factors,
-            result: factors.filter(|_| depth > ONE_PASS || c.layout().is_none()),
+            context: if longer { context.with_tile_size(2 * tile) } else { context },
+            vectors: layout.filter(|_| !small),
+            elements: layout.filter(|_| large),
+            result: layout.filter(|_| depth > CACHED || c.layout().is_none()),
         }
     }
 }
@@ -41,12 +52,25 @@ pub fn gemm<'r, T: Scalar>(
 ) -> Result<()> {
     check::product(a.shape(), b.shape(), c.shape())?;
     let (context, sides) = (context.into(), [c.rows(), c.cols(), a.cols()]);
-    if context.is_small(&sides) {
+    if context.is_small(&sides)
+        && sides.iter().map(|&side| side as f64).product::<f64>() < ONE_THREAD
+    {
         T::kernels().gemm(alpha, a, b, beta, c, Part::Full);
         return Ok(());
     }
-    let Plan { context, factors, result } = Plan::new(context, &c, a.cols());
-    let [mut a, mut b] = [a, b].map(|factor| Staged::new(context, factor, Part::Full, factors));
+    let (a, b, c) = if c.layout() == Some(Layout::Rows) {
+        (b.transposed(), a.transposed(), c.transposed())
+    } else {
+        (a, b, c)
+    };
+    let Plan { context, vectors, elements, result } = Plan::new(context, &c, a.cols());
+    // Elements are taken down the columns of B, which must be adjacent if it is to stay where it is.
+    let elements =
+        elements.or(vectors.filter(|_| b.layout() != Some(Layout::Columns)).map(|_| Layout::Rows));
+    let (mut a, mut b) = (
+        Staged::new(context, a, Part::Full, vectors),
+        Staged::new(context, b, Part::Full, elements),
+    );
     let mut c = Staged::new(context, c, Part::Full, result);
     context.run(sides, |s| {
         graph::gemm(alpha, a.share(s).tiles(), b.share(s).tiles(), beta, c.share(s).tiles())
@@ -113,9 +137,9 @@ pub fn syrk<'r, T: Scalar>(
         settle_diagonal(c, form);
         return Ok(());
     }
-    let Plan { context, factors, result } = Plan::new(context, &c, a.cols());
+    let Plan { context, vectors, result, .. } = Plan::new(context, &c, a.cols());
     let (mut a, mut c) = (
-        Staged::new(context, a, Part::Full, factors),
+        Staged::new(context, a, Part::Full, vectors),
         Staged::new(context, c, form.triangle.into(), result),
     );
     context.run(sides, |s| graph::syrk(alpha, a.share(s).tiles(), beta, c.share(s).tiles(), form))
@@ -143,8 +167,8 @@ pub fn syr2k<'r, T: Scalar>(
         settle_diagonal(c, form);
         return Ok(());
     }
-    let Plan { context, factors, result } = Plan::new(context, &c, 2 * a.cols());
-    let [mut a, mut b] = [a, b].map(|factor| Staged::new(context, factor, Part::Full, factors));
+    let Plan { context, vectors, result, .. } = Plan::new(context, &c, 2 * a.cols());
+    let [mut a, mut b] = [a, b].map(|factor| Staged::new(context, factor, Part::Full, vectors));
     let mut c = Staged::new(context, c, part, result);
     context.run(sides, |s| {
         graph::syr2k(alpha, a.share(s).tiles(), b.share(s).tiles(), beta, c.share(s).tiles(), form)

@@ -2,7 +2,7 @@
 
 use tilerun_tile_kernels::{Layout, MatMut, MatRef, Part, Scalar, Side, Transpose, Triangular};
 
-use super::{plan_for_columns, triangular_inverse, trsm};
+use super::{plan_for_columns, tall_lu, triangular_inverse, trsm};
 use crate::graph::Pivots;
 use crate::tasks::with_tile;
 use crate::tiles::Staged;
@@ -23,7 +23,9 @@ pub fn lu<'r, T: Scalar>(
     let (context, (m, n)) = (context.into().local(), a.shape());
     check::shape("the list of pivots", (pivots.len(), 1), (m.min(n), 1))?;
     check::pivotable(m)?;
-    if a.is_column_major() && (context.is_small(&[m, n]) || n <= context.tile_size()) {
+    if a.is_column_major() && pivoting == Pivoting::Partial && tall_lu::suits(m, n) {
+        tall_lu::lu(context, a.view_mut(), pivots)?;
+    } else if a.is_column_major() && (context.is_small(&[m, n]) || n <= context.tile_size()) {
         T::kernels().getrf(a.view_mut(), pivots, pivoting == Pivoting::Partial);
     } else {
         let mut found = Pivots::new(context, m, n)?;

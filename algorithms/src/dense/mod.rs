@@ -11,6 +11,7 @@ mod lu;
 mod packed;
 mod qr;
 mod reflectors;
+mod tall_lu;
 mod triangular;
 
 pub use cholesky::{cholesky, cholesky_inverse, cholesky_rcond, cholesky_solve};

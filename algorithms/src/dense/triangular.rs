@@ -9,6 +9,9 @@ use crate::tasks::{gram_tile, invert_tile};
 use crate::tiles::Staged;
 use crate::{Context, Result, check, graph};
 
+/// Up to this order a triangle fits the second-level cache, and is read where it lies.
+const IN_PLACE: usize = 320;
+
 /// Replaces B by `alpha·A⁻¹·B` or `alpha·B·A⁻¹`, for a triangular A. As in the BLAS, a zero on the
 /// diagonal gives infinities and no error.
 pub fn trsm<'r, T: Scalar>(
@@ -58,7 +61,8 @@ fn triangular<T: Scalar>(
         (a.transposed(), form.transposed(), b.transposed())
     };
     let (context, layout) = plan_for_columns(context, b.cols());
-    let mut a = Staged::new(context, a, form.part(), layout.and(a.layout().or(layout)));
+    let reused = layout.filter(|_| a.rows() > IN_PLACE);
+    let mut a = Staged::new(context, a, form.part(), reused.and(a.layout().or(layout)));
     let mut b = Staged::new(context, b, Part::Full, layout);
     let graph = if action == Action::Solve { graph::trsm } else { graph::trmm };
     context.run(sides, |s| graph(Side::Left, alpha, a.share(s).tiles(), form, b.share(s).tiles()))
