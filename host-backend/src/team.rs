@@ -15,6 +15,9 @@ use crate::{Builder, Topology, os};
 
 /// As much as a main thread usually has, since a task may run on either.
 const STACK_BYTES: usize = 8 << 20;
+/// What the stacks must leave under a limit on memory. glibc gives a block above 32 MiB straight
+/// back to the system, where any thread can have it.
+const SPARE_BYTES: usize = 40 << 20;
 /// Tasks that a thread runs for one scope before it looks at the others.
 const TURN: usize = 64;
 /// A thread leaves the caller's CPU at most this often, which makes the tens of microseconds of a
@@ -135,7 +138,10 @@ impl Threads {
             };
             thread.spawn(serve).ok()
         };
-        let handles: Vec<_> = (1..settings.threads).map_while(spawn).collect();
+        let mut spare = Vec::<u8>::new();
+        let room = std::hint::black_box(&mut spare).try_reserve(SPARE_BYTES).is_ok();
+        let handles: Vec<_> = (1..settings.threads).filter(|_| room).map_while(spawn).collect();
+        drop(spare);
         let team = Team::new(Arc::clone(&settings.policy), &topology, handles.len() + 1);
         Self { team: Arc::clone(formed.get_or_init(|| Arc::new(team))), handles }
     }

@@ -55,3 +55,17 @@ impl Drop for Block {
         unsafe { alloc::dealloc(self.allocation.as_ptr(), self.layout) }
     }
 }
+
+/// Whether the system would give `bytes` more. The allocator is not asked: it would keep them for
+/// this thread.
+pub(super) fn has_room(bytes: usize) -> bool {
+    #[cfg(all(target_os = "linux", not(miri)))]
+    // SAFETY: the mapping is new, and is removed unused.
+    return unsafe {
+        let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS;
+        let start = libc::mmap(std::ptr::null_mut(), bytes, libc::PROT_WRITE, flags, -1, 0);
+        start != libc::MAP_FAILED && libc::munmap(start, bytes) == 0
+    };
+    #[cfg(not(all(target_os = "linux", not(miri))))]
+    std::hint::black_box(&mut Vec::<u8>::new()).try_reserve(bytes).is_ok()
+}

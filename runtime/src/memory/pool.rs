@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::sync::{Mutex, MutexGuard};
 
-use super::block::{ALIGNMENT, Block};
+use super::block::{ALIGNMENT, Block, has_room};
 
 /// The most memory that the process-wide pool keeps idle. Each thread keeps up to 8 MiB more.
 pub const POOL_CAP_BYTES: usize = 512 << 20;
@@ -12,6 +12,9 @@ pub const POOL_CAP_BYTES: usize = 512 << 20;
 const THREAD_BLOCK_BYTES: usize = 1 << 20;
 /// Enough for the scratch and temporaries that one task has at once.
 const THREAD_BLOCKS: usize = 8;
+/// A large block must leave as much again free, up to this much. A caller can do without the block,
+/// but not without the tasks and temporaries that it goes on to allocate.
+const SPARE_BYTES: usize = 32 << 20;
 /// Tries at the lock before doing without the pool: longer than anyone who is running holds it.
 const LOCK_TRIES: usize = 256;
 
@@ -64,9 +67,11 @@ fn size_class(bytes: usize) -> Option<usize> {
 
 /// A new block of zeros. Idle blocks are given up before the request is.
 pub(super) fn fresh(bytes: usize) -> Option<Block> {
-    Block::zeroed(bytes).or_else(|| {
+    let leaves_room = |_: &Block| bytes <= THREAD_BLOCK_BYTES || has_room(bytes.min(SPARE_BYTES));
+    let attempt = || Block::zeroed(bytes).filter(leaves_room);
+    attempt().or_else(|| {
         trim_pool();
-        Block::zeroed(bytes)
+        attempt()
     })
 }
 
