@@ -2,6 +2,7 @@
 //!
 //! `bench-spe [TABLE]...` prints the named tables, or all. Only `wall` depends on this computer.
 
+mod wavefront;
 mod work;
 
 use std::process::ExitCode;
@@ -102,8 +103,9 @@ fn policies() -> Result<bool> {
 fn dispatch() -> Result<bool> {
     let (machine, mut met) = (Machine::named("qs20")?, true);
     let micros = [0.5, 1.0, 2.0].map(|factor| factor * machine.dispatch_seconds() * 1e6);
-    let [half, full, twice] = micros.map(|micros| format!("at {micros} µs"));
-    header(&["`locality` over `static`, `qs20`, f32", "n", &half, &full, &twice]);
+    let [half, full, twice] = micros.map(|micros| format!("`locality` at {micros} µs"));
+    let own = format!("`wavefront` at {} µs", micros[1]);
+    header(&["rate over `static`, `qs20`, f32", "n", &half, &full, &twice, &own]);
     for work in [Work::Cholesky, Work::Qr] {
         for n in [1024, 2048, 4096] {
             let fixed = work.modelled(&machine, "static", n)?.seconds;
@@ -112,7 +114,8 @@ fn dispatch() -> Result<bool> {
                 Ok(fixed / work.modelled(&machine, "locality", n)?.seconds)
             };
             let (half, full, twice) = (ratio(micros[0])?, ratio(micros[1])?, ratio(micros[2])?);
-            println!("| {} | {n} | {half:.3} | {full:.3} | {twice:.3} |", work.name());
+            let own = fixed / work.modelled(&machine, "wavefront", n)?.seconds;
+            println!("| {} | {n} | {half:.3} | {full:.3} | {twice:.3} | {own:.3} |", work.name());
             met &= full >= DYNAMIC_TARGET;
         }
     }

@@ -1,12 +1,15 @@
 //! The computations that the tables time, each on matrices that are already in tiles.
 
 use std::error::Error;
+use std::sync::Arc;
 use std::time::Instant;
 
 use tilerun::graph::{self, Pivots, QrFactors};
 use tilerun::runtime::policy;
 use tilerun::spe::{Builder, Machine, Report};
 use tilerun::{Mixed, Pivoting, Real, Runtime, Scalar, Source, Structure, TileMatrix, Triangle};
+
+use crate::wavefront::Wavefront;
 
 pub type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
@@ -39,9 +42,9 @@ impl Work {
         thirds / 3.0 * (n as f64).powi(3)
     }
 
-    /// The model's report of this work in f32, with `machine` under the named policy.
+    /// The model's report of this work in f32, with `machine` under a built-in policy or `wavefront`.
     pub fn modelled(self, machine: &Machine, policy: &str, n: usize) -> Result<Report> {
-        let policy = policy::by_name(policy).ok_or("no such policy")?;
+        let policy = policy::by_name(policy).unwrap_or_else(|| Arc::new(Wavefront));
         let model = Builder::new(machine.clone()).shared_policy(policy).build()?;
         self.wall_seconds(model.runtime(), n)?;
         Ok(model.take_report())
