@@ -6,6 +6,7 @@
 use std::cmp::Reverse;
 use std::collections::VecDeque;
 
+use smallvec::SmallVec;
 use tilerun_runtime::Policy;
 use tilerun_runtime::backend::{Graph, Queue, Rank, Ready, Reuse, Role, Task};
 
@@ -168,20 +169,21 @@ impl<'a> Dispatcher<'a> {
             return Vec::new();
         }
         let sent = || self.desks[spe].sent.iter().map(|&id| &world.jobs[id]);
-        let edges: Vec<_> = sent().flat_map(|job| graph.successors(job.ticket)).collect();
-        let is_made_here = |used: &Use| {
-            let mut made = sent().flat_map(|job| &job.uses).filter(|made| made.mode.writes());
-            made.any(|made| made.data == used.data && made.version + 1 == used.version)
-        };
+        let lists: SmallVec<[_; PIPELINE]> =
+            sent().map(|job| graph.successors(job.ticket)).collect();
+        let edges = || lists.iter().flatten();
+        let written = sent().flat_map(|job| &job.uses).filter(|used| used.mode.writes());
+        let made_here: SmallVec<[_; 8]> =
+            written.map(|used| (used.data, used.version + 1)).collect();
+        let is_made_here = |used: &Use| made_here.contains(&(used.data, used.version));
         let may_follow = |task: &Task| {
             let job = &world.jobs[id_of(task)];
             job.site == Site::AnySpe
                 && task.worker_hint().is_none_or(|worker| worker % self.desks.len() == spe)
                 && job.uses.iter().all(|used| world.ledger.has(used) || is_made_here(used))
-                && task.pending()
-                    == edges.iter().filter(|(other, _)| std::ptr::eq(*other, task)).count()
+                && task.pending() == edges().filter(|(other, _)| std::ptr::eq(*other, task)).count()
         };
-        (edges.iter())
+        edges()
             .filter(|&&(task, reuse)| {
                 reuse != Reuse::None && task.role() == Role::Work && may_follow(task)
             })

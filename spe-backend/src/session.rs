@@ -21,8 +21,9 @@ use crate::{Builder, Misfit, Report};
 
 /// The kinds of task that convert between a caller's layout and tiles.
 const CONVERSIONS: [&str; 2] = ["load", "store"];
-/// The most tasks in flight: four steps of a QR factorization of order 4096.
-const WINDOW: usize = 16 * 1024;
+/// The most tasks in flight: one step of a QR factorization of order 4096. With more, their records
+/// fall out of the host's caches, and the model runs more slowly.
+const WINDOW: usize = 4096;
 
 pub(crate) struct Simulation<'a> {
     settings: &'a Builder,

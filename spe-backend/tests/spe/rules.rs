@@ -144,12 +144,12 @@ fn a_graph_longer_than_the_window_runs_to_its_end() {
         let model = builder("ps3", policy).build().unwrap();
         let scope = model.runtime().scope(|s| {
             let count = s.share_plain(&mut count, HOME);
-            for _ in 0..17_000 {
+            for _ in 0..5000 {
                 s.task("count").cost(1e6).offload(count.write(), |x| x[0] += 1);
             }
         });
         scope.unwrap();
-        assert_eq!(count, [17_000]);
+        assert_eq!(count, [5000]);
     }
 }
 
