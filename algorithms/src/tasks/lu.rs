@@ -63,7 +63,8 @@ impl Tasks {
         if panels.is_empty() {
             return;
         }
-        if a.reach() > 1 {
+        // Few rows move, so one task takes the whole column, unless ranks would have to send it.
+        if a.owners() == 1 {
             let rows = panels.start..a.rows();
             return self.swap_among(&pivots[panels], undo, a, (0..0, rows, 1));
         }
