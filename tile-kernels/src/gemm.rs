@@ -57,7 +57,7 @@ pub(crate) fn gemm_grid<T: Scalar, S: Simd<T>>(s: S, product: &Product<T>, c: &m
                     ahead.push(b[next_j * chain + k]);
                 }
             }
-            if next_links.start == 0 {
+            if (*next_i, *next_j) != (i, j) {
                 ahead.push(c[next_i * cols + next_j].view());
             }
         }
@@ -155,9 +155,7 @@ fn multiply<T: Scalar, S: Simd<T>>(
 /// The most columns of `a` for one pass over a C of `n` columns.
 #[inline(always)]
 fn depth<T: Scalar>(a: &MatRef<T>, n: usize) -> usize {
-    // A large A that is hardly reused comes from memory, where few columns at once are fastest.
-    let streamed = n <= 2 * STREAMS && a.rows() > MAX_DEPTH;
-    if streamed { 2 * STREAMS } else { MAX_DEPTH }
+    if micro::is_streamed(a, n) { 2 * STREAMS } else { MAX_DEPTH }
 }
 
 fn multiply_in_pieces<T: Scalar, S: Simd<T>>(

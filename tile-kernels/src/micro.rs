@@ -18,7 +18,7 @@
 use std::ops::Range;
 
 use crate::geometry::{Axis, Band, Raw, pieces};
-use crate::prefetch::{Ahead, Cursor, prefetch};
+use crate::prefetch::{Ahead, Cursor, STREAMS, prefetch};
 use crate::simd::{ALL, MAX_COLS, Mask, Simd, enter, unrolled};
 use crate::{Action, MatMut, MatRef, Scalar};
 
@@ -29,6 +29,13 @@ pub(crate) const MAX_CHAIN: usize = 4;
 /// The rows of A that are reused for every column of B before the next are touched. With the
 /// longest pass they take a quarter of a 1 MiB second-level cache.
 const ROWS_IN_CACHE: usize = 128;
+
+/// Whether `a` is large and hardly reused in a product of `n` columns. It then comes from memory, where
+/// it is fastest to take a few whole columns at a time.
+#[inline(always)]
+pub(crate) fn is_streamed<T: Scalar>(a: &MatRef<T>, n: usize) -> bool {
+    n <= 2 * STREAMS && a.rows() > 2 * ROWS_IN_CACHE
+}
 
 /// The address of the top of each column of a block.
 pub(crate) type Tops<T> = [*mut T; MAX_COLS];
@@ -335,6 +342,14 @@ fn multiply_block<T: Scalar, S: Simd<T>, const ROWS: usize, const EDGE: bool>(
                 (0..(ROWS * S::LANES).div_ceil(T::STRIP)).for_each(|line| {
                     prefetch(c.tops[j].wrapping_offset(next).wrapping_add(i + line * T::STRIP));
                 });
+            }
+        }
+        if c.cols.start == 0 && is_streamed(&pass.a[0], c.raw.cols.len) {
+            // The next pass takes the next columns of A.
+            let a = &pass.a[0];
+            for k in a.cols()..2 * a.cols() {
+                (0..(ROWS * S::LANES).div_ceil(T::STRIP))
+                    .for_each(|line| prefetch(a.raw.at(i + line * T::STRIP, k)));
             }
         }
         let mut block = Block::zero(s);

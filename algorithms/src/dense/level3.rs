@@ -2,44 +2,13 @@
 
 use tilerun_tile_kernels::{Layout, MatMut, MatRef, Part, STACK_TILE, Scalar, Side};
 
-use super::{THIN, plan_for_columns};
+use super::{Plan, THIN};
 use crate::tasks::{mirror, settle_diagonal, with_tile};
 use crate::tiles::Staged;
 use crate::{Context, Norm, Result, Source, Structure, Symmetric, check, graph};
 
 /// A product of up to this many multiply-adds is over before a second thread could take a share.
 const ONE_THREAD: f64 = 1e6;
-
-/// Up to this side, an operand stays in the caches, and is read as fast where it lies as in tiles.
-const CACHED: usize = 1024;
-
-/// How the operands of a product are laid out. `None` is where they lie.
-struct Plan<'r> {
-    context: Context<'r>,
-    /// For the factor whose vectors run as those of C do. It is read far more often than the other.
-    vectors: Option<Layout>,
-    /// For the factor that is read element by element.
-    elements: Option<Layout>,
-    result: Option<Layout>,
-}
-
-impl<'r> Plan<'r> {
-    fn new<T: Scalar>(context: Context<'r>, c: &MatMut<T>, depth: usize) -> Self {
-        let sides = [c.rows(), c.cols(), depth];
-        let (context, packed) = plan_for_columns(context, c.rows().min(c.cols()).min(depth));
-        let layout = packed.map(|_| c.layout().unwrap_or_default());
-        let large = sides.iter().any(|&side| side > CACHED);
-        let (small, tile) = (context.is_small(&sides), context.tile_size());
-        // Operands that are not copied are fetched a panel ahead, which takes longer tiles.
-        let longer = packed.is_some() && !small && !large && c.rows().min(c.cols()) >= 4 * tile;
-        Plan {
-            context: if longer { context.with_tile_size(2 * tile) } else { context },
-            vectors: layout.filter(|_| !small),
-            elements: layout.filter(|_| large),
-            result: layout.filter(|_| depth > CACHED || c.layout().is_none()),
-        }
-    }
-}
 
 /// `C = alpha·A·B + beta·C`. If beta is zero, C is not read, so a NaN in it is overwritten.
 pub fn gemm<'r, T: Scalar>(

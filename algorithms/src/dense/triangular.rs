@@ -4,12 +4,12 @@ use tilerun_tile_kernels::{
     Action, Diagonal, Layout, MatMut, MatRef, Part, Scalar, Side, Triangle, Triangular,
 };
 
-use super::plan_for_columns;
+use super::Plan;
 use crate::tasks::{gram_tile, invert_tile};
 use crate::tiles::Staged;
 use crate::{Context, Result, check, graph};
 
-/// Up to this order a triangle fits the second-level cache, and is read where it lies.
+/// Up to this order a triangle stays in the second-level cache, and a copy would not pay.
 const IN_PLACE: usize = 320;
 
 /// Replaces B by `alpha·A⁻¹·B` or `alpha·B·A⁻¹`, for a triangular A. As in the BLAS, a zero on the
@@ -60,10 +60,17 @@ fn triangular<T: Scalar>(
     } else {
         (a.transposed(), form.transposed(), b.transposed())
     };
-    let (context, layout) = plan_for_columns(context, b.cols());
-    let reused = layout.filter(|_| a.rows() > IN_PLACE);
-    let mut a = Staged::new(context, a, form.part(), reused.and(a.layout().or(layout)));
-    let mut b = Staged::new(context, b, Part::Full, layout);
+    // If the columns of B are vectors, A is the factor that is read most, and B can stay. Else B is
+    // turned into rows, as the kernel for the diagonal wants it.
+    let Plan { context, vectors, elements, .. } = Plan::new(context, &b, a.rows());
+    let stays = b.layout() == Some(Layout::Columns) && elements.is_none();
+    let (for_a, for_b) = if stays {
+        (vectors.filter(|_| a.rows() > IN_PLACE), None)
+    } else {
+        (elements.and(a.layout()), vectors.map(|_| Layout::Rows))
+    };
+    let (mut a, mut b) =
+        (Staged::new(context, a, form.part(), for_a), Staged::new(context, b, Part::Full, for_b));
     let graph = if action == Action::Solve { graph::trsm } else { graph::trmm };
     context.run(sides, |s| graph(Side::Left, alpha, a.share(s).tiles(), form, b.share(s).tiles()))
 }
