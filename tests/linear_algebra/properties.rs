@@ -297,6 +297,22 @@ fn a_tall_lu_in_slabs_finds_the_pivots_of_the_tiles() {
 }
 
 #[test]
+fn reflectors_rebuilt_from_leaves_are_those_of_whole_columns() {
+    fn check<T: Scalar>(m: usize, n: usize) {
+        // With 65 columns the matrix is more than one panel, and takes the usual way.
+        let mut wider = Rng(7).matrix::<T>(m, 65);
+        let mut both = Matrix::from_view(wider.as_matrix().slice(.., ..n)).unwrap();
+        let (mut tau, mut want) = (vec![T::ZERO; n], vec![T::ZERO; 65]);
+        dense::qr(global(), both.as_matrix_mut(), &mut tau).unwrap();
+        dense::qr(global(), wider.as_matrix_mut(), &mut want).unwrap();
+        plain(&both).assert_near::<T>(&plain(&wider).corner(m, n), 0.1);
+        plain(&tau).assert_near::<T>(&plain(&want).corner(n, 1), 1.0);
+    }
+    check::<f64>(4500, 64);
+    check::<C32>(12001, 23);
+}
+
+#[test]
 fn a_tall_panel_is_applied_as_whole_tiles() {
     let a = Rng(5).matrix::<C64>(700, 100);
     let (mut both, mut tau) = (a.clone(), vec![C64::ZERO; 100]);

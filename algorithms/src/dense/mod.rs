@@ -13,6 +13,7 @@ mod plan;
 mod qr;
 mod reflectors;
 mod tall_lu;
+mod tall_qr;
 mod triangular;
 
 pub use cholesky::{cholesky, cholesky_inverse, cholesky_rcond, cholesky_solve};

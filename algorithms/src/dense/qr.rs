@@ -7,6 +7,7 @@ use tilerun_tile_kernels::{
     scalar_factor,
 };
 
+use super::tall_qr;
 use super::{THIN, reflectors};
 use crate::graph::householder;
 use crate::options::from_left;
@@ -36,6 +37,9 @@ pub fn qr<'r, T: Scalar>(
         return with_tile((m, n), Layout::Rows, |tile| {
             with_room(block_factors_len(n), |factors| factor(tile, factors))
         })??;
+    }
+    if let Some(room) = tall_qr::suits(m, n).then(|| tall_qr::Room::new(m, n)).flatten() {
+        return tall_qr::factor(context, a, tau, room);
     }
     let mut a = Staged::new(context, a, Part::Full, Some(Layout::Rows));
     let mut tau = Staged::new(context, MatMut::from_column(tau), Part::Full, None);
