@@ -2,41 +2,42 @@
 //!
 //! The LQ factorization of A is the transpose of the QR factorization of Aᵀ, with `tau` conjugated.
 
+use tilerun_runtime::OutOfMemory;
 use tilerun_tile_kernels::{
     Layout, MatMut, MatRef, Part, STACK_TILE, Scalar, Side, Top, Transpose, block_factors_len,
     scalar_factor,
 };
 
-use super::tall_qr;
-use super::{THIN, reflectors};
+use super::{THIN, reflectors, tall_qr};
 use crate::graph::householder;
 use crate::options::from_left;
 use crate::tasks::{with_qr_scratch, with_room, with_tile};
 use crate::tiles::Staged;
 use crate::{Context, Error, Result, check};
 
+/// The columns that the kernel factors at once. Only the rest gain from having rows as vectors.
+const ONE_BLOCK: usize = 8;
+
 /// Replaces A by R and the reflectors whose product is Q, where `A = Q·R`. `tau` has one element
 /// for each of the diagonal.
 #[doc(alias = "geqrf")]
 pub fn qr<'r, T: Scalar>(
     context: impl Into<Context<'r>>,
-    mut a: MatMut<T>,
+    a: MatMut<T>,
     tau: &mut [T],
 ) -> Result<()> {
     let (context, (m, n)) = (context.into().local(), a.shape());
     check::shape("tau", (tau.len(), 1), (m.min(n), 1))?;
     if m.max(n) <= STACK_TILE.min(context.tile_size()) {
-        let mut factor = |tile: MatMut<T>, factors: &mut [T]| {
-            let mut stack = [tile];
-            T::kernels().copy(a.view(), stack[0].view_mut(), Part::Full);
-            with_qr_scratch(Top::Full, &mut stack, factors)?;
-            T::kernels().copy(stack[0].view(), a.view_mut(), Part::Full);
-            tau.iter_mut().enumerate().for_each(|(k, tau)| *tau = scalar_factor(factors, k));
+        if n <= ONE_BLOCK {
+            return Ok(factor_block(a, tau)?);
+        }
+        return with_tile((m, n), Layout::Rows, |mut tile| {
+            T::kernels().copy(a.view(), tile.view_mut(), Part::Full);
+            factor_block(tile.view_mut(), tau)?;
+            T::kernels().copy(tile.view(), a, Part::Full);
             Ok(())
-        };
-        return with_tile((m, n), Layout::Rows, |tile| {
-            with_room(block_factors_len(n), |factors| factor(tile, factors))
-        })??;
+        })?;
     }
     if let Some(room) = tall_qr::suits(m, n).then(|| tall_qr::Room::new(m, n)).flatten() {
         return tall_qr::factor(context, a, tau, room);
@@ -47,6 +48,14 @@ pub fn qr<'r, T: Scalar>(
         householder::factor(a.share(s).tiles(), tau.share(s).tiles());
         Ok(())
     })
+}
+
+fn factor_block<T: Scalar>(a: MatMut<T>, tau: &mut [T]) -> Result<(), OutOfMemory> {
+    with_room(block_factors_len(tau.len()), |factors| {
+        with_qr_scratch(Top::Full, &mut [a], factors)?;
+        tau.iter_mut().enumerate().for_each(|(k, tau)| *tau = scalar_factor(factors, k));
+        Ok(())
+    })?
 }
 
 /// Replaces A by L and the reflectors whose product is Q, where `A = L·Q`.
