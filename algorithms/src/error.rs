@@ -64,13 +64,6 @@ pub enum Error {
         /// The rows of the matrix.
         order: usize,
     },
-    /// An iteration reached its bound.
-    #[error("the iteration did not converge in {steps} steps")]
-    #[non_exhaustive]
-    NoConvergence {
-        /// The bound.
-        steps: usize,
-    },
     /// The operation needs a square matrix.
     #[error("the matrix must be square, but is {rows}×{cols}")]
     NotSquare {

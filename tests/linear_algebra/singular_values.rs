@@ -68,6 +68,13 @@ fn a_triangle_of_ones_has_its_known_values() {
 }
 
 #[test]
+fn a_tight_cluster_does_not_spread() {
+    let values: Vec<_> = (0..300).map(|k| 1.0 - 1e-15 * f64::from(k)).collect();
+    let a = with_values::<f64>(&mut Rng(4), (300, 300), &values);
+    assert_values(&SingularValues::new(&a).unwrap(), &values);
+}
+
+#[test]
 fn zeros_and_grading_on_two_diagonals_keep_the_sum_of_squares() {
     let rng = &mut Rng(5);
     for _ in 0..300 {

@@ -1,13 +1,19 @@
-//! The singular values of a bidiagonal matrix, by implicit QR with Wilkinson's shift.
+//! The singular values of a bidiagonal matrix B, by bisection.
 //!
-//! The stages before leave errors of ε times the largest value, so that is the accuracy sought here.
+//! Each value is found on its own, one bit at a time. So the work is fixed, it spreads over any
+//! number of workers, and no error builds up from one value to the next, as it does under QR sweeps.
 
-use crate::{Error, Result};
+use crate::{Context, Result};
 
-/// The bound on the sweeps, for each value. About two are the rule.
-const SWEEPS_PER_VALUE: usize = 30;
+/// Values are sought among the 2⁶⁰ numbers from 2⁻²²⁴ to 2³², whose bit patterns are consecutive.
+/// A matrix with elements near 1 has none above, and one below counts as 0.
+const FLOOR: u64 = (1023 - 224) << 52;
+const BITS: usize = 60;
 
-/// An upper bidiagonal matrix whose squares do not overflow.
+/// The values that are sought side by side, so that the divider is never idle.
+const LANES: usize = 16;
+
+/// An upper bidiagonal matrix. The last element of `above` is 0.
 pub(super) struct Bidiagonal {
     pub diagonal: Vec<f64>,
     pub above: Vec<f64>,
@@ -15,94 +21,53 @@ pub(super) struct Bidiagonal {
 
 impl Bidiagonal {
     /// The singular values, largest first.
-    pub fn singular_values(self) -> Result<Vec<f64>> {
-        let Bidiagonal { diagonal: mut d, above: mut e } = self;
-        let largest = d.iter().chain(&e).fold(0.0, |largest, x| x.abs().max(largest));
-        let negligible = |x: &f64| x.abs() <= 0.5 * f64::EPSILON * largest;
-        let steps = SWEEPS_PER_VALUE * d.len();
-        let (mut sweeps, mut end, mut fresh_below) = (0..steps, d.len(), d.len());
-        while end > 1 {
-            // The last block that does not fall apart.
-            let start = e[..end - 1].iter().rposition(negligible).map_or(0, |k| k + 1);
-            if start > 0 {
-                e[start - 1] = 0.0;
+    pub fn singular_values(&self, context: Context) -> Result<Vec<f64>> {
+        let squares: Vec<_> =
+            self.diagonal.iter().zip(&self.above).map(|(d, e)| (d * d, e * e)).collect();
+        let (n, squares) = (squares.len(), &squares[..]);
+        let mut values = vec![0.0; n];
+        context.run([n, n, 4 * BITS], |s| {
+            for (k, values) in values.chunks_mut(LANES).enumerate() {
+                let task = s.task("bisect").indices([k]).cost((4 * BITS * LANES * n) as f64);
+                task.run((), move |()| {
+                    values.copy_from_slice(&bisect(squares, k * LANES)[..values.len()]);
+                });
             }
-            if start + 1 == end {
-                end -= 1;
-                continue;
-            }
-            sweeps.next().ok_or(Error::NoConvergence { steps })?;
-            let (d, e) = (&mut d[start..end], &mut e[start..end - 1]);
-            // Small values gather at the bottom, so a new block starts with its small end there.
-            if end <= fresh_below && d[0].abs() < d[d.len() - 1].abs() {
-                d.reverse();
-                e.reverse();
-            }
-            fresh_below = start;
-            match d.iter().position(negligible) {
-                Some(k) => split_at_zero(d, e, k),
-                None => sweep(d, e),
-            }
-        }
-        d.iter_mut().for_each(|x| *x = x.abs());
-        d.sort_unstable_by(|a, b| b.total_cmp(a));
-        Ok(d)
+            Ok(())
+        })?;
+        // Rounding may have exchanged values that are all but equal.
+        values.sort_unstable_by(|a, b| b.total_cmp(a));
+        Ok(values)
     }
 }
 
-/// The cosine and sine that turn (f, g) into (r, 0), and r.
-#[inline]
-fn rotation(f: f64, g: f64) -> (f64, f64, f64) {
-    let square = f * f + g * g;
-    if square < f64::MIN_POSITIVE / f64::EPSILON {
-        return (1.0, 0.0, f);
-    }
-    let r = square.sqrt();
-    (f / r, g / r, r)
-}
-
-/// Takes `d[k]` as zero, and rotates away the element beside it, or for the last, above it.
-fn split_at_zero(d: &mut [f64], e: &mut [f64], mut k: usize) {
-    d[k] = 0.0;
-    if k == e.len() {
-        d.reverse();
-        e.reverse();
-        k = 0;
-    }
-    let mut bulge = std::mem::take(&mut e[k]);
-    for (j, d) in d.iter_mut().enumerate().skip(k + 1) {
-        let (cos, sin, r) = rotation(*d, bulge);
-        *d = r;
-        if let Some(e) = e.get_mut(j) {
-            (bulge, *e) = (-sin * *e, cos * *e);
+/// The values from number `first` on, counted from the smallest.
+fn bisect(squares: &[(f64, f64)], first: usize) -> [f64; LANES] {
+    let mut found = [FLOOR; LANES];
+    for bit in (0..BITS).rev() {
+        let trials = found.map(|bits| bits + (1 << bit));
+        let counts = count_below(squares, trials.map(f64::from_bits));
+        for lane in (0..LANES).filter(|&lane| counts[lane] as usize <= first + lane) {
+            found[lane] = trials[lane];
         }
     }
+    found.map(|bits| if bits == FLOOR { 0.0 } else { f64::from_bits(bits) })
 }
 
-/// The eigenvalue of the last 2×2 block of `Bᵀ·B` that is nearer to its last element.
-fn shift(d: &[f64], e: &[f64]) -> f64 {
-    let k = e.len() - 1;
-    let before = if k > 0 { e[k - 1] } else { 0.0 };
-    let (top, bottom) = (d[k] * d[k] + before * before, d[k + 1] * d[k + 1] + e[k] * e[k]);
-    let (half, off) = (0.5 * (top - bottom), d[k] * e[k]);
-    bottom - off * off / (half + (half * half + off * off).sqrt().copysign(half))
-}
-
-/// One step of QR on `Bᵀ·B`, as rotations of B from the right and the left in turn.
-fn sweep(d: &mut [f64], e: &mut [f64]) {
-    let (mut f, mut bulge) = (d[0] * d[0] - shift(d, e), d[0] * e[0]);
-    let (mut diagonal, mut above) = (d[0], e[0]);
-    for k in 0..e.len() {
-        let (cos, sin, r) = rotation(f, bulge);
-        if k > 0 {
-            e[k - 1] = r;
+/// How many singular values are below each bound x: as many as `Bᵀ·B - x²` has negative pivots.
+///
+/// The pivots come from the squares of the elements of B, and never from `Bᵀ·B` itself. The count
+/// is then exact for a matrix whose elements differ from those of B by a few roundings each.
+fn count_below(squares: &[(f64, f64)], bounds: [f64; LANES]) -> [u64; LANES] {
+    let shifts = bounds.map(|x| x * x);
+    let (mut offsets, mut counts) = (shifts.map(|shift| -shift), [0; LANES]);
+    for &(diagonal, above) in squares {
+        for lane in 0..LANES {
+            let pivot = diagonal + offsets[lane];
+            let pivot = if pivot == 0.0 { f64::EPSILON * shifts[lane] } else { pivot };
+            counts[lane] += pivot.to_bits() >> 63;
+            offsets[lane] = offsets[lane] / pivot * above - shifts[lane];
         }
-        let (upper, lower) = (cos * above - sin * diagonal, cos * d[k + 1]);
-        let (cos, sin, r) = rotation(cos * diagonal + sin * above, sin * d[k + 1]);
-        let next = e.get(k + 1).copied().unwrap_or(0.0);
-        d[k] = r;
-        (f, diagonal) = (cos * upper + sin * lower, cos * lower - sin * upper);
-        (bulge, above) = (sin * next, cos * next);
     }
-    (e[e.len() - 1], d[e.len()]) = (f, diagonal);
+    counts
 }

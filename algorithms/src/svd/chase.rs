@@ -110,7 +110,7 @@ impl<T: Scalar> Band<T> {
     /// A real bidiagonal matrix with the same singular values.
     pub fn into_bidiagonal(mut self, context: Context) -> Result<Bidiagonal> {
         let sizes @ Sizes { n, b } = self.sizes;
-        let mut result = Bidiagonal { diagonal: vec![0.0; n], above: vec![0.0; n - 1] };
+        let mut result = Bidiagonal { diagonal: vec![0.0; n], above: vec![0.0; n] };
         result.diagonal[0] = self.corner.modulus().to_f64();
         context.run([n, n, b], |s| {
             let windows = s.share_chunks(&mut self.windows, sizes.storage::<T>());

@@ -21,7 +21,7 @@ pub fn singular_values<T: Scalar>(mut a: TileMatrix<T>) -> Result<Vec<T::Real>> 
     let context = a.context_on(&runtime);
     let (band, scale) = band::reduce(context, &mut a)?;
     drop(a);
-    let values = band.into_bidiagonal(context.local())?.singular_values()?;
+    let values = band.into_bidiagonal(context.local())?.singular_values(context.local())?;
     let values: Vec<T::Real> = values.iter().map(|value| Real::from_f64(value / scale)).collect();
     if values[0].is_finite() { Ok(values) } else { Err(Error::NotFinite) }
 }
