@@ -9,7 +9,7 @@ use crate::{AsMatrix, Context, Real, Result, Scalar, Structure, TileMatrix, glob
 ///
 /// ```
 /// let singular = tilerun::SingularValues::new(&[[3.0, 4.0], [6.0, 8.0], [0.0, 0.0]])?;
-/// assert!((singular.norm() - 125f64.sqrt()).abs() < 1e-14);
+/// assert!(f64::abs(singular.norm() - f64::sqrt(125.0)) < 1e-14);
 /// assert_eq!((singular.values().len(), singular.rank()), (2, 1));
 /// # Ok::<(), tilerun::Error>(())
 /// ```
