@@ -10,6 +10,7 @@ use bytemuck::Pod;
 
 use crate::backend::{
     Data, Description, Draft, Goal, Graph, Mode, Role, Session, Storage, abort_on_panic,
+    drop_quietly, first_panic,
 };
 use crate::operands::Request;
 use crate::{Error, Handle, Home, Runtime, TaskBuilder, TaskId};
@@ -76,8 +77,11 @@ impl<'s> Scope<'s> {
         let (graph, session) = parts.get();
         let failure = graph.collect();
         let failure = abort_on_panic(|| session.close(graph, failure));
-        let dropped = graph.end(runtime);
-        submitted.and(dropped).map(|()| failure.map_or(Ok(()), |failure| Err(failure.error)))
+        if let Err(panic) = first_panic(submitted, graph.end(runtime)) {
+            drop_quietly(failure);
+            return Err(panic);
+        }
+        Ok(failure.map_or(Ok(()), |failure| Err(failure.error)))
     }
 
     #[inline]

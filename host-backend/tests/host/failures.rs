@@ -1,6 +1,6 @@
 //! Errors, panics and refused operands.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::panic::{AssertUnwindSafe, catch_unwind, panic_any};
 use std::sync::Arc;
 
 use tilerun_runtime::{Error, Fault, Home, Refusal, Runtime, Scope, write_all};
@@ -57,7 +57,7 @@ fn a_panic_of_the_scope_itself_resumes_after_its_tasks_have_run() {
         let unwound = catch_unwind(AssertUnwindSafe(|| {
             runtime.scope(|s| {
                 s.task("set").run(s.share(&mut x).write(), |x| *x = 1);
-                std::panic::panic_any(7_u8);
+                panic_any(7_u8);
             })
         }));
         assert_eq!((unwound.unwrap_err().downcast_ref(), x), (Some(&7_u8), 1));
@@ -77,6 +77,63 @@ fn a_destructor_that_panics_reaches_the_caller() {
         let released = runtime.scope(|s| s.release(s.own(Bomb)));
         assert_eq!(released.unwrap_err().to_string(), "task release panicked: boom");
         assert!(catch_unwind(AssertUnwindSafe(|| runtime.scope(|s| s.own(Bomb)))).is_err());
+        assert_usable(&runtime);
+    }
+}
+
+/// An error, or the payload of a panic, that panics with another of its kind when it is dropped.
+#[derive(Debug)]
+struct Mine;
+
+impl Drop for Mine {
+    fn drop(&mut self) {
+        panic_any(Mine);
+    }
+}
+
+impl std::fmt::Display for Mine {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("a mine")
+    }
+}
+
+impl std::error::Error for Mine {}
+
+#[test]
+fn a_payload_that_panics_when_dropped_only_fails_its_task() {
+    for runtime in each_runtime() {
+        let result = runtime.scope(|s| s.task("throw").run((), |()| panic_any(Mine)));
+        assert_eq!(result.unwrap_err().to_string(), "task throw panicked: (not a message)");
+        assert_usable(&runtime);
+    }
+}
+
+#[test]
+fn a_later_error_that_panics_when_dropped_gives_way_to_the_first() {
+    for runtime in each_runtime() {
+        let result = runtime.scope(|s| {
+            s.task("first").try_run((), |()| Err(Fault::new(1, 0)));
+            s.task("sooner").priority(1).try_run((), |()| Err(Mine));
+            s.task("later").priority(-1).try_run((), |()| Err(Mine));
+        });
+        assert_eq!(result.unwrap_err().downcast_ref(), Some(&Fault::new(1, 0)));
+        assert_usable(&runtime);
+    }
+}
+
+#[test]
+fn a_scope_that_panics_drops_all_it_owns_whatever_else_panics() {
+    for runtime in each_runtime() {
+        let token = Arc::new(());
+        let unwound = catch_unwind(AssertUnwindSafe(|| {
+            runtime.scope(|s| {
+                s.task("fail").try_run((), |()| Err(Mine));
+                let _ = (s.own(Mine), s.own(Mine), s.own(Arc::clone(&token)));
+                panic_any(7_u8);
+            })
+        }));
+        let payload = std::mem::ManuallyDrop::new(unwound.unwrap_err());
+        assert_eq!((payload.downcast_ref(), Arc::strong_count(&token)), (Some(&7_u8), 1));
         assert_usable(&runtime);
     }
 }

@@ -4,9 +4,11 @@
 //! poisoned handle is cancelled. So is one submitted `after` either. None of this depends on
 //! timing: every back end cancels the same tasks.
 
+use std::panic::{self, AssertUnwindSafe};
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::thread;
 
 use super::{Role, Task};
 use crate::Error;
@@ -43,9 +45,12 @@ impl Failures {
 
     pub(super) fn report(&self, number: u64, error: Error) {
         let mut state = self.state();
+        let mut other = Some(Failure { number, error });
         if state.first.as_ref().is_none_or(|first| number < first.number) {
-            state.first = Some(Failure { number, error });
+            std::mem::swap(&mut state.first, &mut other);
         }
+        drop(state);
+        drop_quietly(other);
     }
 
     /// Cancels whatever depends on `task`.
@@ -86,6 +91,24 @@ impl Failures {
         self.any.store(false, Relaxed);
         state.first
     }
+}
+
+/// Drops an error or a panic's payload that nobody will see. Its destructor is the program's code,
+/// which must not unwind through the scheduler; the payload of a panic there is leaked.
+pub(crate) fn drop_quietly<T>(value: T) {
+    std::mem::forget(panic::catch_unwind(AssertUnwindSafe(|| drop(value))));
+}
+
+/// The earlier of two panics, if there was one.
+pub(crate) fn first_panic(
+    earlier: thread::Result<()>,
+    later: thread::Result<()>,
+) -> thread::Result<()> {
+    if earlier.is_ok() {
+        return later;
+    }
+    drop_quietly(later);
+    earlier
 }
 
 fn position(number: u64) -> (usize, u64) {

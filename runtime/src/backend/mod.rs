@@ -29,6 +29,7 @@ mod worker;
 
 pub use data::{Data, DataId, Mode, Operand, Storage};
 pub use failure::Failure;
+pub(crate) use failure::{drop_quietly, first_panic};
 pub use graph::{Goal, Graph};
 pub use queue::{Queue, Rank};
 pub use slots::Ticket;

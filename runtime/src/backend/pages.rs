@@ -7,7 +7,7 @@ use std::thread;
 use bumpalo::Bump;
 
 use super::tracker::Users;
-use super::{Data, DataId, Storage};
+use super::{Data, DataId, Storage, first_panic};
 
 /// Handles per page. One that is never released keeps its whole page, of about 40 KiB.
 const PAGE: usize = 256;
@@ -134,7 +134,7 @@ impl Pages {
         {
             // SAFETY: by the contract nobody is using the data, and its entry goes next.
             let free = || unsafe { entry.data().free() };
-            dropped = dropped.and(panic::catch_unwind(AssertUnwindSafe(free)));
+            dropped = first_panic(dropped, panic::catch_unwind(AssertUnwindSafe(free)));
         }
         let used = self.pages.drain(..).rev().filter(|page| !page.entries.is_empty());
         self.spare.extend(used.map(Page::emptied));

@@ -14,7 +14,7 @@ use smallvec::SmallVec;
 use super::failure::Failures;
 use super::link::Links;
 use super::table::{Table, prefetch};
-use super::{Data, Done, Operand, Ready, Reuse, Role};
+use super::{Data, Done, Operand, Ready, Reuse, Role, drop_quietly};
 use crate::Error;
 use crate::record::{Recorder, Span, now};
 
@@ -288,8 +288,8 @@ impl Worker {
 }
 
 fn message(panic: Box<dyn Any + Send>) -> String {
-    match panic.downcast::<String>() {
-        Ok(message) => *message,
-        Err(other) => other.downcast_ref::<&str>().unwrap_or(&"(not a message)").to_string(),
-    }
+    let text = panic.downcast_ref::<String>().map(String::as_str);
+    let message = text.or(panic.downcast_ref().copied()).unwrap_or("(not a message)").to_owned();
+    drop_quietly(panic);
+    message
 }
