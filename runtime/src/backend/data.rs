@@ -99,12 +99,13 @@ const NO_WORKER: u32 = u32::MAX;
 #[repr(C)]
 pub struct Data {
     pointer: UnsafeCell<Erased>,
-    /// Whether `pointer` and `start` are set, and an owned value is still there.
+    /// Whether `pointer` is set, and an owned value is still there.
     present: AtomicBool,
     poisoned: AtomicBool,
     storage: Storage,
     last_writer: AtomicU32,
-    start: UnsafeCell<*mut u8>,
+    /// Null for lazy data, which starts where its buffer does.
+    start: *mut u8,
     plain: Option<Plain>,
     home: Home,
     drop_value: Option<unsafe fn(*mut u8)>,
@@ -112,8 +113,8 @@ pub struct Data {
     buffer: Mutex<Option<Buffer<u8>>>,
 }
 
-// SAFETY: the cells are written only under the lock while `present` is false, and read only after
-// it is seen to be true. The value itself is reached by unsafe code alone, under the graph's order.
+// SAFETY: the cell is written only under the lock while `present` is false, and read only by those
+// whom the graph gives access to the value, after they have seen `present` to be true.
 unsafe impl Sync for Data {}
 
 impl Data {
@@ -124,7 +125,7 @@ impl Data {
             poisoned: AtomicBool::new(false),
             storage,
             last_writer: AtomicU32::new(NO_WORKER),
-            start: UnsafeCell::new(value.cast()),
+            start: value.cast(),
             plain: None,
             home: Home::default(),
             drop_value: None,
@@ -218,29 +219,27 @@ impl Data {
     /// Using the bytes is sound when it conflicts with no task that is running in place, and
     /// writes nothing [read-only](Storage::ReadOnly).
     pub fn bytes(&self) -> Result<NonNull<[u8]>, OutOfMemory> {
-        self.materialize()?;
-        // SAFETY: the data is present, so the cell is not being written.
-        let start = NonNull::new(unsafe { *self.start.get() }).unwrap_or(NonNull::dangling());
+        // A policy may ask while an eviction runs, so lazy data answers under its lock.
+        let start = if self.storage.is_lazy() { self.allocate()? } else { self.start };
+        let start = NonNull::new(start).unwrap_or(NonNull::dangling());
         Ok(NonNull::slice_from_raw_parts(start, self.plain_bytes().unwrap_or(0)))
     }
 
     #[inline]
     pub(crate) fn materialize(&self) -> Result<(), OutOfMemory> {
-        if self.present.load(Acquire) { Ok(()) } else { self.allocate() }
+        if self.present.load(Acquire) { Ok(()) } else { self.allocate().map(drop) }
     }
 
-    fn allocate(&self) -> Result<(), OutOfMemory> {
+    /// The start of lazy data, which gets memory if it has none.
+    fn allocate(&self) -> Result<*mut u8, OutOfMemory> {
         let mut buffer = self.buffer.lock().unwrap_or_else(PoisonError::into_inner);
         if let (None, Some(plain)) = (&*buffer, self.plain) {
             let start = buffer.insert(Buffer::recycled(plain.bytes)?).start().as_ptr();
-            // SAFETY: we hold the lock, and nobody reads the cells while the data is absent.
-            unsafe {
-                *self.start.get() = start;
-                *self.pointer.get() = (plain.slice_at)(start, plain.len);
-            }
+            // SAFETY: we hold the lock, and nobody reads the cell while the data is absent.
+            unsafe { *self.pointer.get() = (plain.slice_at)(start, plain.len) };
             self.present.store(true, Release);
         }
-        Ok(())
+        Ok(buffer.as_ref().map_or(self.start, |buffer| buffer.start().as_ptr()))
     }
 
     /// # Safety
@@ -271,7 +270,7 @@ impl Data {
         }
         match self.drop_value {
             // SAFETY: the value was present until now, and is ours by the contract.
-            Some(drop_value) => unsafe { drop_value(*self.start.get()) },
+            Some(drop_value) => unsafe { drop_value(self.start) },
             None => *self.buffer.lock().unwrap_or_else(PoisonError::into_inner) = None,
         }
     }
