@@ -96,13 +96,40 @@ impl<'a> Seat<'a> {
         &self.desk().worker
     }
 
+    /// The other workers' desks, the nearest first.
+    fn neighbours(&self) -> impl Iterator<Item = &'a Desk> {
+        self.team.victims[self.index].iter().map(|&victim| &self.board.desks[victim])
+    }
+
     fn victims(&self) -> impl Iterator<Item = &'a Queue> {
-        self.team.victims[self.index].iter().map(|&victim| &self.board.desks[victim].placed)
+        self.neighbours().map(|desk| &desk.placed)
+    }
+
+    /// Whether the scope's own thread may take the tasks that are bound to others. It may while
+    /// another scope is open, since a worker may be inside a task of that one which waits for this.
+    fn is_crowded(&self) -> bool {
+        !self.team.is_alone(self.board)
+    }
+
+    /// The queues of bound tasks for which this worker stands in.
+    fn covered(&self) -> impl Iterator<Item = &'a Queue> {
+        let count = if self.index == 0 && self.is_crowded() { usize::MAX } else { 0 };
+        self.neighbours().take(count).map(|desk| &desk.bound)
     }
 
     pub(crate) fn has_work(&self) -> bool {
         let own = [&self.board.common, &self.desk().placed, &self.desk().bound];
-        own.into_iter().chain(self.victims()).any(|queue| queue.peek().is_some())
+        own.into_iter()
+            .chain(self.victims())
+            .chain(self.covered())
+            .any(|queue| queue.peek().is_some())
+    }
+
+    /// Wakes another worker if there is work, for which this one may have been woken in vain.
+    pub(crate) fn hand_over(&self) {
+        if self.has_work() {
+            self.team.beds.wake_any(Published::fence());
+        }
     }
 
     /// Of this worker's queue and the common one, that whose first task goes first.
@@ -117,7 +144,8 @@ impl<'a> Seat<'a> {
     /// The next task for this worker, and whether it is stolen.
     fn take(&self) -> Option<(Ready, bool)> {
         let own = self.desk().bound.pop().or_else(|| self.best_queue()?.1.pop());
-        own.map(|task| (task, false)).or_else(|| Some((self.victims().find_map(Queue::pop)?, true)))
+        let stolen = || self.victims().chain(self.covered()).find_map(Queue::pop);
+        own.map(|task| (task, false)).or_else(|| Some((stolen()?, true)))
     }
 
     /// Runs tasks until there is none or `limit` have run, and returns how many did.
@@ -199,7 +227,11 @@ impl<'a> Seat<'a> {
         let rank = policy.rank(&task);
         if let Some(worker) = task.bound_to() {
             desks[worker].bound.push(rank, task);
-            self.wake(Published::fence(), worker);
+            let published = Published::fence();
+            self.wake(published, worker);
+            if self.is_crowded() {
+                self.wake(published, 0);
+            }
             return;
         }
         let wrap = |worker| if worker < desks.len() { worker } else { worker % desks.len() };

@@ -20,19 +20,11 @@ pub struct HostSession<'a> {
     window: usize,
     /// For each worker, the last task bound to it. Empty until the policy binds one.
     last_bound: Vec<Option<Ticket>>,
-    /// Whether no other scope was open when this one began. If one was, a worker may be inside a
-    /// task that waits for this scope, so bound tasks keep their order but may run anywhere.
-    alone: bool,
 }
 
 impl<'a> HostSession<'a> {
     pub(crate) fn new(team: &'a Team, board: &'a Board, window: usize) -> Self {
-        Self {
-            seat: Seat::new(team, board, 0),
-            window,
-            last_bound: Vec::new(),
-            alone: team.is_alone(board),
-        }
+        Self { seat: Seat::new(team, board, 0), window, last_bound: Vec::new() }
     }
 
     /// The most tasks that should be in flight.
@@ -55,9 +47,7 @@ impl<'a> HostSession<'a> {
             // An edge from the worker's previous task keeps its tasks in order, with no waiting.
             self.last_bound.resize(workers, None);
             previous = self.last_bound[worker].replace(task.ticket());
-            if self.alone {
-                task.bind(worker);
-            }
+            task.bind(worker);
         }
         if let Some(ready) = graph.insert_behind(task, previous) {
             self.seat.dispatch(ready, None);
@@ -106,6 +96,9 @@ unsafe impl Session for HostSession<'_> {
                 let mut called = || seat.has_work() || graph.has_reached(goal);
                 if !spin_until(&mut called) {
                     seat.board.submitter.sleep_unless(0, called);
+                    if graph.has_reached(goal) {
+                        seat.hand_over();
+                    }
                 }
             }
         }

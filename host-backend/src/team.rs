@@ -69,7 +69,11 @@ impl Team {
         let mut board = &self.board;
         loop {
             if let Some(graph) = board.claim() {
-                board.set_polled(true);
+                if !std::ptr::eq(board, &self.board) {
+                    board.set_polled(true);
+                    // The scope at the first board is no longer alone, which can give its thread work.
+                    self.board.submitter.wake(Published::fence(), 0);
+                }
                 return (board, graph);
             }
             board = board.next.get_or_init(|| Box::new(Board::new(self.workers())));
@@ -81,7 +85,7 @@ impl Team {
         board.set_polled(std::ptr::eq(board, &self.board));
     }
 
-    /// Whether the scope at `board` is the only one open.
+    /// Whether the scope at `board` is the only one open. Only that at the first board can be.
     pub(crate) fn is_alone(&self, board: &Board) -> bool {
         self.polled_boards().all(|polled| std::ptr::eq(polled, board))
     }

@@ -78,7 +78,8 @@ impl<'a, 's> TaskBuilder<'a, 's> {
     /// Suggests worker `worker % workers`. An idle worker may still steal the task.
     #[inline]
     pub fn worker(mut self, worker: usize) -> Self {
-        self.description.worker = Some(worker as u16);
+        let wrapped = || (worker % self.scope.runtime().workers().max(1)) as u16;
+        self.description.worker = Some(u16::try_from(worker).unwrap_or_else(|_| wrapped()));
         self
     }
 

@@ -13,7 +13,8 @@ pub trait Policy: Send + Sync + 'static {
     fn name(&self) -> &str;
 
     /// Binds `task` to a worker as it is submitted, long before it may be ready. A worker runs
-    /// the tasks bound to it in submission order, and none is stolen.
+    /// the tasks bound to it in submission order, and none is stolen while the scope has the
+    /// workers to itself.
     fn bind(&self, task: &Task, workers: usize) -> Option<usize> {
         let _ = (task, workers);
         None

@@ -4,6 +4,7 @@
 use std::sync::Mutex;
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
+use std::time::Duration;
 
 use tilerun_host_backend::Builder;
 use tilerun_runtime::backend::{Rank, Task};
@@ -180,4 +181,35 @@ fn no_more_than_a_window_of_tasks_is_ever_unfinished() {
         });
         assert_eq!((result.is_ok(), ran.into_inner()), (true, 1000));
     }
+}
+
+#[test]
+fn a_task_released_as_a_wait_ends_wakes_a_worker() {
+    let runtime = host(3);
+    for _ in 0..5 {
+        let [started, ran] = &[false; 2].map(AtomicBool::new);
+        let result = runtime.scope(|s| {
+            let x = s.own(0);
+            s.task("write").run(x.write(), |_| {
+                started.store(true, SeqCst);
+                // Long enough for the other two workers to fall asleep.
+                std::thread::sleep(Duration::from_millis(20));
+            });
+            s.task("follow").run(x.read(), |_| eventually(|| ran.load(SeqCst)));
+            s.task("hinted").worker(0).run(x.read(), |_| ran.store(true, SeqCst));
+            eventually(|| started.load(SeqCst));
+            s.wait(x, |_| eventually(|| ran.load(SeqCst)))
+        });
+        result.unwrap().unwrap();
+    }
+}
+
+#[test]
+fn a_large_worker_hint_wraps_around_the_workers() {
+    let mut name = None;
+    let result = Builder::new().threads(3).policy(Static).build().scope(|s| {
+        let note = |()| name = std::thread::current().name().map(str::to_owned);
+        s.task("name").worker(1 << 16).run((), note);
+    });
+    assert_eq!((result.is_ok(), name.as_deref()), (true, Some("tilerun-1")));
 }

@@ -4,12 +4,14 @@ use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 use std::fmt::Debug;
 use std::sync::Mutex;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::SeqCst;
 
 use tilerun_runtime::{Home, Runtime, read_all, with_scratch};
 use tracing::field::Field;
 use tracing::span::{Attributes, Id, Record};
 
-use crate::{each_policy, host};
+use crate::{each_policy, eventually, host};
 
 /// 1 + 2 + … + 100, as a graph that fans out and in.
 fn hundred(runtime: &Runtime) -> u64 {
@@ -70,6 +72,31 @@ fn scopes_from_rayon_workers_and_rayon_inside_tasks_finish() {
         both();
         runtime.scope(|s| (0..3).for_each(|_| _ = s.task("rayon").run((), |()| both()))).unwrap();
     });
+}
+
+#[test]
+fn a_scope_finishes_while_a_task_of_a_later_scope_waits_for_it() {
+    for builder in each_policy() {
+        let runtime = builder.threads(2).build();
+        let [blocked, finished] = &[false; 2].map(AtomicBool::new);
+        std::thread::scope(|threads| {
+            let earlier = runtime.scope(|s| {
+                threads.spawn(|| {
+                    let result = runtime.scope(|s| {
+                        s.task("block").place(1).run((), |()| {
+                            blocked.store(true, SeqCst);
+                            eventually(|| finished.load(SeqCst));
+                        });
+                        eventually(|| blocked.load(SeqCst));
+                    });
+                    result.unwrap();
+                });
+                eventually(|| blocked.load(SeqCst));
+                (0..4).for_each(|key| _ = s.task("free").place(key).run((), |()| ()));
+            });
+            finished.store(earlier.is_ok(), SeqCst);
+        });
+    }
 }
 
 /// Collects the fields of the spans that are opened.
