@@ -19,6 +19,10 @@
 //! | A task graph of your own | [`Runtime::scope`], on [`global`] or a [`host::Builder`] |
 //! | Any of these on a model of the Cell | [`spe::Builder`] |
 
+#[cfg(doctest)]
+#[doc = include_str!("../docs/task-graphs.md")]
+mod task_graphs_page {}
+
 mod factors;
 mod interop;
 mod matrix;
