@@ -2,6 +2,10 @@
 //!
 //! `cargo bench -p tilerun-host-backend [-- tasks|operands|scopes|small|waking|memory]`
 
+// The graph is that of `tilerun bench tasks`, without the driver's long build.
+#[path = "../../driver/src/commands/bench/cholesky.rs"]
+mod cholesky;
+
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
@@ -26,24 +30,8 @@ fn runtimes() -> [(&'static str, Runtime); 3] {
     [("inline", Runtime::inline()), ("1 thread", host(1)), ("2 threads", host(2))]
 }
 
-/// The graph of a right-looking Cholesky on `side` × `side` tiles, with `work` as every body.
 fn cholesky_graph(runtime: &Runtime, side: usize, work: impl Fn() + Copy + Send) -> Outcome {
-    runtime.scope(|s| {
-        let tiles: Vec<Handle<u8>> = (0..side * side).map(|_| s.own(0)).collect();
-        let a = |i: usize, j: usize| tiles[i * side + j];
-        for k in 0..side {
-            s.task("potrf").place(k).run(a(k, k).write(), move |_| work());
-            for i in k + 1..side {
-                s.task("trsm").place(i).run((a(k, k).read(), a(i, k).write()), move |_| work());
-            }
-            for i in k + 1..side {
-                for j in k + 1..=i {
-                    let operands = (a(i, k).read(), a(j, k).read(), a(i, j).write());
-                    s.task("gemm").place(i).run(operands, move |_| work());
-                }
-            }
-        }
-    })
+    runtime.scope(|s| cholesky::submit(s, side, work))
 }
 
 fn tasks_in_cholesky(side: usize) -> usize {

@@ -1,5 +1,7 @@
 //! `tilerun bench`: the rates of the library's routines on matrices in tiles, and the cost of a task.
 
+mod cholesky;
+
 use crate::engine::{Engine, EngineFlags, Timing};
 use crate::factors::{Factors, Method};
 use crate::failure::{Failure, Result};
@@ -101,6 +103,7 @@ impl Bench {
     }
 
     fn tasks(&self, engine: &Engine, report: &mut Report) -> Result<Timing> {
+        let empty_cholesky = |s: &Scope| cholesky::submit(s, GRAPH_SIDE, || black_box(()));
         let graph =
             || engine.context().runtime().scope(empty_cholesky).map_err(tilerun::Error::from);
         let timing = self.median(GRAPH_RUNS, || Ok(engine.measure("tasks", 0.0, graph)?.1))?;
@@ -194,26 +197,5 @@ impl Bench {
             })
         };
         Ok(engine.measure("multiplying", flops, run)?.1)
-    }
-}
-
-/// The graph of a right-looking Cholesky factorization, with a task for each tile operation.
-fn empty_cholesky(s: &Scope) {
-    let tiles: Vec<Handle<u8>> = (0..GRAPH_SIDE * GRAPH_SIDE).map(|_| s.own(0)).collect();
-    let a = |i: usize, j: usize| tiles[i * GRAPH_SIDE + j];
-    for k in 0..GRAPH_SIDE {
-        s.task("potrf").indices([k]).place(k).run(a(k, k).write(), |_| black_box(()));
-        for i in k + 1..GRAPH_SIDE {
-            s.task("trsm")
-                .indices([i, k])
-                .place(i)
-                .run((a(k, k).read(), a(i, k).write()), |_| black_box(()));
-        }
-        for i in k + 1..GRAPH_SIDE {
-            for j in k + 1..=i {
-                let operands = (a(i, k).read(), a(j, k).read(), a(i, j).write());
-                s.task("gemm").indices([i, j, k]).place(i).run(operands, |_| black_box(()));
-            }
-        }
     }
 }
