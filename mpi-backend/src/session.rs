@@ -5,6 +5,7 @@
 //! proceed: bounding tasks and memory cannot deadlock.
 
 use std::collections::VecDeque;
+use std::time::{Duration, Instant};
 
 use tilerun_host_backend::HostSession;
 use tilerun_runtime::backend::{
@@ -18,11 +19,13 @@ use crate::post::Post;
 use crate::{Grid, Traffic, failure, trace};
 
 /// A rank runs ahead until its copies take one part in this many of what its own data takes.
-const COPY_PART: usize = 4;
+const COPY_PART: usize = 8;
 /// Copies may always take this much, which lets small problems overlap their transfers.
-const LEAST_COPY_BYTES: usize = 4 << 20;
+const LEAST_COPY_BYTES: usize = 8 << 20;
 /// A full window is drained by one part in this many before submission goes on.
 const DRAINED_PART: usize = 8;
+/// Short tasks run this long between two looks at the network, each of which visits every request.
+const STINT: Duration = Duration::from_micros(40);
 /// Submissions between two looks at the network: some tens of microseconds.
 const POLL_EVERY: usize = 64;
 
@@ -156,8 +159,11 @@ impl<'a, 'h> RankSession<'a, 'h> {
     fn run_until(&mut self, graph: &mut Graph, goal: Goal) {
         let mut idle = Idle::default();
         while !graph.has_reached(goal) {
-            let moved = self.post.advance(self.channel, self.host);
-            if self.host.work(1) > 0 || moved {
+            let (mut busy, start) = (self.post.advance(self.channel, self.host), Instant::now());
+            while start.elapsed() < STINT && self.host.work(1) > 0 {
+                busy = true;
+            }
+            if busy {
                 idle = Idle::default();
             } else if idle.pause() {
                 self.calls.check(self.channel);
