@@ -20,5 +20,5 @@ peak() {
 for method; do
     one=$(peak 1 "$method")
     four=$(peak 4 "$method")
-    echo "$method: $((one / 1024)) MiB on one rank, $((four / 1024)) MiB on four, $((100 * four / one))%"
+    echo "$method: $((one / 1024)) MiB on one rank, $((four / 1024)) MiB on four, $(((100 * four + one / 2) / one))%"
 done

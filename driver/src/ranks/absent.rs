@@ -9,6 +9,10 @@ pub fn leads() -> bool {
     true
 }
 
+pub fn is_alone() -> bool {
+    true
+}
+
 pub fn is_elsewhere(_: &tilerun::Error) -> bool {
     false
 }

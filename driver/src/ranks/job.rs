@@ -7,14 +7,15 @@ use super::Sent;
 use crate::failure::{Failure, Result};
 use crate::report::Report;
 use std::cell::RefCell;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::OnceLock;
 use tilerun::mpi::bindings::environment::Universe;
 use tilerun::mpi::bindings::topology::SimpleCommunicator;
 use tilerun::mpi::bindings::{Threading, initialize_with_threading};
 use tilerun::mpi::{self, Mpi};
 use tilerun::{Runtime, host};
 
-static LEADS: AtomicBool = AtomicBool::new(true);
+/// This process's rank, and the number of ranks.
+static PLACE: OnceLock<(usize, usize)> = OnceLock::new();
 
 thread_local! {
     /// Joins the ranks before and after the back end that the flags describe.
@@ -23,7 +24,12 @@ thread_local! {
 
 /// Whether this process prints and writes files.
 pub fn leads() -> bool {
-    LEADS.load(Ordering::Relaxed)
+    PLACE.get().is_none_or(|&(rank, _)| rank == 0)
+}
+
+/// Whether no other process runs the command.
+pub fn is_alone() -> bool {
+    PLACE.get().is_none_or(|&(_, ranks)| ranks == 1)
 }
 
 /// Whether all that `error` says is that another rank has failed.
@@ -53,7 +59,7 @@ impl Job {
         if let Some(universe) = &universe {
             let control = Mpi::with(&universe.world(), None, host::Builder::new().threads(1))
                 .expect("one thread on the default grid suits any job");
-            LEADS.store(control.runtime().rank() == 0, Ordering::Relaxed);
+            PLACE.get_or_init(|| (control.runtime().rank(), control.grid().ranks()));
             CONTROL.set(Some(control));
         }
         Self { _universe: universe }

@@ -3,7 +3,7 @@
 #[cfg_attr(not(feature = "mpi"), path = "absent.rs")]
 mod job;
 
-pub use job::{Job, Ranks, is_elsewhere, leads};
+pub use job::{Job, Ranks, is_alone, is_elsewhere, leads};
 
 use crate::failure::{Failure, Result};
 use crate::report::Report;

@@ -97,6 +97,7 @@ fn a_failure_gives_every_rank_one_status_and_is_told_once() {
     for (arguments, status, message) in [
         ("solve bad.csv --method cholesky", 1, "the pivot of column 101 is not positive"),
         ("solve bad.csv --method lu", 1, "the pivot of column 101 is zero"),
+        ("solve -", 2, "standard input reaches one rank only"),
         ("solve missing.csv", 2, "missing.csv"),
         ("solve $RANK.csv", 2, "rank 1: 1.csv"),
         ("solve 0.csv -o missing/x.csv", 2, "cannot write"),
