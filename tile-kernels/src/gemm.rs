@@ -6,7 +6,7 @@ use std::slice::from_ref;
 use crate::copy::scale;
 use crate::gemv::gemv;
 use crate::geometry::{Band, pieces};
-use crate::micro::{self, MAX_CHAIN, Pass};
+use crate::pass::{self, MAX_CHAIN, Pass};
 use crate::prefetch::{Ahead, STREAMS};
 use crate::simd::Simd;
 use crate::stack::{STACK_TILE, staged, with_copy};
@@ -146,7 +146,7 @@ fn multiply<T: Scalar, S: Simd<T>>(
     let exact = pass.alpha == T::ONE || pass.alpha == -T::ONE;
     let short = pass.a.iter().map(MatRef::cols).sum::<usize>() <= MAX_DEPTH;
     if short && pass.a.iter().zip(pass.b).all(plain) && (pass.a.len() == 1 || exact) {
-        micro::multiply(s, pass, c, band, ahead);
+        pass::multiply(s, pass, c, band, ahead);
     } else {
         multiply_in_pieces(s, pass, c, band, ahead);
     }
@@ -155,7 +155,7 @@ fn multiply<T: Scalar, S: Simd<T>>(
 /// The most columns of `a` for one pass over a C of `n` columns.
 #[inline(always)]
 fn depth<T: Scalar>(a: &MatRef<T>, n: usize) -> usize {
-    if micro::is_streamed(a, n) { 2 * STREAMS } else { MAX_DEPTH }
+    if pass::is_streamed(a, n) { 2 * STREAMS } else { MAX_DEPTH }
 }
 
 fn multiply_in_pieces<T: Scalar, S: Simd<T>>(
@@ -180,7 +180,7 @@ fn multiply_in_pieces<T: Scalar, S: Simd<T>>(
                     &[b.slice(inner, ..)],
                 );
                 let mut run = |a: MatRef<T>| {
-                    micro::multiply(s, &Pass { alpha, keep, a: &[a], b }, &mut c, band, ahead)
+                    pass::multiply(s, &Pass { alpha, keep, a: &[a], b }, &mut c, band, ahead)
                 };
                 if in_place { run(a) } else { with_copy(s, a, Band::FULL, |a| run(a.view())) }
             }

@@ -7,7 +7,7 @@ pub(crate) const STREAMS: usize = 8;
 
 const LINE: usize = 64;
 /// The tiles of one pass of a product: its chain of pairs, and the output.
-const CAPACITY: usize = 2 * crate::micro::MAX_CHAIN + 1;
+const CAPACITY: usize = 2 * crate::pass::MAX_CHAIN + 1;
 
 /// The memory that a kernel will need next.
 pub(crate) struct Ahead {

@@ -5,7 +5,8 @@ use crate::geometry::{Band, midpoint, pieces};
 use crate::scalar::safe_reciprocal;
 use crate::simd::Simd;
 use crate::stack::{STACK_TILE, staged};
-use crate::{Diagonal, MatMut, MatRef, Scalar, Side, Triangle, Triangular, micro};
+use crate::substitute::substitute;
+use crate::{Diagonal, MatMut, MatRef, Scalar, Side, Triangle, Triangular};
 
 /// What a triangular matrix does to another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -73,7 +74,7 @@ fn from_right<T: Scalar, S: Simd<T>>(
     }
     let apply = |x: MatMut<T>| {
         let x = if lower { x.reversed_cols() } else { x };
-        if safe { micro::substitute(s, action, u, &diagonal, x) } else { solve_by_division(u, x) }
+        if safe { substitute(s, action, u, &diagonal, x) } else { solve_by_division(u, x) }
     };
     for rows in pieces(x.rows(), STACK_TILE) {
         let x = x.view_mut().slice(rows, ..);
