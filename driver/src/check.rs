@@ -101,19 +101,9 @@ fn ratio(error: f64, size: f64) -> f64 {
 }
 
 /// Reports the reciprocal condition number, and warns if it leaves nothing to trust.
-pub fn describe_rcond(
-    report: &mut Report,
-    rcond: f64,
-    method: Method,
-    (rows, cols): (usize, usize),
-    precision: Precision,
-) {
+pub fn describe_rcond(report: &mut Report, rcond: f64, precision: Precision) {
     report.line("rcond", format!("{rcond:.2e}")).key("rcond", rcond);
-    let epsilon = precision.epsilon();
-    // Reflections over m rows leave about √m·epsilon where dependent columns should leave zero.
-    let noise =
-        if method == Method::Qr { (rows.max(cols) as f64).sqrt() * epsilon } else { epsilon };
-    if rcond.is_nan() || rcond < noise {
+    if rcond.is_nan() || rcond < precision.epsilon() {
         console::warning(format_args!(
             "the matrix is singular to working precision (rcond = {rcond:.2e}); the answer may have no correct digit"
         ));

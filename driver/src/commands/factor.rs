@@ -96,7 +96,7 @@ impl Factor {
         engine.describe(&mut report);
         timing.describe(&mut report);
         if let Some(rcond) = factors.rcond()? {
-            describe_rcond(&mut report, rcond, method, shape, precision);
+            describe_rcond(&mut report, rcond, precision);
         }
 
         let random = Random::general((shape.1, PROBES), PROBE_SEED);

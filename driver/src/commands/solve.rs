@@ -252,7 +252,7 @@ impl Job {
     ) -> Result<()> {
         let Solution { x, method, rcond, timing, .. } = &solution;
         let mut report = solution.report(&self.engine, shape, self.precision);
-        describe_rcond(&mut report, *rcond, *method, shape, self.precision);
+        describe_rcond(&mut report, *rcond, self.precision);
         if let Some(at) = x.as_slice().iter().position(|value| !value.is_finite()) {
             return Err(Failure::Numerical(format!(
                 "the solution overflows, in row {}",
