@@ -313,6 +313,19 @@ fn reflectors_rebuilt_from_leaves_are_those_of_whole_columns() {
 }
 
 #[test]
+fn bundles_of_panels_change_no_bit_of_lu() {
+    for (m, n) in [(281, 281), (150, 141), (270, 300)] {
+        let a = Rng(8).matrix::<C64>(m, n);
+        let [single, bundled] = [1, 64].map(|grain| {
+            let runtime = host::Builder::new().threads(2).grain(grain).build();
+            let context = Context::new(&runtime, NonZeroUsize::new(8).unwrap());
+            Matrix::from_tiles(Lu::with(context, &a, Pivoting::Partial).unwrap().tiles()).unwrap()
+        });
+        assert!(single == bundled);
+    }
+}
+
+#[test]
 fn a_tall_panel_is_applied_as_whole_tiles() {
     let a = Rng(5).matrix::<C64>(700, 100);
     let (mut both, mut tau) = (a.clone(), vec![C64::ZERO; 100]);

@@ -3,7 +3,7 @@
 use tilerun_runtime::Handle;
 use tilerun_tile_kernels::{Part, Scalar, Side, Transpose, Triangular};
 
-use super::order::{Step, steps};
+use super::order::{Step, bundles, steps};
 use super::{SharedPivots, triangular_inverse, trsm};
 use crate::tasks::Tasks;
 use crate::{Pivoting, Result, Tiles, check};
@@ -23,24 +23,39 @@ pub fn lu<'s, T: Scalar>(
             tasks.swap(pivots, panels, false, a.col(.., j));
         }
     };
+    // The panels of a bundle share one row order, and reach a later column as one product.
+    let bundle = bundles(a);
     for (tasks, step) in steps(a) {
         match step {
-            Step::Panel(k) => tasks.getrf(a.col(k.., k), k, pivots[k], pivoting),
-            Step::Update { k, j } => {
-                swap(tasks, k..k + 1, j);
-                tasks.trsm(Side::Left, a.at(k, k), Triangular::UNIT_LOWER, a.at(k, j));
-                tasks.subtract(a.col(k + 1.., k), a.at(k, j), a.col(k + 1.., j));
-                a.at(k, j).finish();
-                a.at(k, j).evict();
+            Step::Panel(k) => {
+                tasks.getrf(a.col(k.., k), k, pivots[k], pivoting);
+                (bundle(k).start..k).for_each(|j| swap(tasks, k..k + 1, j));
+            }
+            Step::Update { k, j } if k + 1 == bundle(k).end.min(j) => {
+                let panels = bundle(k).start..k + 1;
+                swap(tasks, panels.clone(), j);
+                for i in panels.clone() {
+                    tasks.subtract(
+                        a.row(i, panels.start..i),
+                        a.col(panels.start..i, j),
+                        a.at(i, j),
+                    );
+                    tasks.trsm(Side::Left, a.at(i, i), Triangular::UNIT_LOWER, a.at(i, j));
+                }
+                let u = a.col(panels.clone(), j);
+                tasks.subtract(a.block(k + 1.., panels), u, a.col(k + 1.., j));
+                u.finish();
+                u.evict();
                 if j + 1 == a.cols() {
                     a.col(k.., k).evict();
                 }
             }
+            Step::Update { .. } => {}
         }
     }
-    // A column of L is used in the row order of its own step, and gets the later exchanges last.
+    // L is used in the row order of its own bundle, and gets the later exchanges last.
     for j in 0..pivots.len() {
-        swap(Tasks::ANY, j + 1..pivots.len(), j);
+        swap(Tasks::ANY, bundle(j).end..pivots.len(), j);
         a.col(j.., j).finish();
     }
     Ok(())

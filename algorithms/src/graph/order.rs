@@ -28,6 +28,19 @@ pub(super) fn groups<T: Scalar>(
     (0..len).step_by(size).map(move |first| first..len.min(first + size))
 }
 
+/// The panels that LU applies together with a given one. A longer product runs faster, but nothing
+/// can use a bundle before its last panel is done, so only a large matrix on one rank has them.
+pub(super) fn bundles<T: Scalar>(a: Tiles<T>) -> impl Fn(usize) -> Range<usize> + use<T> {
+    /// A bundle has one panel for this many, for each two workers.
+    const PANELS_PER_MEMBER: usize = 8;
+    let (panels, pairs) = (a.rows().min(a.cols()), a.scope().runtime().workers().div_ceil(2));
+    let whole_groups = a.grain() >= PANELS_AT_ONCE && !a.is_distributed();
+    let wanted = if whole_groups { panels / (PANELS_PER_MEMBER * pairs) } else { 1 };
+    // A power of two, so that no bundle reaches beyond its group.
+    let size = 1 << wanted.clamp(1, PANELS_AT_ONCE).ilog2();
+    move |k| k / size * size..panels.min((k / size + 1) * size)
+}
+
 /// `0..len` in the stages of a left-looking algorithm, of which there is at least one. One rank
 /// takes it whole. Several go by groups, or each would come to hold copies of most of the matrix.
 pub(super) fn stages<T: Scalar>(
