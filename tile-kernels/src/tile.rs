@@ -47,7 +47,8 @@ impl TileShape {
     #[inline]
     pub fn storage<T: Scalar>(self) -> usize {
         let (along, across) = self.sides();
-        along.next_multiple_of(T::STRIP).checked_mul(across).expect("a tile fits in memory")
+        let padded = along.checked_next_multiple_of(T::STRIP);
+        padded.and_then(|along| along.checked_mul(across)).expect("a tile fits in memory")
     }
 
     /// The lengths along the strips' columns and across them.
@@ -63,7 +64,7 @@ impl TileShape {
     #[inline]
     pub(crate) fn raw<T: Scalar>(self, ptr: *mut T) -> Raw<T> {
         let (along, across) = self.sides();
-        let jump = (T::STRIP * across.saturating_sub(1)) as isize;
+        let jump = if along == 0 { 0 } else { (T::STRIP * across.saturating_sub(1)) as isize };
         let rows = Axis { len: along, step: 1, jump, phase: 0 };
         let raw = Raw { ptr, rows, cols: Axis::plain(across, T::STRIP as isize) };
         if self.layout == Layout::Columns { raw } else { raw.transposed() }

@@ -65,7 +65,10 @@ unsafe impl<T: Sync> Sync for MatMut<'_, T> {}
 
 #[inline]
 fn strided<T>(ptr: *mut T, rows: usize, cols: usize, strides: (isize, isize)) -> Raw<T> {
-    Raw { ptr, rows: Axis::plain(rows, strides.0), cols: Axis::plain(cols, strides.1) }
+    // A stride that leads to no element may be anything, and would overflow a kernel's arithmetic.
+    let axis =
+        |len, stride| Axis::plain(len, if len > 1 && rows.min(cols) > 0 { stride } else { 1 });
+    Raw { ptr, rows: axis(rows, strides.0), cols: axis(cols, strides.1) }
 }
 
 /// Checks that the last element lies within `len`, and gives the strides a sign.

@@ -14,6 +14,15 @@ fn a_view_that_does_not_fit_its_slice_is_refused() {
 }
 
 #[test]
+#[should_panic = "a tile fits in memory"]
+fn a_tile_whose_padding_overflows_is_refused() {
+    MatMut::<f64>::from_tile(
+        &mut [],
+        TileShape { rows: usize::MAX, cols: 1, layout: Layout::Columns },
+    );
+}
+
+#[test]
 fn only_a_view_to_read_may_overlap_itself() {
     let mut data = [1.0, 2.0, 3.0, 4.0];
     assert_eq!(MatRef::from_strides(&data, 2, 3, (1, 1)).unwrap().at(1, 2), 4.0);
