@@ -19,14 +19,14 @@ macro_rules! export {
 macro_rules! symbol {
     (blas $symbol:ident $routine:path, ($($name:ident),+)) => {
         #[unsafe(no_mangle)]
-        unsafe extern "C" fn $symbol($($name: Pointer),+) {
+        unsafe extern "C-unwind" fn $symbol($($name: Pointer),+) {
             static ENTRY: Entry = Entry::new(stringify!($symbol));
             ENTRY.blas(|| $crate::abi::symbol!(call $routine, Site::FORTRAN, $($name),+))
         }
     };
     (cblas $symbol:ident $routine:path, ($($name:ident: $raw:ty),+)) => {
         #[unsafe(no_mangle)]
-        unsafe extern "C" fn $symbol(layout: Int, $($name: $raw),+) {
+        unsafe extern "C-unwind" fn $symbol(layout: Int, $($name: $raw),+) {
             static ENTRY: Entry = Entry::new(stringify!($symbol));
             ENTRY.cblas(|| $crate::abi::symbol!(call $routine, Site::cblas(layout)?, $($name),+))
         }
@@ -34,7 +34,7 @@ macro_rules! symbol {
     (lapack $symbol:ident $routine:path,
         ($($name:ident),+ $(; unused $($unused:ident),+ $(; $last:ident)?)?)) => {
         #[unsafe(no_mangle)]
-        unsafe extern "C" fn $symbol(
+        unsafe extern "C-unwind" fn $symbol(
             $($name: Pointer,)+ $($($unused: Pointer,)+ $($last: Pointer,)?)? info: Pointer
         ) {
             static ENTRY: Entry = Entry::new(stringify!($symbol));

@@ -26,7 +26,7 @@ std::arch::global_asm!(
 /// Calls `xerbla_` for the Fortran symbol `name`.
 #[cold]
 pub(super) fn fortran(name: &str, position: Int) {
-    type Handler = unsafe extern "C" fn(*const u8, *const Int, usize);
+    type Handler = unsafe extern "C-unwind" fn(*const u8, *const Int, usize);
     let Some(handler) = global(c"xerbla_").or_else(|| local(c"xerbla_")) else {
         return say(format_args!("argument {position} of {name} is illegal"));
     };
@@ -39,7 +39,7 @@ pub(super) fn fortran(name: &str, position: Int) {
 /// Calls `cblas_xerbla`, or `xerbla_` if there is none.
 #[cold]
 pub(super) fn cblas(name: &str, position: Int) {
-    type Handler = unsafe extern "C" fn(Int, *const c_char, *const c_char, ...);
+    type Handler = unsafe extern "C-unwind" fn(Int, *const c_char, *const c_char, ...);
     let (Some(handler), Ok(c_name)) = (global(c"cblas_xerbla"), CString::new(name)) else {
         return fortran(name, position);
     };
