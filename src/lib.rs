@@ -20,8 +20,12 @@
 //! | Any of these on a model of the Cell | [`spe::Builder`] |
 
 #[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/linear-algebra.md")]
+#[doc = include_str!("../docs/singular-values.md")]
+#[doc = include_str!("../docs/sparse.md")]
 #[doc = include_str!("../docs/task-graphs.md")]
-mod task_graphs_page {}
+mod manual {}
 
 mod factors;
 mod interop;
