@@ -120,13 +120,30 @@ impl<T: Scalar, S: Simd<T>, const ROWS: usize> Block<T, S, ROWS> {
     #[inline(always)]
     pub unsafe fn subtract(
         &mut self,
+        a: (&Raw<T>, usize, [Mask; ROWS]),
+        b: (&Tops<T>, &Axis),
+        turning: S::V,
+        ahead: Cursor,
+    ) {
+        // SAFETY: passed on to the caller.
+        unsafe { self.subtract_from(S::COLS, a, b, turning, ahead) }
+    }
+
+    /// The same on the first `width` columns, which must be a constant.
+    ///
+    /// # Safety
+    /// As for [`Block::subtract`].
+    #[inline(always)]
+    pub unsafe fn subtract_from(
+        &mut self,
+        width: usize,
         (a, i, masks): (&Raw<T>, usize, [Mask; ROWS]),
         (b, down): (&Tops<T>, &Axis),
         turning: S::V,
         mut ahead: Cursor,
     ) {
         let (s, a, down, mut b) = (self.s, *a, *down, *b);
-        for j in 0..S::COLS {
+        for j in 0..width {
             b[j] = b[j].with_addr(opaque(b[j].addr() as isize) as usize);
         }
         let rows = offsets::<T, S, ROWS>(&a.rows, i);
@@ -140,7 +157,7 @@ impl<T: Scalar, S: Simd<T>, const ROWS: usize> Block<T, S, ROWS> {
                     left[v] =
                         unsafe { s.load(column.wrapping_offset(rows[v] - rows[0]), masks[v]) };
                 }
-                for j in 0..S::COLS {
+                for j in 0..width {
                     // SAFETY: `row` is the offset of a row of `b`.
                     let right = unsafe { *b[j].wrapping_offset(row) };
                     for v in 0..ROWS {

@@ -17,6 +17,9 @@ pub(crate) const MAX_CHAIN: usize = 4;
 /// longest pass they take a quarter of a 1 MiB second-level cache.
 const ROWS_IN_CACHE: usize = 128;
 
+/// A panel of up to this many columns gets a narrower block. Its eight sums still hide the latency.
+const NARROW: usize = 4;
+
 /// Whether `a` is large and hardly reused in a product of `n` columns. It then comes from memory, where
 /// it is fastest to take a few whole columns at a time.
 #[inline(always)]
@@ -122,7 +125,12 @@ fn multiply_block<T: Scalar, S: Simd<T>, const ROWS: usize, const EDGE: bool>(
                 false => Cursor::new(tops[0], 0),
             };
             let ahead = ahead.take(b.rows(), idle);
-            block.subtract((&a.raw, i, rows), (tops, &b.raw.rows), s.turning(setup.conj_b), ahead);
+            let (a, b, turning) = ((&a.raw, i, rows), (tops, &b.raw.rows), s.turning(setup.conj_b));
+            if EDGE && S::COLS > NARROW && c.cols.len() <= NARROW {
+                block.subtract_from(NARROW, a, b, turning, ahead);
+            } else {
+                block.subtract(a, b, turning, ahead);
+            }
         }
         // Read afresh, so that no register is held for the signs while the sums need them all.
         let setup = std::hint::black_box(setup);

@@ -32,7 +32,7 @@ pub fn gemm<'r, T: Scalar>(
     } else {
         (a, b, c)
     };
-    let Plan { context, vectors, elements, result } = Plan::new(context, &c, a.cols());
+    let Plan { context, vectors, elements, result } = Plan::new(context, &c, a.cols()).shared(&c);
     // Elements are taken down the columns of B, which must be adjacent if it is to stay where it is.
     let elements =
         elements.or(vectors.filter(|_| b.layout() != Some(Layout::Columns)).map(|_| Layout::Rows));
