@@ -1,4 +1,5 @@
 //! Makes recorded schedules visible: as a Chrome trace, a Gantt chart, a DOT graph or a report.
+//! A [`Replay`] models them on more workers.
 //!
 //! ```
 //! use tilerun_runtime::{Recorder, Runtime};
@@ -22,6 +23,7 @@
 
 mod chrome;
 mod graph;
+mod replay;
 mod report;
 mod schedule;
 mod svg;
@@ -29,6 +31,7 @@ mod text;
 
 pub use chrome::{FORMAT_VERSION, ReadError, read_chrome, write_chrome};
 pub use graph::write_dot;
+pub use replay::{Limit, Replay};
 pub use report::{KindSummary, Report, TrackSummary};
 pub use svg::write_svg;
 pub use tilerun_runtime::record::Record;

@@ -10,13 +10,17 @@ use flate2::bufread::MultiGzDecoder;
 use serde_json::json;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read};
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
-use tilerun_traces::{ReadError, Record, read_chrome, write_dot, write_svg};
+use tilerun_traces::{ReadError, Record, Replay, read_chrome, write_dot, write_svg};
 
 const EXAMPLES: &str = "\
 Example:
   tilerun factor cholesky --random 2048 --trace run.json
-  tilerun trace run.json --svg run.svg";
+  tilerun trace run.json --svg run.svg
+  tilerun trace run.json --replay 16,64";
+
+const WINDOW: NonZeroUsize = NonZeroUsize::new(tilerun::host::DEFAULT_WINDOW).unwrap();
 
 /// Explain a recorded schedule: kernels, idle time, locality and the critical path
 #[derive(Args)]
@@ -30,6 +34,9 @@ pub struct Trace {
     /// Write the task graph as DOT
     #[arg(long, value_name = "OUT")]
     graph: Option<PathBuf>,
+    /// Model the recorded tasks on these numbers of workers
+    #[arg(long, value_name = "LIST", value_delimiter = ',')]
+    replay: Vec<NonZeroUsize>,
     /// Print one JSON object in place of the report
     #[arg(long)]
     json: bool,
@@ -50,12 +57,18 @@ impl Trace {
         output::commit(files.into_iter().flatten())?;
 
         let found = tilerun_traces::Report::new(&record);
+        let replays = self.replay.iter().map(|&workers| Replay::new(&record, workers, WINDOW));
         if displaced {
             Ok(())
         } else if self.json {
-            summary(&record, &found).print(true)
+            let mut report = summary(&record, &found);
+            if !self.replay.is_empty() {
+                report.key("replay", replays.map(replay_summary).collect::<Vec<_>>());
+            }
+            report.print(true)
         } else {
-            console::print(found.to_string().trim_end())
+            let text = replays.fold(found.to_string(), |text, replay| format!("{text}\n{replay}"));
+            console::print(text.trim_end())
         }
     }
 
@@ -72,6 +85,21 @@ impl Trace {
             read_chrome(input)
         }
     }
+}
+
+fn replay_summary(replay: Replay) -> serde_json::Value {
+    let kinds = replay.critical_kinds.iter();
+    let kinds: Vec<_> =
+        kinds.map(|(kind, time)| json!({"kind": kind, "seconds": time / 1e9})).collect();
+    json!({
+        "modelled": true,
+        "threads": replay.workers,
+        "seconds": replay.makespan / 1e9,
+        "speedup": replay.speedup(),
+        "limit": replay.limit().to_string(),
+        "submission_seconds": replay.submission / 1e9,
+        "critical_path": kinds,
+    })
 }
 
 fn summary(record: &Record, found: &tilerun_traces::Report) -> Report {

@@ -22,6 +22,10 @@ fn a_trace_has_an_event_for_each_task_and_can_be_explained() {
     assert!(folder.run("trace t.json --svg t.svg").succeeds().stdout.contains("potrf"));
     assert!(folder.text("t.svg").contains("<svg"));
     assert_eq!(folder.json("trace t.json")["tasks"], report["tasks"]);
+    let replays = &folder.json("trace t.json --replay 1,16")["replay"];
+    assert!(number(&replays[0], "speedup") == 1.0 && number(&replays[1], "speedup") > 1.0);
+    assert!(folder.run("trace t.json --replay 4").succeeds().stdout.contains("4 (modelled)"));
+    folder.run("trace t.json --replay 0").fails(2, "--replay");
     folder.run("trace other.json").fails(2, "other.json: not a trace that tilerun wrote");
 }
 

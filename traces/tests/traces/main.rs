@@ -1,5 +1,7 @@
 //! Traces, charts and reports, against schedules worked out by hand.
 
+mod replay;
+
 use serde_json::Value;
 use tilerun_host_backend::Builder;
 use tilerun_runtime::record::{Clock, Run, TaskRecord, Track, Transfer};
