@@ -1,0 +1,102 @@
+"""What is measured, and the targets that it is held to."""
+
+from dataclasses import dataclass, field, replace
+
+
+@dataclass(frozen=True)
+class Group:
+    """Cases that share a table and a target."""
+
+    title: str
+    cases: list[str]
+    # The least ratio in any cell, and the least geometric mean.
+    least: float
+    mean: float | None = None
+    # For a case that is judged against tilerun on another case, that case.
+    neighbours: dict[str, str] = field(default_factory=dict)
+    one_thread: bool = False
+    note: str = ""
+
+
+def cross(routines: str, sizes: str) -> list[str]:
+    """Each routine at each size."""
+    return [f"{name} {size}" for name in routines.split() for size in sizes.split()]
+
+
+def cliffs(title: str, neighbours: dict[str, str]) -> Group:
+    note = "The ratio is to tilerun on the neighbour, timed in the same rounds."
+    return Group(title, list(neighbours), 0.9, neighbours=neighbours, note=note)
+
+
+FACTORIZATIONS = "dpotrf dgetrf dgeqrf"
+THIN_PRODUCTS = [
+    f"dgemm {shape}"
+    for n in (256, 2048)
+    for thin in (1, 2, 4, 8, 16)
+    for shape in (f"{thin}x{n}x{n}", f"{n}x{thin}x{n}", f"{n}x{n}x{thin}")
+]
+
+AGAINST_PEERS = {
+    "factor": Group(
+        "Factorizations in double precision",
+        cross(FACTORIZATIONS, "64 128 256 512 1024 2048 4096"),
+        least=1.05,
+        mean=1.4,
+    ),
+    "precisions": Group(
+        "Factorizations in single precision and complex",
+        cross("spotrf sgetrf sgeqrf zpotrf zgetrf zgeqrf", "256 1024 2048"),
+        least=1.0,
+        mean=1.25,
+    ),
+    "tall": Group(
+        "Tall factorizations", cross("dgeqrf dgetrf", "100000x64 20000x256"), least=1.3
+    ),
+    "blas": Group(
+        "Level 3 BLAS",
+        cross("dgemm sgemm zgemm dsyrk dtrsm", "64 256 1024 4096"),
+        least=0.95,
+        mean=1.05,
+    ),
+    "tiny": Group(
+        "Tiny problems",
+        cross(f"{FACTORIZATIONS} dgemm", "8 16 32"),
+        least=0.9,
+        note="Each time includes the call from Python, which draws ratios towards 1.",
+    ),
+}
+
+GROUPS = {
+    **AGAINST_PEERS,
+    "thin": Group(
+        "Thin problems",
+        cross("dtrsm dpotrs dgetrs", "64x1 256x1 1024x1 4096x1") + THIN_PRODUCTS,
+        least=0.9,
+        note="A solve is order x right-hand sides, and a product is m x n x k.",
+    ),
+    "odd": cliffs(
+        "Sizes that are not multiples of 64",
+        {
+            f"{routine} {odd}": f"{routine} {round(odd / 64) * 64}"
+            for routine in f"{FACTORIZATIONS} dgemm".split()
+            for odd in (333, 1000, 3001)
+        },
+    ),
+    "transposed": cliffs(
+        "The upper triangle and transposed operands",
+        {
+            f"{routine} {n}": f"{routine.split(':')[0]} {n}"
+            for routine in ("dpotrf:U", "dgemm:NT", "dgemm:TN", "dgemm:TT")
+            for n in (64, 256, 1024, 2048)
+        },
+    ),
+    **{
+        f"{name}-1": replace(group, title=f"{group.title}, one thread", one_thread=True)
+        for name, group in AGAINST_PEERS.items()
+    },
+}
+
+# The parts of benches/library, which sets their targets.
+PARTS = ["kernel", "peak", "tile-qr", "row-major", "mixed", "memory", "replay"]
+# The least ratio of tile QR to the best peer on the tall sizes.
+TALL_TILE_QR = 2.0
