@@ -3,7 +3,6 @@
 use crate::algebra::{column_norms, norm, product};
 use crate::console;
 use crate::engine::Engine;
-use crate::factors::Method;
 use crate::failure::{Failure, Result};
 use crate::number::{Number, Precision};
 use crate::original::Original;
