@@ -57,6 +57,20 @@ impl<T: Scalar> Matrix<T> {
         Ok(copy)
     }
 
+    /// The matrix whose columns lie one after another in `data`.
+    pub fn from_vec(mut data: Vec<T>, rows: usize, cols: usize) -> Result<Self> {
+        MatRef::from_column_major(&data, rows, cols)?;
+        data.truncate(rows * cols);
+        Ok(Matrix { data, rows, cols })
+    }
+
+    /// Replaces the matrix by its transpose, within its own memory.
+    pub fn transpose_in_place(&mut self) -> Result<()> {
+        crate::dense::transpose(crate::global(), &mut self.data, self.rows, self.cols)?;
+        (self.rows, self.cols) = (self.cols, self.rows);
+        Ok(())
+    }
+
     /// The number of rows.
     pub fn rows(&self) -> usize {
         self.rows

@@ -15,6 +15,8 @@ const MAX_TILE_SIZE: usize = 1 << 30;
 /// Less work than this, in multiply-adds, is done before another thread could join in.
 const SHARED_WORK: usize = 1 << 20;
 
+static INLINE: Runtime = Runtime::inline();
+
 /// A runtime and a tile size. Wherever one is asked for, a `&Runtime` will do.
 #[derive(Clone, Copy, Debug)]
 pub struct Context<'r> {
@@ -52,8 +54,13 @@ impl<'r> Context<'r> {
     /// The context for views. A view belongs to one process, so ranks cannot share its work.
     #[inline]
     pub(crate) fn local(self) -> Self {
-        static INLINE: Runtime = Runtime::inline();
         if self.runtime.ranks() > 1 { Context { runtime: &INLINE, ..self } } else { self }
+    }
+
+    /// The context for tasks that borrow this process's memory, which no other back end can take.
+    #[inline]
+    pub(crate) fn in_memory(self) -> Self {
+        if self.runtime.shares_memory() { self } else { Context { runtime: &INLINE, ..self } }
     }
 
     /// Whether a problem with these sides goes straight to a kernel, with no tiles and no tasks.

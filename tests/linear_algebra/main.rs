@@ -2,6 +2,7 @@
 
 mod bits;
 mod faults;
+mod in_place;
 mod interop;
 mod mixed;
 mod properties;

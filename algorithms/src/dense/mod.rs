@@ -14,6 +14,7 @@ mod qr;
 mod reflectors;
 mod tall_lu;
 mod tall_qr;
+mod transpose;
 mod triangular;
 
 pub use cholesky::{cholesky, cholesky_inverse, cholesky_rcond, cholesky_solve};
@@ -23,4 +24,6 @@ pub use lu::{lu, lu_inverse, lu_rcond, lu_solve};
 pub use packed::{Packed, packed_cholesky, packed_cholesky_inverse, packed_cholesky_solve};
 use plan::{Plan, THIN, plan_for_columns};
 pub use qr::{apply_lq, apply_q, form_lq, form_q, lq, qr};
+use tilerun_tile_kernels::Layout;
+pub use transpose::transpose;
 pub use triangular::{triangular_gram, triangular_inverse, trmm, trsm};

@@ -16,10 +16,10 @@ type Fill<'f, T> = dyn Fn((usize, usize), Part, MatMut<T>) + Sync + 'f;
 /// It remembers its [`Context`]. Where that has several ranks, each stores only its own tiles, and
 /// all must make the same calls, but for [`get`](Self::get) and [`get_mut`](Self::get_mut).
 pub struct TileMatrix<T: Scalar> {
-    runtime: Runtime,
+    pub(super) runtime: Runtime,
     pub(crate) grid: Grid,
-    structure: Structure,
-    store: Store<T>,
+    pub(super) structure: Structure,
+    pub(super) store: Store<T>,
 }
 
 impl<T: Scalar> TileMatrix<T> {
@@ -87,10 +87,16 @@ impl<T: Scalar> TileMatrix<T> {
         if let Structure::Hermitian(_) = structure {
             check::square((grid.rows, grid.cols))?;
         }
-        let stored = |i, j| grid.part.of_block(i, j).map_or(0, |_| grid.shape(i, j).storage::<T>());
-        let pieces = grid.tiles().map(|(i, j)| (stored(i, j), Home::new(i, j)));
-        let store = Store::new(context.runtime(), pieces, buffer)?;
+        let store = Store::new(context.runtime(), Self::pieces(grid), buffer)?;
         Ok(TileMatrix { runtime: context.runtime().clone(), grid, structure, store })
+    }
+
+    /// The length and the home of each tile.
+    pub(super) fn pieces(grid: Grid) -> impl ExactSizeIterator<Item = (usize, Home)> {
+        grid.tiles().map(move |(i, j)| {
+            let len = grid.part.of_block(i, j).map_or(0, |_| grid.shape(i, j).storage::<T>());
+            (len, Home::new(i, j))
+        })
     }
 
     /// The number of rows.
@@ -216,14 +222,13 @@ impl<T: Scalar> TileMatrix<T> {
     fn fill_tiles(&mut self, fill: &Fill<T>) -> Result<()> {
         /// Tiles in one task: a few tens of microseconds of copying.
         const BATCH: usize = 16;
-        let (grid, inline) = (self.grid, Runtime::inline());
+        let grid = self.grid;
         let stored = grid.tiles().zip(self.store.iter_mut());
         let mut tiles: Vec<_> = stored
             .filter_map(|((i, j), data)| Some((i, j, grid.part.of_block(i, j)?, data?)))
             .collect();
         // The data comes from this process, so on other back ends this is not part of the graph.
-        let runtime = if self.runtime.shares_memory() { &self.runtime } else { &inline };
-        Context::from(runtime).run([grid.rows, grid.cols, 1], |s| {
+        Context::from(&self.runtime).in_memory().run([grid.rows, grid.cols, 1], |s| {
             for batch in tiles.chunks_mut(BATCH) {
                 s.task("load").indices([batch[0].0, batch[0].1]).run((), move |()| {
                     for (i, j, part, data) in batch {

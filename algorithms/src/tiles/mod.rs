@@ -3,10 +3,12 @@
 
 mod block;
 mod grid;
+mod in_place;
 mod matrix;
 mod operands;
 mod owners;
 mod shared;
+mod shuffle;
 mod staged;
 mod store;
 
@@ -16,6 +18,7 @@ pub(crate) use grid::Grid;
 pub use matrix::TileMatrix;
 pub(crate) use operands::{Muts, Task};
 pub use shared::Shared;
+pub(crate) use shuffle::{Order, Shuffler};
 pub use staged::Source;
 pub(crate) use staged::{Origin, Staged};
 pub(crate) use store::Store;

@@ -1,13 +1,46 @@
 //! Pieces of plain data in one allocation, each of which becomes a handle.
 
+use std::ops::{Deref, DerefMut};
+
 use tilerun_runtime::{Buffer, Handle, Home, OutOfMemory, Pod, Runtime, Scope};
 
 pub(crate) struct Store<E: Pod> {
-    data: Buffer<E>,
+    data: Memory<E>,
     pieces: Vec<Piece>,
 }
 
-struct Piece {
+pub(super) enum Memory<E: Pod> {
+    Allocated(Buffer<E>),
+    /// The caller's vector, from `start` on.
+    Adopted {
+        data: Vec<E>,
+        start: usize,
+    },
+}
+
+impl<E: Pod> Deref for Memory<E> {
+    type Target = [E];
+
+    #[inline]
+    fn deref(&self) -> &[E] {
+        match self {
+            Memory::Allocated(data) => data,
+            Memory::Adopted { data, start } => &data[*start..],
+        }
+    }
+}
+
+impl<E: Pod> DerefMut for Memory<E> {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut [E] {
+        match self {
+            Memory::Allocated(data) => data,
+            Memory::Adopted { data, start } => &mut data[*start..],
+        }
+    }
+}
+
+pub(super) struct Piece {
     /// Where it lies in `data`, if this rank is its home.
     start: Option<usize>,
     len: usize,
@@ -21,6 +54,15 @@ impl<E: Pod + Send + Sync> Store<E> {
         wanted: impl ExactSizeIterator<Item = (usize, Home)>,
         allocate: fn(usize) -> Result<Buffer<E>, OutOfMemory>,
     ) -> Result<Self, OutOfMemory> {
+        let (pieces, total) = Self::lay_out(runtime, wanted)?;
+        Ok(Self::over(Memory::Allocated(allocate(total)?), pieces))
+    }
+
+    /// Places this rank's pieces one after another, and counts their elements.
+    pub(super) fn lay_out(
+        runtime: &Runtime,
+        wanted: impl ExactSizeIterator<Item = (usize, Home)>,
+    ) -> Result<(Vec<Piece>, usize), OutOfMemory> {
         let (mut pieces, mut total, rank) = (Vec::new(), 0usize, runtime.rank());
         let bytes = wanted.len().saturating_mul(size_of::<Piece>());
         pieces.try_reserve_exact(wanted.len()).map_err(|_| OutOfMemory { bytes })?;
@@ -29,7 +71,17 @@ impl<E: Pod + Send + Sync> Store<E> {
             pieces.push(Piece { start: local.then_some(total), len, home });
             total = total.saturating_add(if local { len } else { 0 });
         }
-        Ok(Store { data: allocate(total)?, pieces })
+        Ok((pieces, total))
+    }
+
+    pub(super) fn over(data: Memory<E>, pieces: Vec<Piece>) -> Self {
+        Store { data, pieces }
+    }
+
+    /// Gives up the caller's vector, if that is the memory, and says where the pieces start in it.
+    pub(super) fn take_adopted(&mut self) -> Option<(Vec<E>, usize)> {
+        let Memory::Adopted { data, start } = &mut self.data else { return None };
+        Some((std::mem::take(data), *start))
     }
 
     /// Piece `index`, if this rank has it.

@@ -1,0 +1,136 @@
+//! Turning a column-major matrix into tiles, and back, within its own memory.
+//!
+//! Once each panel is in bands, every tile is in one piece, and the tiles are in their final order.
+//! They then only close up over those that are not stored, and spread out for their padding.
+
+use std::ops::Range;
+
+use tilerun_runtime::OutOfMemory;
+use tilerun_tile_kernels::{MatMut, MatRef, Part, Scalar, TileShape};
+
+use super::store::Memory;
+use super::{Grid, Order, Shuffler, Store, TileMatrix};
+use crate::{Context, Result, Structure, check};
+
+/// The places that one stored tile passes through.
+struct Route {
+    shape: TileShape,
+    part: Part,
+    /// Where it starts among all the tiles, without padding.
+    banded: usize,
+    /// Where it lies among the stored ones, without padding.
+    closed: Range<usize>,
+    /// Where it starts among the stored ones, with padding.
+    padded: usize,
+}
+
+/// The route of each stored tile, and the elements that they take in the end.
+fn routes<T: Scalar>(grid: Grid) -> Result<(Vec<Route>, usize), OutOfMemory> {
+    let (mut routes, mut banded, mut closed, mut padded) = (Vec::new(), 0, 0, 0);
+    let bytes = grid.len().saturating_mul(size_of::<Route>());
+    routes.try_reserve_exact(grid.len()).map_err(|_| OutOfMemory { bytes })?;
+    for (i, j) in grid.tiles() {
+        let shape = grid.shape(i, j);
+        let len = shape.rows * shape.cols;
+        if let Some(part) = grid.part.of_block(i, j) {
+            routes.push(Route { shape, part, banded, closed: closed..closed + len, padded });
+            (closed, padded) = (closed + len, padded + shape.storage::<T>());
+        }
+        banded += len;
+    }
+    Ok((routes, padded))
+}
+
+impl<T: Scalar> TileMatrix<T> {
+    /// Turns the column-major matrix at the start of `data` into tiles in the same memory, so that a
+    /// matrix too large to copy can still be factored. The elements that `structure` does not store
+    /// are dropped.
+    ///
+    /// On success the tiles own the memory and `data` is empty. If the shape is wrong or memory is
+    /// short, `data` is as it was. The vector grows by the padding of the tiles, which is at most 64
+    /// bytes for each row or column if the tile size is a multiple of 16. Where the context has
+    /// several ranks, each copies its own tiles instead.
+    pub fn from_vec<'r>(
+        context: impl Into<Context<'r>>,
+        data: &mut Vec<T>,
+        rows: usize,
+        cols: usize,
+        structure: Structure,
+    ) -> Result<Self> {
+        let (context, view) = (context.into(), MatRef::from_column_major(data, rows, cols)?);
+        if context.runtime().ranks() > 1 || view.is_empty() {
+            return Self::from_view(context, view, structure).inspect(|_| *data = Vec::new());
+        }
+        if let Structure::Hermitian(_) = structure {
+            check::square((rows, cols))?;
+        }
+        let grid = Grid::new((rows, cols), context.tile_size(), structure.part());
+        let (routes, len) = routes::<T>(grid)?;
+        let mut team = Shuffler::team(context, (rows, cols))?;
+        let (pieces, _) = Store::<T>::lay_out(context.runtime(), Self::pieces(grid))?;
+        // One strip more lets the tiles start on a cache line.
+        let more = (len + T::STRIP).saturating_sub(data.len());
+        data.try_reserve_exact(more).map_err(|_| OutOfMemory { bytes: more * size_of::<T>() })?;
+
+        Shuffler::for_panels(
+            &mut team,
+            context,
+            (&mut data[..rows * cols], rows),
+            &|by, panel| {
+                by.arrange(panel, rows, Order::Bands);
+            },
+        )?;
+        data.resize(data.len() + more, T::ZERO);
+        let start = data.as_ptr().addr().wrapping_neg() % 64 / size_of::<T>();
+        for Route { banded, closed, .. } in routes.iter().filter(|r| r.banded != r.closed.start) {
+            data.copy_within(*banded..banded + closed.len(), closed.start);
+        }
+        for Route { shape, closed, padded, .. } in routes.into_iter().rev() {
+            let from = &mut team[0].spare[..closed.len()];
+            from.copy_from_slice(&data[closed]);
+            let from = MatRef::from_column_major(from, shape.rows, shape.cols)?;
+            let to = MatMut::from_tile(&mut data[start + padded..], shape);
+            T::kernels().copy(from, to, Part::Full);
+        }
+        let store = Store::over(Memory::Adopted { data: std::mem::take(data), start }, pieces);
+        Ok(TileMatrix { runtime: context.runtime().clone(), grid, structure, store })
+    }
+
+    /// The matrix column after column, with zeros for the elements that are not stored.
+    ///
+    /// Tiles that [`from_vec`](Self::from_vec) made are rearranged within their memory. Any others
+    /// are copied.
+    pub fn into_vec(mut self) -> Result<Vec<T>> {
+        let (grid, Grid { rows, cols, .. }) = (self.grid, self.grid);
+        let Some((mut data, start)) = self.store.take_adopted() else {
+            let mut data = super::shuffle::filled(rows.saturating_mul(cols), T::ZERO)?;
+            self.copy_to(MatMut::from_column_major(&mut data, rows, cols)?)?;
+            return Ok(data);
+        };
+        let (routes, _) = routes::<T>(grid)?;
+        let mut team = Shuffler::team(self.context(), (rows, cols))?;
+        for Route { shape, part, closed, padded, .. } in &routes {
+            let spare = &mut team[0].spare[..closed.len()];
+            if *part != Part::Full {
+                spare.fill(T::ZERO);
+            }
+            let to = MatMut::from_column_major(spare, shape.rows, shape.cols)?;
+            T::kernels().copy(MatRef::from_tile(&data[start + padded..], *shape), to, *part);
+            data[closed.clone()].copy_from_slice(spare);
+        }
+        data.truncate(rows * cols);
+        let mut next = data.len();
+        for Route { banded, closed, .. } in routes.into_iter().rev() {
+            if banded != closed.start {
+                data.copy_within(closed.clone(), banded);
+            }
+            data[banded + closed.len()..next].fill(T::ZERO);
+            next = banded;
+        }
+        data[..next].fill(T::ZERO);
+        Shuffler::for_panels(&mut team, self.context(), (&mut data, rows), &|by, panel| {
+            by.arrange(panel, rows, Order::Columns);
+        })?;
+        Ok(data)
+    }
+}
