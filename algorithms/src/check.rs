@@ -16,6 +16,11 @@ pub(crate) fn square((rows, cols): Shape) -> Result<()> {
     if rows == cols { Ok(()) } else { Err(Error::NotSquare { rows, cols }) }
 }
 
+#[inline]
+pub(crate) fn vector(operand: &'static str, found: Shape) -> Result<()> {
+    shape(operand, found, (found.0, 1))
+}
+
 /// C = A·B.
 #[inline]
 pub(crate) fn product(a: Shape, b: Shape, c: Shape) -> Result<()> {

@@ -10,3 +10,4 @@ mod singular_values;
 mod sparse;
 mod support;
 mod tiles;
+mod vectors;

@@ -77,6 +77,9 @@ fn combine_blocks<T: Scalar, S: Simd<T>, const ADD: bool, const TURN: bool>(
                 to.store(span, j, if ADD { s.sub_product(to.load(span, j), x, -alpha) } else { x });
             },
         );
+        if !TURN && n == 1 {
+            return sweep!(s, span in band.rows(0, m), { put(span, 0, from.load(span, 0)) });
+        }
         for outer in 0..if by_columns { across } else { down } {
             for inner in 0..if by_columns { down } else { across } {
                 let (row, col) = if by_columns { (inner, outer) } else { (outer, inner) };

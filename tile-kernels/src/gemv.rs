@@ -1,4 +1,4 @@
-//! The product of a matrix and a vector. It reads the matrix once, in the order of memory.
+//! Products of a matrix and a vector. Each reads the matrix once, in the order of memory.
 
 use crate::geometry::{Band, pieces};
 use crate::prefetch::{Ahead, Cursor, STREAMS};
@@ -6,6 +6,12 @@ use crate::simd::{Simd, enter};
 use crate::stack::{STACK_TILE, staged, with_copy};
 use crate::vectors::sweep;
 use crate::{MatMut, MatRef, Scalar};
+
+/// The x and the y of `y += alpha·A·x`.
+pub type InOut<'a, T> = (MatRef<'a, T>, MatMut<'a, T>);
+
+/// How far ahead each column is fetched. Half of this, or twice, measured slower from memory.
+const LEAD_BYTES: usize = 1024;
 
 /// `y += alpha·A·x`, while the next tiles are fetched.
 pub(crate) fn gemv<T: Scalar, S: Simd<T>>(
@@ -19,114 +25,161 @@ pub(crate) fn gemv<T: Scalar, S: Simd<T>>(
     ahead.spread_over(1);
     let (down, along) = (a.has_vectors::<S>(), a.transposed().has_vectors::<S>());
     if along && (!down || a.rows() == 1) {
+        let mut dots = |a: MatRef<T>, x: MatRef<T>| {
+            let dots = &mut (x, y.view_mut());
+            stream::<T, S, false, true>(
+                s,
+                alpha,
+                &a.transposed(),
+                &mut unused(),
+                dots,
+                false,
+                ahead,
+            );
+        };
         if x.has_vectors::<S>() {
-            return add_dot_products(s, alpha, a.transposed(), x, y, ahead);
+            return dots(a, x);
         }
         for inner in pieces(a.cols(), STACK_TILE) {
             with_copy(s, x.slice(inner.clone(), ..), Band::FULL, |x| {
-                add_dot_products(
-                    s,
-                    alpha,
-                    a.slice(.., inner).transposed(),
-                    x.view(),
-                    y.view_mut(),
-                    ahead,
-                );
+                dots(a.slice(.., inner), x.view())
             });
         }
-    } else if down && y.has_vectors::<S>() {
-        add_columns(s, alpha, a, x, y, ahead);
-    } else {
-        for rows in pieces(a.rows(), STACK_TILE) {
-            let a = a.slice(rows.clone(), ..);
-            staged(s, y.view_mut().slice(rows, ..), Band::FULL, |mut y| {
-                if down {
-                    return add_columns(s, alpha, a, x, y, ahead);
-                }
-                for inner in pieces(a.cols(), STACK_TILE) {
-                    with_copy(s, a.slice(.., inner.clone()), Band::FULL, |a| {
-                        add_columns(s, alpha, a.view(), x.slice(inner, ..), y.view_mut(), ahead);
-                    });
-                }
-            });
-        }
+        return;
+    }
+    let mut columns = |a: MatRef<T>, x: MatRef<T>, mut y: MatMut<T>| {
+        let columns = &mut (x, y.view_mut());
+        stream::<T, S, true, false>(s, alpha, &a, columns, &mut unused(), false, ahead);
+    };
+    if down && y.has_vectors::<S>() {
+        return columns(a, x, y);
+    }
+    for rows in pieces(a.rows(), STACK_TILE) {
+        let a = a.slice(rows.clone(), ..);
+        staged(s, y.view_mut().slice(rows, ..), Band::FULL, |mut y| {
+            if down {
+                return columns(a, x, y);
+            }
+            for inner in pieces(a.cols(), STACK_TILE) {
+                with_copy(s, a.slice(.., inner.clone()), Band::FULL, |a| {
+                    columns(a.view(), x.slice(inner, ..), y.view_mut());
+                });
+            }
+        });
     }
 }
 
-/// `y += alpha·A·x`, as a sum of the columns of A in ascending order.
-fn add_columns<T: Scalar, S: Simd<T>>(
+/// `y += alpha·A·x` for `direct`, and the same with Aᵀ, or with Aᴴ if `adjoint`, for `mirrored`.
+pub(crate) fn gemv_both<T: Scalar, S: Simd<T>>(
     s: S,
     alpha: T,
-    a: MatRef<T>,
-    x: MatRef<T>,
-    mut y: MatMut<T>,
+    (a, adjoint): (MatRef<T>, bool),
+    [mut direct, mut mirrored]: [InOut<T>; 2],
+    next: Option<MatRef<T>>,
+) {
+    let fits = |(x, y): &InOut<T>, (m, n)| x.shape() == (n, 1) && y.shape() == (m, 1);
+    let mirror = if adjoint { a.adjoint() } else { a.transposed() };
+    assert!(fits(&direct, a.shape()) && fits(&mirrored, mirror.shape()));
+    if a.is_empty() {
+        return;
+    }
+    let ahead = &mut Ahead::nothing();
+    next.into_iter().for_each(|next| ahead.push(next));
+    ahead.spread_over(1);
+    let fused = |a: MatRef<T>, columns: &InOut<T>, dots: &InOut<T>| {
+        a.has_vectors::<S>() && columns.1.has_vectors::<S>() && dots.0.has_vectors::<S>()
+    };
+    if fused(a, &direct, &mirrored) {
+        stream::<T, S, true, true>(s, alpha, &a, &mut direct, &mut mirrored, adjoint, ahead);
+    } else if fused(mirror, &mirrored, &direct) {
+        stream::<T, S, true, true>(s, alpha, &mirror, &mut mirrored, &mut direct, adjoint, ahead);
+    } else {
+        gemv(s, alpha, a, direct.0, direct.1, ahead);
+        gemv(s, alpha, mirror, mirrored.0, mirrored.1, ahead);
+    }
+}
+
+#[inline(always)]
+fn unused<'a, T: Scalar>() -> InOut<'a, T> {
+    (MatRef::from_column(&[]), MatMut::from_column(&mut []))
+}
+
+/// One pass down the columns of A. If `COLUMNS`, it adds `alpha·A·x` for `columns`, as a sum of
+/// the columns in ascending order. If `DOTS`, it adds `alpha·Aᵀ·x` or `alpha·Aᴴ·x` for `dots`, as one
+/// dot product for each column.
+fn stream<T: Scalar, S: Simd<T>, const COLUMNS: bool, const DOTS: bool>(
+    s: S,
+    alpha: T,
+    a: &MatRef<T>,
+    (weights, total): &mut InOut<T>,
+    (x, dots): &mut InOut<T>,
+    adjoint: bool,
     ahead: &mut Ahead,
 ) {
     enter!(s, {
-        let (m, conj) = (a.rows(), s.signs(false, a.conj));
-        let mut y = y.vectors(s);
+        // The dot products are of conj(x)·A as stored, so x is flipped to suit, and then they are.
+        let (m, conj_dots) = (a.rows(), a.conj != adjoint);
+        let (a_signs, x_signs) = (s.signs(false, a.conj), s.signs(false, conj_dots == x.conj));
+        let (x, mut total, tiled) = (x.vectors(s), total.vectors(s), a.raw.rows.jump != 0);
+        // Near the foot of its columns the fetching goes on at the top of the next ones, where a
+        // hardware prefetcher would have to start again.
+        let lead = m.min(LEAD_BYTES / size_of::<T>());
+        let wrap = a.raw.cols.step.wrapping_mul(STREAMS as isize).wrapping_sub(m as isize);
+        let (foot, near, far) =
+            ((m - lead) / S::LANES, lead as isize, wrap.wrapping_add(lead as isize));
         for cols in pieces(a.cols(), STREAMS) {
-            let mut factors = [T::ZERO; STREAMS];
-            for k in 0..cols.len() {
-                let x = x.at(cols.start + k, 0);
-                factors[k] = if alpha == -T::ONE {
-                    x
-                } else if alpha == T::ONE {
-                    -x
-                } else {
-                    -alpha * x
+            let (mut factors, mut sums) = ([T::ZERO; STREAMS], [s.zero(); STREAMS]);
+            for k in 0..if COLUMNS { cols.len() } else { 0 } {
+                factors[k] = -times(alpha, weights.at(cols.start + k, 0));
+            }
+            let a = a.slice(.., cols.clone()).vectors(s);
+            let idle = Cursor::new(&raw const alpha, 0);
+            let mut next_tile = ahead.take(m * cols.len() / T::STRIP, idle);
+            macro_rules! pass {
+                ($width:expr, $k:ident, $span:ident, $fetch:expr) => {
+                    sweep!(s, $span in 0..m, {
+                        let mut sum = if COLUMNS { total.load($span, 0) } else { s.zero() };
+                        let x = if DOTS { x.load($span, 0) } else { s.zero() };
+                        let x = if T::COMPLEX { s.flip(x, x_signs) } else { x };
+                        for $k in 0..STREAMS {
+                            if $k < $width {
+                                let column = a.load($span, $k);
+                                if DOTS {
+                                    sums[$k] = s.add_conj_product(sums[$k], x, column);
+                                }
+                                let column = if T::COMPLEX { s.flip(column, a_signs) } else { column };
+                                sum = s.sub_product(sum, column, factors[$k]);
+                                $fetch;
+                            }
+                        }
+                        if COLUMNS {
+                            total.store($span, 0, sum);
+                        }
+                    })
                 };
             }
-            let (width, a) = (cols.len(), a.slice(.., cols).vectors(s));
-            let mut ahead = ahead.take(m * width / T::STRIP, Cursor::new(factors.as_ptr(), 0));
-            sweep!(s, span in 0..m, {
-                let mut sum = y.load(span, 0);
-                for k in 0..STREAMS {
-                    if k < width {
-                        let column = a.load(span, k);
-                        sum = s.sub_product(sum, if T::COMPLEX { s.flip(column, conj) } else { column }, factors[k]);
-                        if k.is_multiple_of(T::STRIP / S::LANES) {
-                            ahead.advance();
-                        }
-                    }
+            // The usual widths are constants, so that their loops have no branch.
+            match cols.len() {
+                STREAMS if tiled => pass!(STREAMS, k, span, {
+                    k.is_multiple_of(T::STRIP / S::LANES).then(|| next_tile.advance())
+                }),
+                STREAMS => pass!(STREAMS, k, span, {
+                    a.fetch(span, k, if span.index() < foot { near } else { far })
+                }),
+                1 => pass!(1, k, span, {}),
+                width => pass!(width, k, span, {}),
+            }
+            if DOTS {
+                for (j, sum) in cols.zip(s.sums(sums)) {
+                    dots[(j, 0)] += times(alpha, if conj_dots { sum.conj() } else { sum });
                 }
-                y.store(span, 0, sum);
-            });
+            }
         }
     });
 }
 
-/// `y += alpha·Aᵀ·x`, as one dot product for each column of A.
-fn add_dot_products<T: Scalar, S: Simd<T>>(
-    s: S,
-    alpha: T,
-    a: MatRef<T>,
-    x: MatRef<T>,
-    mut y: MatMut<T>,
-    ahead: &mut Ahead,
-) {
-    enter!(s, {
-        // The sums are of conj(x)·A as stored, so x is flipped to suit, and then the sums.
-        let (m, conj_a, signs) = (a.rows(), a.conj, s.signs(false, a.conj == x.conj));
-        let x = x.vectors(s);
-        for cols in pieces(a.cols(), STREAMS) {
-            let (width, a) = (cols.len(), a.slice(.., cols.clone()).vectors(s));
-            let mut sums = [s.zero(); STREAMS];
-            let mut ahead = ahead.take(m * width / T::STRIP, Cursor::new(&raw const alpha, 0));
-            sweep!(s, span in 0..m, {
-                let x = if T::COMPLEX { s.flip(x.load(span, 0), signs) } else { x.load(span, 0) };
-                for k in 0..STREAMS {
-                    if k < width {
-                        sums[k] = s.add_conj_product(sums[k], x, a.load(span, k));
-                        if k.is_multiple_of(T::STRIP / S::LANES) {
-                            ahead.advance();
-                        }
-                    }
-                }
-            });
-            for (j, sum) in cols.zip(s.sums(sums)) {
-                y[(j, 0)] += alpha * if conj_a { sum.conj() } else { sum };
-            }
-        }
-    });
+/// `alpha·x`. A real factor must not meet an infinite part with its own zero one.
+#[inline(always)]
+fn times<T: Scalar>(alpha: T, x: T) -> T {
+    if alpha.im() == T::Real::ZERO { x.scaled(alpha.re()) } else { alpha * x }
 }

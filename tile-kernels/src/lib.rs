@@ -17,6 +17,7 @@ mod gemv;
 mod geometry;
 mod isa;
 mod largest;
+mod level2;
 mod lu;
 mod lu_small;
 mod micro;
@@ -38,6 +39,7 @@ mod vectors;
 mod view;
 
 pub use gemm::Product;
+pub use gemv::InOut;
 pub use isa::{Isa, IsaError};
 pub use norms::Measure;
 pub use options::{Diagonal, Part, Side, Transpose, Triangle, Triangular};

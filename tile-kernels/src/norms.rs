@@ -1,6 +1,8 @@
 //! The size of each row of a matrix. Every norm is a reduction of these.
 
+use crate::gemv::gemv;
 use crate::geometry::{Band, pieces};
+use crate::prefetch::Ahead;
 use crate::scalar::squares_are_safe;
 use crate::simd::{Simd, enter};
 use crate::vectors::{Span, sweep};
@@ -87,9 +89,21 @@ pub(crate) fn measure_rows<T: Scalar, S: Simd<T>>(
         });
     } else {
         for i in 0..m {
-            let row = band.transposed().rows(i, n).map(|j| a.at(i, j).modulus());
-            sizes[(i, 0)] =
-                T::from_real(measure.of([sizes[(i, 0)].re(), measure.of(row)].into_iter()));
+            let cols = band.transposed().rows(i, n);
+            let whole = measure == Measure::Length && cols.len() == n;
+            let quick = whole.then(|| plain_length(s, a.slice(i..=i, ..))).flatten();
+            let size = quick.unwrap_or_else(|| measure.of(cols.map(|j| a.at(i, j).modulus())));
+            sizes[(i, 0)] = T::from_real(measure.of([sizes[(i, 0)].re(), size].into_iter()));
         }
     }
+}
+
+/// The length of a row as a dot product, if it consists of vectors and that loses nothing.
+fn plain_length<T: Scalar, S: Simd<T>>(s: S, row: MatRef<T>) -> Option<T::Real> {
+    if row.is_empty() || !row.transposed().has_vectors::<S>() {
+        return None;
+    }
+    let mut squares = [T::ZERO];
+    gemv(s, T::ONE, row, row.adjoint(), MatMut::from_column(&mut squares), &mut Ahead::nothing());
+    squares_are_safe(squares[0].re()).then(|| squares[0].re().sqrt())
 }

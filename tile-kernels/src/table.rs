@@ -2,9 +2,12 @@
 
 use crate::simd::Simd;
 use crate::{
-    Action, MatMut, MatRef, Measure, Part, Product, Reflectors, Scalar, Side, Swap, Top, Triangular,
+    Action, InOut, MatMut, MatRef, Measure, Part, Product, Reflectors, Scalar, Side, Swap, Top,
+    Triangular,
 };
-use crate::{cholesky, convert, copy, gemm, largest, lu, norms, qr, reflect, swap, triangular};
+use crate::{
+    cholesky, convert, copy, gemm, gemv, largest, level2, lu, norms, qr, reflect, swap, triangular,
+};
 
 /// The kernels for one element type on one instruction set.
 ///
@@ -17,6 +20,20 @@ pub trait Kernels<T: Scalar>: Sync {
     /// The same on grids of blocks, with those of C given row after row. The next blocks are fetched
     /// while the present ones are multiplied. Cutting a chain into several calls changes no bit.
     fn gemm_grid(&self, product: &Product<T>, c: &mut [MatMut<T>]);
+
+    /// `y += alpha·A·x` for the first pair of columns, and the same with Aᵀ for the second, or with Aᴴ
+    /// if the flag is set. A is read once, and the tile `next` is fetched meanwhile.
+    fn gemv_both(
+        &self,
+        alpha: T,
+        a: (MatRef<T>, bool),
+        pairs: [InOut<T>; 2],
+        next: Option<MatRef<T>>,
+    );
+
+    /// `y += alpha·A·x`, where the lower triangle of A stands for both. If the flag is set, A is
+    /// Hermitian.
+    fn symv(&self, alpha: T, a: (MatRef<T>, bool), x: MatRef<T>, y: MatMut<T>);
 
     /// Replaces X by `A·X` or `A⁻¹·X`, or by `X·A` or `X·A⁻¹`, for a triangular A.
     fn triangular(&self, action: Action, side: Side, a: MatRef<T>, form: Triangular, x: MatMut<T>);
@@ -71,6 +88,20 @@ impl<T: Scalar, S: Simd<T>> Kernels<T> for S {
 
     fn gemm_grid(&self, product: &Product<T>, c: &mut [MatMut<T>]) {
         gemm::gemm_grid(*self, product, c);
+    }
+
+    fn gemv_both(
+        &self,
+        alpha: T,
+        a: (MatRef<T>, bool),
+        pairs: [InOut<T>; 2],
+        next: Option<MatRef<T>>,
+    ) {
+        gemv::gemv_both(*self, alpha, a, pairs, next);
+    }
+
+    fn symv(&self, alpha: T, a: (MatRef<T>, bool), x: MatRef<T>, y: MatMut<T>) {
+        level2::symv(*self, alpha, a, (x, y));
     }
 
     fn triangular(&self, action: Action, side: Side, a: MatRef<T>, form: Triangular, x: MatMut<T>) {

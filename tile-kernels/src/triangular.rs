@@ -6,7 +6,7 @@ use crate::scalar::safe_reciprocal;
 use crate::simd::Simd;
 use crate::stack::{STACK_TILE, staged};
 use crate::substitute::substitute;
-use crate::{Diagonal, MatMut, MatRef, Scalar, Side, Triangle, Triangular};
+use crate::{Diagonal, MatMut, MatRef, Scalar, Side, Triangle, Triangular, level2};
 
 /// What a triangular matrix does to another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,7 +30,9 @@ pub(crate) fn triangular<T: Scalar, S: Simd<T>>(
     };
     let n = x.cols();
     assert!(a.shape() == (n, n), "the shapes of a triangular operation do not match");
-    if !x.is_empty() {
+    if x.rows() == 1 {
+        level2::triangular(s, action, (a.transposed(), form.transposed()), x.transposed());
+    } else if !x.is_empty() {
         from_right(s, action, a, form, x);
     }
 }

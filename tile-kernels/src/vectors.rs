@@ -6,6 +6,7 @@ use std::marker::PhantomData;
 use std::ops::Range;
 
 use crate::geometry::Raw;
+use crate::prefetch::prefetch_near;
 use crate::simd::{ALL, Mask, Simd};
 use crate::{MatMut, MatRef, Scalar};
 
@@ -118,6 +119,14 @@ impl<T: Scalar, S: Simd<T>, M> Vectors<T, S, M> {
             .ptr
             .wrapping_offset(down)
             .wrapping_offset((j as isize).wrapping_mul(self.raw.cols.step))
+    }
+
+    /// Asks for what lies `lead` elements after the span of column `j`, once for each cache line.
+    #[inline(always)]
+    pub fn fetch(&self, span: Span<T, S>, j: usize, lead: isize) {
+        if span.top.is_multiple_of(T::STRIP) {
+            prefetch_near(self.address(span, j).wrapping_offset(lead));
+        }
     }
 
     /// The span of column `j`, with zeros in the other lanes.

@@ -1,8 +1,8 @@
 //! General and symmetric products, and norms.
 
-use tilerun_tile_kernels::{Layout, MatMut, MatRef, Part, STACK_TILE, Scalar, Side};
+use tilerun_tile_kernels::{Layout, MatMut, MatRef, Part, STACK_TILE, Scalar, Side, Triangle};
 
-use super::{Plan, THIN};
+use super::{Plan, THIN, dot, plan_for_columns};
 use crate::tasks::{mirror, settle_diagonal, with_tile};
 use crate::tiles::Staged;
 use crate::{Context, Norm, Result, Source, Structure, Symmetric, check, graph};
@@ -25,6 +25,12 @@ pub fn gemm<'r, T: Scalar>(
         && sides.iter().map(|&side| side as f64).product::<f64>() < ONE_THREAD
     {
         T::kernels().gemm(alpha, a, b, beta, c, Part::Full);
+        return Ok(());
+    }
+    if c.shape() == (1, 1) && alpha != T::ZERO {
+        let (sum, mut c) = ([dot(context, a.transposed(), b)?], c);
+        T::kernels().scale(beta, c.view_mut(), Part::Full);
+        T::kernels().add(alpha, MatRef::from_column(&sum), c, Part::Full);
         return Ok(());
     }
     let (a, b, c) = if c.layout() == Some(Layout::Rows) {
@@ -60,6 +66,14 @@ pub fn symm<'r, T: Scalar>(
     check::applies(side, a.shape(), b.shape())?;
     check::shape("C", c.shape(), b.shape())?;
     let (context, sides) = (context.into(), [c.rows(), c.cols(), a.rows()]);
+    if context.is_small(&sides) && side == Side::Left && c.cols() == 1 {
+        let lower = if form.triangle == Triangle::Lower { a } else { form.mirror(a) };
+        T::kernels().scale(beta, c.view_mut(), Part::Full);
+        if alpha != T::ZERO {
+            T::kernels().symv(alpha, (lower, form.hermitian), b, c);
+        }
+        return Ok(());
+    }
     if context.is_small(&sides) && a.rows() <= STACK_TILE {
         let multiply = |mut whole: MatMut<T>| {
             mirror(a, form, whole.view_mut());
@@ -73,7 +87,7 @@ pub fn symm<'r, T: Scalar>(
     let count = if side == Side::Left { c.cols() } else { c.rows() };
     let layout =
         (count >= THIN).then_some(if side == Side::Left { Layout::Rows } else { Layout::Columns });
-    let context = context.local();
+    let context = if count == 1 { plan_for_columns(context, 1).0 } else { context.local() };
     let mut a = Staged::new(context, a, form.triangle.into(), layout);
     let (mut b, mut c) =
         (Staged::new(context, b, Part::Full, layout), Staged::new(context, c, Part::Full, layout));

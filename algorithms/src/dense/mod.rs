@@ -6,6 +6,8 @@
 
 mod cholesky;
 mod least_squares;
+mod level1;
+mod level2;
 mod level3;
 mod lu;
 mod packed;
@@ -19,11 +21,12 @@ mod triangular;
 
 pub use cholesky::{cholesky, cholesky_inverse, cholesky_rcond, cholesky_solve};
 pub use least_squares::least_squares;
+pub use level1::{axpy, copy, dot, iamax, nrm2, scal};
+pub use level2::{gemv, symv, trmv, trsv};
 pub use level3::{gemm, norm, symm, syr2k, syrk};
 pub use lu::{lu, lu_inverse, lu_rcond, lu_solve};
 pub use packed::{Packed, packed_cholesky, packed_cholesky_inverse, packed_cholesky_solve};
 use plan::{Plan, THIN, plan_for_columns};
 pub use qr::{apply_lq, apply_q, form_lq, form_q, lq, qr};
-use tilerun_tile_kernels::Layout;
 pub use transpose::transpose;
 pub use triangular::{triangular_gram, triangular_inverse, trmm, trsm};

@@ -80,6 +80,11 @@ pub fn symm<'s, T: Scalar>(
         (a.transposed(), form.transposed(), b.transposed(), c.transposed())
     };
     let lower = if form.triangle == Triangle::Lower { a } else { mirrored(a, form) };
+    if c.shape().1 == 1 {
+        tasks.scale(beta, c, Part::Full);
+        tasks.symv(alpha, (lower, form.hermitian), b, c);
+        return Ok(());
+    }
     for i in 0..a.rows() {
         let diagonal = c.row(i, ..).temporary(a.at(i, i).shape());
         tasks.mirror(a.at(i, i), form, diagonal.tiles());

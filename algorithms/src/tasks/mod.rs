@@ -5,6 +5,7 @@ mod elementwise;
 mod lu;
 mod products;
 mod qr;
+mod symv;
 mod triangular;
 
 pub(crate) use products::{mirror, settle_diagonal};

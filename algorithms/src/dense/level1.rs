@@ -1,0 +1,141 @@
+//! Operations on vectors, which are views of one column.
+//!
+//! A long vector is cut into chunks that depend on its length alone, and their results are combined
+//! in order. So the bits are the same on any number of workers.
+
+use std::ops::Range;
+
+use smallvec::{SmallVec, smallvec};
+use tilerun_tile_kernels::{MatMut, MatRef, Measure, Part, Scalar};
+
+use crate::{Context, Result, check};
+
+/// The least that a task takes of a vector: some microseconds of memory traffic.
+const CHUNK_BYTES: usize = 256 << 10;
+
+/// Each worker gets about this many tasks. Fewer would leave some idle at the end, and more would
+/// cut the streams from memory short.
+const TASKS_PER_WORKER: usize = 16;
+
+/// The results of `work` on each chunk of `0..len`, with those rows of `output` if it has any.
+#[inline]
+fn in_chunks<T: Scalar, R: Copy + Default + Send>(
+    context: Context,
+    kind: &'static str,
+    (len, output): (usize, MatMut<T>),
+    work: impl Fn(Range<usize>, MatMut<T>) -> R + Sync,
+) -> Result<SmallVec<[R; 1]>> {
+    let (chunk, work) = (CHUNK_BYTES / size_of::<T>(), &work);
+    if len <= chunk {
+        return Ok(smallvec![work(0..len, output)]);
+    }
+    let mut results = smallvec![R::default(); len.div_ceil(chunk)];
+    context.in_memory().run([len, 1, 1], |s| {
+        let batch = results.len().div_ceil(TASKS_PER_WORKER * s.runtime().workers());
+        let mut rest = output;
+        for (results, first) in results.chunks_mut(batch).zip((0..).step_by(batch * chunk)) {
+            let mut output = take_rows(&mut rest, batch * chunk);
+            s.task(kind).indices([first / chunk]).run((), move |()| {
+                for (result, first) in results.iter_mut().zip((first..).step_by(chunk)) {
+                    *result = work(first..len.min(first + chunk), take_rows(&mut output, chunk));
+                }
+            });
+        }
+        Ok(())
+    })?;
+    Ok(results)
+}
+
+/// Takes off the first `count` rows, or all that are left.
+fn take_rows<'a, T: Scalar>(x: &mut MatMut<'a, T>, count: usize) -> MatMut<'a, T> {
+    let (count, all) = (count.min(x.rows()), std::mem::replace(x, MatMut::from_column(&mut [])));
+    let (front, rest) = all.split_at_row(count);
+    *x = rest;
+    front
+}
+
+/// Checks that x is a vector, and stands for a pass over it that writes nothing.
+#[inline]
+fn reading<T: Scalar>(x: MatRef<T>) -> Result<(usize, MatMut<'static, T>)> {
+    check::vector("x", x.shape())?;
+    Ok((x.rows(), MatMut::from_column(&mut [])))
+}
+
+/// `x *= alpha`. If alpha is zero, x is not read, so a NaN in it is overwritten.
+pub fn scal<'r, T: Scalar>(context: impl Into<Context<'r>>, alpha: T, x: MatMut<T>) -> Result<()> {
+    check::vector("x", x.shape())?;
+    let scale = |_, x: MatMut<T>| T::kernels().scale(alpha, x, Part::Full);
+    in_chunks(context.into(), "scal", (x.rows(), x), scale).map(drop)
+}
+
+/// `y = x`.
+pub fn copy<'r, T: Scalar>(
+    context: impl Into<Context<'r>>,
+    x: MatRef<T>,
+    y: MatMut<T>,
+) -> Result<()> {
+    check::vector("x", x.shape())?;
+    check::shape("y", y.shape(), x.shape())?;
+    let copy = |rows, y: MatMut<T>| T::kernels().copy(x.slice(rows, ..), y, Part::Full);
+    in_chunks(context.into(), "copy", (x.rows(), y), copy).map(drop)
+}
+
+/// `y += alpha·x`. If alpha is zero, x is not read.
+pub fn axpy<'r, T: Scalar>(
+    context: impl Into<Context<'r>>,
+    alpha: T,
+    x: MatRef<T>,
+    y: MatMut<T>,
+) -> Result<()> {
+    check::vector("x", x.shape())?;
+    check::shape("y", y.shape(), x.shape())?;
+    if alpha == T::ZERO {
+        return Ok(());
+    }
+    let add = |rows, y: MatMut<T>| T::kernels().add(alpha, x.slice(rows, ..), y, Part::Full);
+    in_chunks(context.into(), "axpy", (x.rows(), y), add).map(drop)
+}
+
+/// `xᵀ·y`. For `xᴴ·y`, pass [`x.conjugated()`](MatRef::conjugated).
+#[doc(alias = "dotu", alias = "dotc")]
+pub fn dot<'r, T: Scalar>(
+    context: impl Into<Context<'r>>,
+    x: MatRef<T>,
+    y: MatRef<T>,
+) -> Result<T> {
+    let pass = reading(x)?;
+    check::shape("y", y.shape(), x.shape())?;
+    let sums = in_chunks(context.into(), "dot", pass, |rows, _| {
+        let (x, y, mut sum) = (x.slice(rows.clone(), ..), y.slice(rows, ..), [T::ZERO]);
+        let into = MatMut::from_column(&mut sum);
+        T::kernels().gemm(T::ONE, x.transposed(), y, T::ONE, into, Part::Full);
+        sum[0]
+    })?;
+    Ok(sums.iter().fold(T::ZERO, |total, &sum| total + sum))
+}
+
+/// The Euclidean length of x. It is NaN if an element is, and overflows or underflows only if its
+/// true value does.
+pub fn nrm2<'r, T: Scalar>(context: impl Into<Context<'r>>, x: MatRef<T>) -> Result<T::Real> {
+    let lengths = in_chunks(context.into(), "nrm2", reading(x)?, |rows, _| {
+        let (row, mut length) = (x.slice(rows, ..).transposed(), [T::ZERO]);
+        let into = MatMut::from_column(&mut length);
+        T::kernels().measure_rows(Measure::Length, row, Part::Full, into);
+        length[0].re()
+    })?;
+    Ok(Measure::Length.of(lengths.iter().copied()))
+}
+
+/// The first index, from 0, of the largest `|re| + |im|` in x, unless x is empty. A NaN counts as
+/// zero.
+pub fn iamax<'r, T: Scalar>(
+    context: impl Into<Context<'r>>,
+    x: MatRef<T>,
+) -> Result<Option<usize>> {
+    let found = in_chunks(context.into(), "iamax", reading(x)?, |rows, _| {
+        let (index, size) = T::kernels().largest(x.slice(rows.clone(), ..)).unwrap_or_default();
+        (rows.start + index, size)
+    })?;
+    let best = found.into_iter().reduce(|best, next| if next.1 > best.1 { next } else { best });
+    Ok(best.filter(|_| !x.is_empty()).map(|(index, _)| index))
+}
