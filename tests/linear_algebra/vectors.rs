@@ -103,6 +103,18 @@ fn level_2_matches_plain_loops() {
 }
 
 #[test]
+fn a_large_matrix_of_any_shape_multiplies_a_vector() {
+    let rng = &mut Rng(6);
+    for (m, n) in [(1, LONG), (LONG, 1), (4097, 19), (19, 4097), (300, 301), (300, 301)] {
+        let [a, x, y] = [(m, n), (n, 1), (m, 1)].map(|(m, n)| rng.matrix::<f64>(m, n));
+        let wanted = plain(&a).times(&plain(&x)).blend(0.3, 0.7, &plain(&y));
+        let [a, x, mut y] = [a, x, y].map(|operand| rng.strided(&operand, Part::Full));
+        dense::gemv(global(), 0.3, a.view(), x.view(), 0.7, y.view_mut()).unwrap();
+        y.plain().assert_near::<f64>(&wanted, 1.0 + (n as f64).sqrt());
+    }
+}
+
+#[test]
 fn a_length_survives_extreme_elements() {
     let length = |x: &[f64]| dense::nrm2(global(), x.as_matrix()).unwrap();
     for size in [0.0, 1e-305, 1e-160, 1e160, 1e305] {
@@ -129,6 +141,9 @@ fn sums_have_the_same_bits_on_every_runtime() {
         let context = Context::new(runtime, NonZeroUsize::new(8).unwrap());
         let symmetric = (a.as_matrix(), Symmetric::plain(Triangle::Upper));
         dense::symv(context, 0.3, symmetric, x.as_matrix(), 0.7, y.as_matrix_mut()).unwrap();
+        for a in [a.as_matrix(), a.as_matrix().transposed()] {
+            dense::gemv(context, 0.3, a, x.as_matrix(), 0.7, y.as_matrix_mut()).unwrap();
+        }
         dense::trsv(context, a.as_matrix(), Triangular::LOWER, y.as_matrix_mut()).unwrap();
         (y, dense::dot(runtime, long, long).unwrap(), dense::nrm2(runtime, long).unwrap())
     };

@@ -10,8 +10,9 @@ use crate::{MatMut, MatRef, Scalar};
 /// The x and the y of `y += alpha·A·x`.
 pub type InOut<'a, T> = (MatRef<'a, T>, MatMut<'a, T>);
 
-/// How far ahead each column is fetched. Half of this, or twice, measured slower from memory.
-const LEAD_BYTES: usize = 1024;
+/// A column of up to a page ends before a hardware prefetcher has got going, so the next columns are
+/// asked for. With longer ones that only gets in its way.
+const SHORT_BYTES: usize = 4096;
 
 /// `y += alpha·A·x`, while the next tiles are fetched.
 pub(crate) fn gemv<T: Scalar, S: Simd<T>>(
@@ -121,12 +122,7 @@ fn stream<T: Scalar, S: Simd<T>, const COLUMNS: bool, const DOTS: bool>(
         let (m, conj_dots) = (a.rows(), a.conj != adjoint);
         let (a_signs, x_signs) = (s.signs(false, a.conj), s.signs(false, conj_dots == x.conj));
         let (x, mut total, tiled) = (x.vectors(s), total.vectors(s), a.raw.rows.jump != 0);
-        // Near the foot of its columns the fetching goes on at the top of the next ones, where a
-        // hardware prefetcher would have to start again.
-        let lead = m.min(LEAD_BYTES / size_of::<T>());
-        let wrap = a.raw.cols.step.wrapping_mul(STREAMS as isize).wrapping_sub(m as isize);
-        let (foot, near, far) =
-            ((m - lead) / S::LANES, lead as isize, wrap.wrapping_add(lead as isize));
+        let lead = a.raw.cols.step.wrapping_mul(STREAMS as isize);
         for cols in pieces(a.cols(), STREAMS) {
             let (mut factors, mut sums) = ([T::ZERO; STREAMS], [s.zero(); STREAMS]);
             for k in 0..if COLUMNS { cols.len() } else { 0 } {
@@ -163,9 +159,10 @@ fn stream<T: Scalar, S: Simd<T>, const COLUMNS: bool, const DOTS: bool>(
                 STREAMS if tiled => pass!(STREAMS, k, span, {
                     k.is_multiple_of(T::STRIP / S::LANES).then(|| next_tile.advance())
                 }),
-                STREAMS => pass!(STREAMS, k, span, {
-                    a.fetch(span, k, if span.index() < foot { near } else { far })
-                }),
+                STREAMS if m * size_of::<T>() <= SHORT_BYTES => {
+                    pass!(STREAMS, k, span, a.fetch(span, k, lead))
+                }
+                STREAMS => pass!(STREAMS, k, span, {}),
                 1 => pass!(1, k, span, {}),
                 width => pass!(width, k, span, {}),
             }

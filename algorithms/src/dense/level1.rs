@@ -47,7 +47,7 @@ fn in_chunks<T: Scalar, R: Copy + Default + Send>(
 }
 
 /// Takes off the first `count` rows, or all that are left.
-fn take_rows<'a, T: Scalar>(x: &mut MatMut<'a, T>, count: usize) -> MatMut<'a, T> {
+pub(super) fn take_rows<'a, T: Scalar>(x: &mut MatMut<'a, T>, count: usize) -> MatMut<'a, T> {
     let (count, all) = (count.min(x.rows()), std::mem::replace(x, MatMut::from_column(&mut [])));
     let (front, rest) = all.split_at_row(count);
     *x = rest;

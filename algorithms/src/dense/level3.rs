@@ -2,7 +2,7 @@
 
 use tilerun_tile_kernels::{Layout, MatMut, MatRef, Part, STACK_TILE, Scalar, Side, Triangle};
 
-use super::{Plan, THIN, dot, plan_for_columns};
+use super::{Plan, THIN, gemv, plan_for_columns};
 use crate::tasks::{mirror, settle_diagonal, with_tile};
 use crate::tiles::Staged;
 use crate::{Context, Norm, Result, Source, Structure, Symmetric, check, graph};
@@ -27,11 +27,10 @@ pub fn gemm<'r, T: Scalar>(
         T::kernels().gemm(alpha, a, b, beta, c, Part::Full);
         return Ok(());
     }
-    if c.shape() == (1, 1) && alpha != T::ZERO {
-        let (sum, mut c) = ([dot(context, a.transposed(), b)?], c);
-        T::kernels().scale(beta, c.view_mut(), Part::Full);
-        T::kernels().add(alpha, MatRef::from_column(&sum), c, Part::Full);
-        return Ok(());
+    if c.cols() == 1 {
+        return gemv(context, alpha, a, b, beta, c);
+    } else if c.rows() == 1 {
+        return gemv(context, alpha, b.transposed(), a.transposed(), beta, c.transposed());
     }
     let (a, b, c) = if c.layout() == Some(Layout::Rows) {
         (b.transposed(), a.transposed(), c.transposed())
