@@ -36,6 +36,17 @@ fn product(context: Context, a: &Matrix<f64>, b: &Matrix<f64>) -> Result<Matrix<
     Matrix::from_tiles(&c)
 }
 
+fn symmetric_product(context: Context, a: &Matrix<f64>, x: &Matrix<f64>) -> Result<Matrix<f64>> {
+    let a = TileMatrix::from_view(context, a.as_matrix(), Structure::Hermitian(Triangle::Lower))?;
+    let x = TileMatrix::from_view(context, x.as_matrix(), Structure::General)?;
+    let (form, mut y) = (Symmetric::plain(Triangle::Lower), x.try_clone()?);
+    context.runtime().scope(|s| {
+        let (a, x) = (a.share_ref(s), x.share_ref(s));
+        graph::symm(Side::Left, 0.3, (a.tiles(), form), x.tiles(), -1.7, y.share(s).tiles())
+    })??;
+    Matrix::from_tiles(&y)
+}
+
 /// Every kind of result at order `n`, each with its name.
 fn results(context: Context, n: usize) -> Result<Vec<(&'static str, Vec<u64>)>> {
     let (a, positive, tall) = (random(n, n), positive(n), random(5 * n + 3, n / 2 + 1));
@@ -59,6 +70,7 @@ fn results(context: Context, n: usize) -> Result<Vec<(&'static str, Vec<u64>)>> 
         ("least squares", Qr::with(context, &tall)?.solve(&random(tall.rows(), 1))?),
         ("minimum norm", lq.solve(&random(tall.cols(), 2))?),
         ("product", product(context, &a, &wide)?),
+        ("symmetric product", symmetric_product(context, &a, &vector)?),
     ];
     let bits = |x: Matrix<f64>| x.as_slice().iter().map(|x| x.to_bits()).collect();
     Ok(results.into_iter().map(|(name, x)| (name, bits(x))).collect())
