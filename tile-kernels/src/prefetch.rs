@@ -6,6 +6,8 @@ use crate::{MatRef, Scalar};
 pub(crate) const STREAMS: usize = 8;
 
 const LINE: usize = 64;
+/// A smaller range, such as a piece of a vector, would take the turn of a page of a tile.
+const LEAST_BYTES: usize = 1024;
 /// The tiles of one pass of a product: its chain of pairs, and the output.
 const CAPACITY: usize = 2 * crate::pass::MAX_CHAIN + 1;
 
@@ -33,9 +35,10 @@ impl Ahead {
     /// Adds a tile. A view with gaps is left to the hardware.
     #[inline]
     pub fn push<T: Scalar>(&mut self, tile: MatRef<T>) {
-        if let (Some(extent), Some(slot)) =
-            (tile.raw.dense_extent(), self.ranges.get_mut(self.count))
-        {
+        if let (Some(extent), Some(slot)) = (
+            tile.raw.dense_extent().filter(|extent| extent.1 >= LEAST_BYTES),
+            self.ranges.get_mut(self.count),
+        ) {
             *slot = extent;
             self.count += 1;
         }

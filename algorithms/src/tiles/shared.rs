@@ -8,12 +8,16 @@ use tilerun_runtime::{Handle, Home, Scope, overwrite_all, read_all, write_all};
 use tilerun_tile_kernels::{MatMut, MatRef, Part, Scalar, TileShape};
 
 use super::{Grid, Origin, Tiles};
+use crate::DEFAULT_TILE_SIZE;
 
 /// The most tiles that one task loads or stores, so that several workers can share a column.
 const BATCH: usize = 8;
 
 /// Each worker should find about this many tasks in one pass over the matrix.
 const TASKS_PER_WORKER: usize = 4;
+
+/// How many times longer the tasks on a vector are than those on a matrix of as many tiles.
+const VECTOR_FACTOR: usize = 4;
 
 /// A list with an entry for each tile. A matrix of a few tiles allocates nothing.
 pub(crate) type PerTile<E> = SmallVec<[E; 4]>;
@@ -51,7 +55,14 @@ enum State {
 
 impl<'a, 's, T: Scalar> Shared<'a, 's, T> {
     pub(crate) fn packed(s: &'a Scope<'s>, grid: Grid, packed: PerTile<Handle<'s, [T]>>) -> Self {
-        let grain = (grid.len() / (TASKS_PER_WORKER * s.runtime().workers())).max(2).min(s.grain());
+        let share = (grid.len() / (TASKS_PER_WORKER * s.runtime().workers())).max(2);
+        // An operation on a vector's tile is over in a microsecond, so its tasks take more of them.
+        let grain = if grid.cols == 1 && grid.tile <= DEFAULT_TILE_SIZE {
+            VECTOR_FACTOR * share
+        } else {
+            share
+        }
+        .min(s.grain());
         Shared {
             s,
             grid,
