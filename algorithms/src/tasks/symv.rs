@@ -21,11 +21,13 @@ impl Tasks {
         x: Tiles<'_, 's, T>,
         y: Tiles<'_, 's, T>,
     ) {
+        // The tasks of a column follow one another, so a static schedule gives them one worker.
+        let in_lane = |column| Tasks { place: Some(column), ..self };
         let below = |rows: std::ops::Range<usize>, cols: std::ops::Range<usize>| {
             let (a, width) = (a.block(rows.clone(), cols.clone()), cols.len());
             let [[x_rows, x_cols], [y_rows, y_cols]] =
                 [x, y].map(|v| [v.block(rows.clone(), ..), v.block(cols.clone(), ..)]);
-            self.task("symv", cols.start, 4.0 * volume(a.shape().into())).run(
+            in_lane(cols.start).task("symv", cols.start, 4.0 * volume(a.shape().into())).run(
                 [a, x_rows, x_cols],
                 [y_rows, y_cols],
                 move |[a, x_rows, x_cols], [mut y_rows, mut y_cols]| {
@@ -46,7 +48,7 @@ impl Tasks {
                     below(k..k + 1, cols.start..k);
                 }
                 let (a, x, y) = (a.at(k, k), x.row(k, ..), y.row(k, ..));
-                let task = self.task("symv", k, 2.0 * volume(a.shape().into()));
+                let task = in_lane(k).task("symv", k, 2.0 * volume(a.shape().into()));
                 task.run([a, x], [y], move |[a, x], [mut y]| {
                     T::kernels().symv(alpha, (a[0], hermitian), x[0], y[0].view_mut());
                 });
