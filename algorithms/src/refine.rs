@@ -68,22 +68,23 @@ pub fn refine<T: Scalar>(
                 (a_tiles.tiles(), x.tiles(), r.tiles(), correction.tiles());
             Tasks::ANY.widen(correction, r);
             graph::add(T::ONE, r, x)?;
-            // B comes last. Sums that started from it would round at its size in every step.
+            // The sums start from B, as a caller's own check with GEMM does. In another order, a
+            // residual that just passes here can just fail there.
+            graph::copy(b.tiles(), r, Part::Full)?;
             match a.structure() {
-                Structure::General => graph::gemm(-T::ONE, a_tiles, x, T::ZERO, r),
+                Structure::General => graph::gemm(-T::ONE, a_tiles, x, T::ONE, r),
                 Structure::Hermitian(triangle) => graph::symm(
                     Side::Left,
                     -T::ONE,
                     (a_tiles, Symmetric::hermitian(triangle)),
                     x,
-                    T::ZERO,
+                    T::ONE,
                     r,
                 ),
                 Structure::Triangular(_) => {
                     Err(Error::Invalid("refinement needs a general or Hermitian matrix"))
                 }
             }?;
-            graph::add(T::ONE, b.tiles(), r)?;
             Tasks::ANY.narrow(r, correction, Part::Full);
             Ok((
                 graph::column_norms(Norm::Max, x, Part::Full)?,
