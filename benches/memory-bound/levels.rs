@@ -1,4 +1,4 @@
-//! The routines that `race.py` times, under their Fortran names so that it calls every library in
+//! The routines that `race.sh` times, under their Fortran names so that it calls every library in
 //! one way. They take only what it passes: adjacent elements, and a stored diagonal.
 
 #![allow(clippy::missing_safety_doc, reason = "the contract of each is that of the BLAS")]

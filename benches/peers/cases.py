@@ -7,13 +7,23 @@ from dataclasses import dataclass
 OPTIONS = {
     "gemm": ("NN", "NT", "TN", "TT"),
     "syrk": ("LN", "LT"),
-    "trsm": ("LLNN",),
+    "trsm": ("LLNN", "LLTN", "LUNN", "LUTN"),
     "potrf": ("L", "U"),
     "potrs": ("L",),
     "getrf": ("",),
     "getrs": ("N",),
     "geqrf": ("",),
 }
+# The same for levels 1 and 2, whose one size is the length of their vectors.
+ON_VECTORS = {
+    "axpy": ("",),
+    "dot": ("",),
+    "nrm2": ("",),
+    "gemv": ("N", "T"),
+    "symv": ("L", "U"),
+    "trsv": ("LNN", "LTN", "UNN", "UTN"),
+}
+OPTIONS |= ON_VECTORS
 
 
 @dataclass(frozen=True)
@@ -42,6 +52,10 @@ class Case:
         allowed = OPTIONS[operation]
         if options and options not in allowed:
             raise ValueError(f"`{text}`: {routine} is not raced with `{options}`")
+        if operation in ON_VECTORS:
+            if n:
+                raise ValueError(f"`{text}`: {routine} takes one size")
+            n, k = "1", m
         if operation in ("syrk", "potrf") and (n or m) != m:
             raise ValueError(f"`{text}`: {routine} takes square sizes only")
         sides = int(m), int(n or m), int(k or n or m)
@@ -66,13 +80,16 @@ class Case:
             "getrf": elimination,
             "getrs": 2 * m * m * n,
             "geqrf": 2 * elimination,
+            **dict.fromkeys(("axpy", "dot", "nrm2"), 2 * m),
+            **dict.fromkeys(("gemv", "symv"), 2 * m * m),
+            "trsv": m * m,
         }[self.operation]
         return count * (4 if self.routine[0] in "cz" else 1)
 
     @property
     def elements(self) -> int:
         """The size of the largest operand."""
-        if self.operation in ("trsm", "potrs", "getrs"):
+        if self.operation in ("trsm", "potrs", "getrs", "gemv", "symv", "trsv"):
             return self.m * max(self.m, self.n)
         if self.operation in ("gemm", "syrk"):
             return max(self.m * self.n, self.m * self.k, self.k * self.n)

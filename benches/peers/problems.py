@@ -10,6 +10,7 @@ from cases import Case
 
 Array = npt.NDArray[Any]
 Argument = str | int | Array
+Operator = Callable[[Array], Array]
 
 DTYPES = {"s": "float32", "d": "float64", "c": "complex64", "z": "complex128"}
 # Triangles are multiplied in panels this wide, so that no large one is copied.
@@ -25,11 +26,13 @@ class Problem:
     arguments: list[Argument]
     # Two vectors that agree if the result is right.
     sides: Callable[[], tuple[Array, Array]]
+    # For a function, whose value is put in `out`: the number of terms that it sums.
+    terms: int = 0
 
     def is_solved(self) -> bool:
         """Whether `out` holds the result, to rounding."""
         got, want = self.sides()
-        tolerance = 30 * max(self.out.shape) * np.finfo(self.out.dtype).eps
+        tolerance = 30 * max(*self.out.shape, self.terms) * np.finfo(self.out.dtype).eps
         return bool(np.abs(got - want).max() < tolerance * np.abs(want).max())
 
 
@@ -150,7 +153,7 @@ class Maker:
             ),
         )
 
-    def solve(self, arguments: list[Argument], a: Callable[[Array], Array]) -> Problem:
+    def solve(self, arguments: list[Argument], a: Operator) -> Problem:
         """The problem A·X = B, where `a` multiplies by A."""
         b, out, x = self.random(self.case.m, self.case.n), self.out, self.x
         return Problem(
@@ -160,9 +163,15 @@ class Maker:
             lambda: (a(times(out, x)), times(b, x)),
         )
 
+    def triangle(self, uplo: str, trans: str) -> tuple[Array, Operator]:
+        """A stored matrix, and the product with that triangle of it."""
+        a = self.definite(self.case.m)
+        multiply = lower_times if (uplo == "L") == (trans == "N") else upper_times
+        return a, lambda y: multiply(a if trans == "N" else a.T, y)
+
     def trsm(self) -> Problem:
-        m, a = self.case.m, self.definite(self.case.m)
-        return self.solve([self.one, a, m, self.out, m], lambda y: lower_times(a, y))
+        m, (a, multiply) = self.case.m, self.triangle(*self.case.options[1:3])
+        return self.solve([self.one, a, m, self.out, m], multiply)
 
     def potrs(self) -> Problem:
         m, a = self.case.m, self.definite(self.case.m)
@@ -208,4 +217,55 @@ class Maker:
             out,
             [m, n, out, m, tau, work, work.size, self.info],
             lambda: (qr_times(out, tau, x), times(a, x)),
+        )
+
+    def axpy(self) -> Problem:
+        m, out = self.case.m, self.out
+        x, y = self.random(m, 1), self.random(m, 1)
+        return Problem(y, out, [m, self.one, x, 1, out, 1], lambda: (out, x + y))
+
+    def reduction(self, vectors: list[Array], want: Callable[[], Any]) -> Problem:
+        """A function of some vectors, whose value should be `want()`."""
+        out = self.out[:1]
+        arguments: list[Argument] = [self.case.m]
+        for x in vectors:
+            arguments += [x, 1]
+        return Problem(self.zero, out, arguments, lambda: (out, want()), self.case.m)
+
+    def dot(self) -> Problem:
+        x, y = self.random(self.case.m, 1), self.random(self.case.m, 1)
+        return self.reduction([x, y], lambda: times(x.T, y[:, 0]))
+
+    def nrm2(self) -> Problem:
+        x = self.random(self.case.m, 1)
+        return self.reduction([x], lambda: times(x.T, x[:, 0]) ** 0.5)
+
+    def product(self, sizes: list[Argument], a: Array, multiply: Operator) -> Problem:
+        """The problem y = A·x."""
+        m, out, x = self.case.m, self.out, self.random(self.case.m, 1)
+        return Problem(
+            self.one,
+            out,
+            [self.case.options, *sizes, self.one, a, m, x, 1, self.zero, out, 1],
+            lambda: (out[:, 0], multiply(x[:, 0])),
+        )
+
+    def gemv(self) -> Problem:
+        m, a = self.case.m, self.random(self.case.m, self.case.m)
+        seen = a if self.case.options == "N" else a.T
+        return self.product([m, m], a, lambda x: times(seen, x))
+
+    def symv(self) -> Problem:
+        m, a = self.case.m, self.random(self.case.m, self.case.m)
+        lower = a if self.case.options == "L" else a.T
+        return self.product([m], a, lambda x: hermitian_times(lower, x))
+
+    def trsv(self) -> Problem:
+        m, out, b = self.case.m, self.out, self.random(self.case.m, 1)
+        a, multiply = self.triangle(*self.case.options[:2])
+        return Problem(
+            b,
+            out,
+            [*self.case.options, m, a, m, out, 1],
+            lambda: (multiply(out[:, 0]), b[:, 0]),
         )

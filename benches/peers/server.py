@@ -7,6 +7,7 @@ import sys
 import time
 from collections.abc import Callable
 
+import numpy as np
 from cases import Case
 from problems import Argument, Maker, Problem
 
@@ -39,8 +40,10 @@ def median_call(
     while not calls or time.perf_counter() < deadline:
         problem.out[...] = problem.start
         begin = time.perf_counter()
-        function(*pointers)
+        value = function(*pointers)
         calls.append(time.perf_counter() - begin)
+    if problem.terms:
+        problem.out[...] = value
     return statistics.median(calls)
 
 
@@ -56,6 +59,8 @@ def serve(path: str) -> None:
         if found:
             if fresh:
                 current, problem = text, Maker(case).make()
+                if problem.terms:
+                    found[0].restype = np.ctypeslib.as_ctypes_type(problem.out.dtype)
                 if case.flops < WARM_UP_FLOPS:
                     median_call(found[0], problem, 0)
             answer = case.flops / median_call(found[0], problem, seconds) / 1e9
