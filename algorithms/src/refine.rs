@@ -76,7 +76,8 @@ pub fn refine<T: Scalar>(
                 Structure::Hermitian(triangle) => graph::symm(
                     Side::Left,
                     -T::ONE,
-                    (a_tiles, Symmetric::hermitian(triangle)),
+                    a_tiles,
+                    Symmetric::hermitian(triangle),
                     x,
                     T::ONE,
                     r,

@@ -56,8 +56,8 @@ export! {
     }
 
     dsymv_(uplo: &u8, n: &i32, alpha: &f64, a: In, _: &i32, x: In, _: &i32, beta: &f64, y: Out) {
-        let a = (view(a, *n, *n), Symmetric::plain(triangle(*uplo)));
-        dense::symv(global(), *alpha, a, view(x, *n, 1), *beta, output(y, *n as usize))
+        let (a, form) = (view(a, *n, *n), Symmetric::plain(triangle(*uplo)));
+        dense::symv(global(), *alpha, a, form, view(x, *n, 1), *beta, output(y, *n as usize))
     }
 
     dtrsv_(uplo: &u8, op: &u8, _: &u8, n: &i32, a: In, _: &i32, x: Out) {

@@ -34,8 +34,8 @@ pub fn product<T: Number>(a: &TileMatrix<T>, op: Transpose, x: &Matrix<T>) -> Re
         let (shared, x, y) = (a.share_ref(s), x.share_ref(s), y.share(s));
         match a.structure() {
             Structure::Hermitian(triangle) => {
-                let a = (shared.tiles(), Symmetric::hermitian(triangle));
-                graph::symm(Side::Left, T::ONE, a, x.tiles(), T::ZERO, y.tiles())
+                let (a, form) = (shared.tiles(), Symmetric::hermitian(triangle));
+                graph::symm(Side::Left, T::ONE, a, form, x.tiles(), T::ZERO, y.tiles())
             }
             _ => graph::gemm(T::ONE, shared.tiles().op(op), x.tiles(), T::ZERO, y.tiles()),
         }

@@ -136,10 +136,10 @@ impl<T: Scalar> Qr<T> {
         self.a.context().run([c.rows(), c.cols(), self.health.pivots.len()], |s| {
             let (a, c) = (self.a.share_ref(s), c.share(s));
             graph::apply_q(
-                turned(&a, self.transposed),
-                &self.q.share_ref(s),
                 side,
                 transpose,
+                turned(&a, self.transposed),
+                &self.q.share_ref(s),
                 turned(&c, self.transposed),
             )
         })

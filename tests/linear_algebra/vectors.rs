@@ -72,7 +72,7 @@ fn level_2<T: Scalar>() {
         let (a, hermitian) = (rng.matrix::<T>(n, n), rng.pick(&[false, true]));
         let (a, (py, mut y)) = (rng.strided(&a, triangle.into()), vector(rng, n));
         let form = Symmetric { triangle, hermitian };
-        dense::symv(context, alpha, (a.view(), form), x.view(), beta, y.view_mut()).unwrap();
+        dense::symv(context, alpha, a.view(), form, x.view(), beta, y.view_mut()).unwrap();
         let other = a.plain().op(if hermitian { Transpose::Adjoint } else { Transpose::Yes });
         let whole = a.plain().map(|i, j, x| (x + other.at(i, j)) / if i == j { 2.0 } else { 1.0 });
         y.plain().assert_near::<T>(&whole.times(&px).blend(alpha, beta, &py), 1.0 + n as f64);
@@ -139,8 +139,9 @@ fn sums_have_the_same_bits_on_every_runtime() {
     let results = |runtime: &Runtime| {
         let (long, mut y) = (long.as_matrix(), x.clone());
         let context = Context::new(runtime, NonZeroUsize::new(8).unwrap());
-        let symmetric = (a.as_matrix(), Symmetric::plain(Triangle::Upper));
-        dense::symv(context, 0.3, symmetric, x.as_matrix(), 0.7, y.as_matrix_mut()).unwrap();
+        let form = Symmetric::plain(Triangle::Upper);
+        dense::symv(context, 0.3, a.as_matrix(), form, x.as_matrix(), 0.7, y.as_matrix_mut())
+            .unwrap();
         for a in [a.as_matrix(), a.as_matrix().transposed()] {
             dense::gemv(context, 0.3, a, x.as_matrix(), 0.7, y.as_matrix_mut()).unwrap();
         }

@@ -42,7 +42,7 @@ fn symmetric_product(context: Context, a: &Matrix<f64>, x: &Matrix<f64>) -> Resu
     let (form, mut y) = (Symmetric::plain(Triangle::Lower), x.try_clone()?);
     context.runtime().scope(|s| {
         let (a, x) = (a.share_ref(s), x.share_ref(s));
-        graph::symm(Side::Left, 0.3, (a.tiles(), form), x.tiles(), -1.7, y.share(s).tiles())
+        graph::symm(Side::Left, 0.3, a.tiles(), form, x.tiles(), -1.7, y.share(s).tiles())
     })??;
     Matrix::from_tiles(&y)
 }

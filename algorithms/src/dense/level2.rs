@@ -57,14 +57,15 @@ pub fn gemv<'r, T: Scalar>(
 pub fn symv<'r, T: Scalar>(
     context: impl Into<Context<'r>>,
     alpha: T,
-    (a, form): (MatRef<T>, Symmetric),
+    a: MatRef<T>,
+    form: Symmetric,
     x: MatRef<T>,
     beta: T,
     y: MatMut<T>,
 ) -> Result<()> {
     check::shape("x", x.shape(), (a.cols(), 1))?;
     check::shape("y", y.shape(), (a.rows(), 1))?;
-    symm(context, Side::Left, alpha, (a, form), x, beta, y)
+    symm(context, Side::Left, alpha, a, form, x, beta, y)
 }
 
 /// Replaces x by `A·x`, for a triangular A.

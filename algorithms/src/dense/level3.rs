@@ -53,11 +53,13 @@ pub fn gemm<'r, T: Scalar>(
 
 /// `C = alpha·A·B + beta·C` or `C = alpha·B·A + beta·C`, where one triangle of A stands for both.
 #[doc(alias = "hemm")]
+#[allow(clippy::too_many_arguments, reason = "they are those of the BLAS")]
 pub fn symm<'r, T: Scalar>(
     context: impl Into<Context<'r>>,
     side: Side,
     alpha: T,
-    (a, form): (MatRef<T>, Symmetric),
+    a: MatRef<T>,
+    form: Symmetric,
     b: MatRef<T>,
     beta: T,
     mut c: MatMut<T>,
@@ -94,7 +96,8 @@ pub fn symm<'r, T: Scalar>(
         graph::symm(
             side,
             alpha,
-            (a.share(s).tiles(), form),
+            a.share(s).tiles(),
+            form,
             b.share(s).tiles(),
             beta,
             c.share(s).tiles(),

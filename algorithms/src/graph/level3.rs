@@ -59,7 +59,8 @@ pub fn gemm<'s, T: Scalar>(
 pub fn symm<'s, T: Scalar>(
     side: Side,
     alpha: T,
-    (a, form): (Tiles<'_, 's, T>, Symmetric),
+    a: Tiles<'_, 's, T>,
+    form: Symmetric,
     b: Tiles<'_, 's, T>,
     beta: T,
     c: Tiles<'_, 's, T>,

@@ -72,10 +72,10 @@ fn reflect<'s, T: Scalar>(
 
 /// Multiplies C from `side` by the square Q that [`qr`] left, or by its transpose or adjoint.
 pub fn apply_q<'s, T: Scalar>(
-    a: Tiles<'_, 's, T>,
-    q: &SharedQrFactors<'_, 's, T>,
     side: Side,
     transpose: Transpose,
+    a: Tiles<'_, 's, T>,
+    q: &SharedQrFactors<'_, 's, T>,
     c: Tiles<'_, 's, T>,
 ) -> Result<()> {
     check::applies(side, (a.shape().0, a.shape().0), c.shape())?;
@@ -108,7 +108,7 @@ pub fn least_squares<'s, T: Scalar>(
     x: Tiles<'_, 's, T>,
 ) -> Result<()> {
     check_solve(a, b, x, (b, x))?;
-    apply_q(a, q, Side::Left, Transpose::Adjoint, b)?;
+    apply_q(Side::Left, Transpose::Adjoint, a, q, b)?;
     Tasks::ANY.copy(b.block(..x.rows(), ..), x, Part::Full);
     solve_with_r(a, Transpose::No, x)
 }
@@ -126,7 +126,7 @@ pub fn minimum_norm<'s, T: Scalar>(
     // Aᵀ = Rᵀ·Qᵀ, so X is the conjugate of Q times the conjugate of what has been found.
     Tasks::ANY.scale(T::ZERO, x, Part::Full);
     Tasks::ANY.copy(b.conjugated(), x.block(..b.rows(), ..), Part::Full);
-    apply_q(a, q, Side::Left, Transpose::No, x)?;
+    apply_q(Side::Left, Transpose::No, a, q, x)?;
     Tasks::ANY.conjugate_if(true, x);
     Ok(())
 }

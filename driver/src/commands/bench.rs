@@ -187,7 +187,7 @@ impl Bench {
                 let (a, b, c) = (a.share_ref(s), b.share_ref(s), c.share(s));
                 let (a, b, c) = (a.tiles(), b.tiles(), c.tiles());
                 match self.routine {
-                    Routine::Symm => graph::symm(Side::Left, one, (a, form), b, one, c),
+                    Routine::Symm => graph::symm(Side::Left, one, a, form, b, one, c),
                     Routine::Syrk => graph::syrk(one, b, one, c, form),
                     Routine::Syr2k => graph::syr2k(one, a, b, one, c, form),
                     Routine::Trmm => graph::trmm(Side::Left, one, a, Triangular::LOWER, c),

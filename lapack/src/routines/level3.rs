@@ -46,9 +46,9 @@ pub fn symm<T: Scalar, const HERMITIAN: bool>(
     ldc: Leading,
 ) -> Result {
     let order = if side == Side::Left { m } else { n };
-    let a = (a.matrix(order, order, lda)?, Symmetric { triangle, hermitian: HERMITIAN });
+    let (a, form) = (a.matrix(order, order, lda)?, Symmetric { triangle, hermitian: HERMITIAN });
     let (b, c) = (b.matrix(m, n, ldb)?, c.matrix_mut(m, n, ldc)?);
-    Ok(dense::symm(runtime(&[m, n]), side, alpha, a, b, beta, c)?)
+    Ok(dense::symm(runtime(&[m, n]), side, alpha, a, form, b, beta, c)?)
 }
 
 /// The type `F` of the factors is real in `herk`.
