@@ -38,7 +38,7 @@ pub use solve::{Method, Solution, solve};
 pub use tilerun_algorithms::sparse::{SparseAnalysis, SparseMatrix};
 pub use tilerun_algorithms::{
     Context, DEFAULT_TILE_SIZE, Error, Fallback, Norm, Pivoting, Refinement, Result, Shared,
-    Source, Structure, Symmetric, TileMatrix, Tiles, dense, graph,
+    Structure, Symmetric, TileMatrix, Tiles, dense, graph,
 };
 pub use tilerun_host_backend as host;
 pub use tilerun_host_backend::global;

@@ -11,8 +11,9 @@ pub(crate) fn shape(operand: &'static str, found: Shape, expected: Shape) -> Res
     if found == expected { Ok(()) } else { Err(Error::Shape { operand, found, expected }) }
 }
 
+/// Refuses a shape that is not square.
 #[inline]
-pub(crate) fn square((rows, cols): Shape) -> Result<()> {
+pub fn square((rows, cols): Shape) -> Result<()> {
     if rows == cols { Ok(()) } else { Err(Error::NotSquare { rows, cols }) }
 }
 

@@ -47,6 +47,11 @@ impl<'r> Context<'r> {
         self.tile_size
     }
 
+    /// The same tile size on another runtime.
+    pub fn on(self, runtime: &Runtime) -> Context<'_> {
+        Context { runtime, tile_size: self.tile_size }
+    }
+
     pub(crate) fn with_tile_size(self, tile_size: usize) -> Self {
         Context { tile_size: tile_size.min(MAX_TILE_SIZE), ..self }
     }
@@ -69,9 +74,11 @@ impl<'r> Context<'r> {
         sides.iter().all(|&side| side <= 2 * self.tile_size)
     }
 
-    /// Runs the graph that `submit` builds, whose work is about the product of `sides`. A small one
-    /// runs on this thread.
-    #[doc(hidden)]
+    /// Opens a scope for the operations of [`graph`](crate::graph), and waits for them.
+    ///
+    /// Their multiply-adds should be about the product of `sides`. That changes no result: work too
+    /// small to share stays on this thread. Unlike [`Runtime::scope`], it gives the error of
+    /// `submit` and that of a task as one type.
     pub fn run<'s, R>(
         self,
         sides: [usize; 3],

@@ -22,10 +22,11 @@ mod svd;
 mod tasks;
 mod tiles;
 
+pub use check::square as check_square;
 pub use condition::estimate_rcond;
 pub use context::{Context, DEFAULT_TILE_SIZE};
 pub use error::{Error, Result};
 pub use options::{Norm, Pivoting, Structure, Symmetric};
-pub use refine::{Fallback, Refinement, refine};
+pub use refine::{Fallback, Refinement, abandoned, refine};
 pub use svd::singular_values;
 pub use tiles::{Shared, Source, TileMatrix, Tiles};

@@ -21,13 +21,6 @@ pub struct Refinement {
     pub fallback: Option<Fallback>,
 }
 
-impl Refinement {
-    /// A solve that gave up on single precision before any correction.
-    pub const fn abandoned(reason: Fallback) -> Self {
-        Refinement { iterations: 0, fallback: Some(reason) }
-    }
-}
-
 /// Why a mixed-precision solve needs a factorization in double precision.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -38,6 +31,11 @@ pub enum Fallback {
     Breakdown,
     /// The corrections stopped shrinking the residual: the matrix is too ill-conditioned.
     Stalled,
+}
+
+/// A solve that gave up on single precision before any correction.
+pub const fn abandoned(reason: Fallback) -> Refinement {
+    Refinement { iterations: 0, fallback: Some(reason) }
 }
 
 /// Solves `A·X = B` for a general or Hermitian A whose ∞-norm is `norm`. `solve` replaces a matrix
@@ -55,7 +53,7 @@ pub fn refine<T: Scalar>(
     let (context, (n, count)) = (a.context(), b.shape());
     let tolerance = (n as f64).sqrt() * T::Real::EPSILON.to_f64() / 2.0 * norm;
     let mut x = TileMatrix::zeros(context, n, count, Structure::General)?;
-    let mut r = TileMatrix::unspecified(context, b.shape(), Structure::General)?;
+    let mut r = TileMatrix::unspecified(context, b.rows(), b.cols(), Structure::General)?;
     let mut correction = Source::Tiles(b).to_single()?;
     let mut before = vec![f64::INFINITY; count];
 

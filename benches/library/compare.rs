@@ -1,7 +1,7 @@
 //! Two ways to the same result, timed in turns.
 
 use serde_json::json;
-use tilerun::{AsMatrix, Cholesky, Lu, Mixed, Pivoting, Qr, Source, Structure, Triangle};
+use tilerun::{AsMatrix, Cholesky, Lu, Mixed, Pivoting, Qr, Structure, Triangle};
 
 use crate::table::{Table, Target};
 use crate::work::{FACTORIZATIONS, Operation, Work, agree, race, seconds};
@@ -72,8 +72,7 @@ pub fn mixed(settings: &Settings) -> Result<Table> {
         let (mut corrections, mut answers) = (String::new(), [Vec::new(), Vec::new()]);
         let mut solve = |mixed| -> tilerun::Result<_> {
             if mixed {
-                let source = Source::View(a, structure, runtime.into());
-                let (x, refinement) = Mixed::from_source(source)?.solve(&b)?;
+                let (x, refinement) = Mixed::with(runtime, &a, structure)?.solve(&b)?;
                 corrections = match refinement.fallback {
                     None => refinement.iterations.to_string(),
                     Some(_) => "fell back".to_owned(),

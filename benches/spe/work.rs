@@ -7,7 +7,7 @@ use std::time::Instant;
 use tilerun::graph::{self, Pivots, QrFactors};
 use tilerun::runtime::policy;
 use tilerun::spe::{Builder, Machine, Report};
-use tilerun::{Mixed, Pivoting, Real, Runtime, Scalar, Source, Structure, TileMatrix, Triangle};
+use tilerun::{Mixed, Pivoting, Real, Runtime, Scalar, Structure, TileMatrix, Triangle};
 
 use crate::wavefront::Wavefront;
 
@@ -75,7 +75,7 @@ impl Work {
             Work::MixedSolve => {
                 let a = matrix::<f64>(runtime, (n, n), lower)?;
                 let b = matrix::<f64>(runtime, (n, 1), Structure::General)?;
-                timed(|| Mixed::from_source(Source::Tiles(&a))?.solve_tiles(&b).map(drop))
+                timed(|| Mixed::from_tiles(&a)?.solve_tiles(&b).map(drop))
             }
         }
     }

@@ -22,6 +22,9 @@ const TICK: Duration = Duration::from_millis(100);
 /// About what the library and the runtime keep for each tile, beside its elements.
 const BYTES_PER_TILE: f64 = 256.0;
 
+/// The library pads a tile to whole strips of this height.
+const STRIP_BYTES: f64 = 64.0;
+
 #[derive(Clone, Copy, Default, ValueEnum)]
 pub enum Backend {
     /// The cores of this machine
@@ -157,7 +160,8 @@ impl Engine {
     pub fn bytes<T: Number>(&self, (rows, cols): (usize, usize)) -> f64 {
         let (rows, cols) = (rows.max(1) as f64, cols.max(1) as f64);
         let tile = (self.tile_size.get() as f64).min(rows.max(cols));
-        let padding = (tile / T::STRIP as f64).ceil() * T::STRIP as f64 / tile;
+        let strip = STRIP_BYTES / size_of::<T>() as f64;
+        let padding = (tile / strip).ceil() * strip / tile;
         let elements = rows * cols * padding * size_of::<T>() as f64 / self.runtime.ranks() as f64;
         elements + (rows / tile).ceil() * (cols / tile).ceil() * BYTES_PER_TILE
     }

@@ -7,7 +7,7 @@ use crate::failure::{Failure, Result};
 use crate::number::{Number, Precision};
 use crate::original::Original;
 use crate::report::Report;
-use tilerun::{Fallback, Matrix, Mixed, Real, Refinement, Scalar, Source, TileMatrix, Transpose};
+use tilerun::{Fallback, Matrix, Mixed, Real, Refinement, Scalar, TileMatrix, Transpose};
 
 /// A solution in double precision, however it was computed.
 pub struct Solution<W: Number> {
@@ -122,7 +122,7 @@ where
     reserve_single(&a)?;
     let (((x, refinement), mut mixed), timing) =
         engine.measure(method.name(), flops(method, &a, &b), || {
-            let mut mixed = Mixed::from_source(Source::Tiles(&a))?;
+            let mut mixed = Mixed::from_tiles(&a)?;
             mixed.solve_tiles(&b).map(|solved| (solved, mixed))
         })?;
     Ok(Solution {
@@ -136,7 +136,7 @@ where
 fn reserve_single<W: Number>(a: &TileMatrix<W>) -> Result<()> {
     let bytes = a.rows().saturating_mul(a.cols()).saturating_mul(size_of::<W::Single>());
     if bytes <= tilerun::runtime::POOL_CAP_BYTES && a.context().runtime().shares_memory() {
-        TileMatrix::<W::Single>::unspecified(a.context(), a.shape(), a.structure())?
+        TileMatrix::<W::Single>::unspecified(a.context(), a.rows(), a.cols(), a.structure())?
             .fill_with(|_, _| Scalar::ZERO)?;
     }
     Ok(())

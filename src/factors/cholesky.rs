@@ -48,7 +48,8 @@ impl<T: Scalar> Cholesky<T> {
 
     pub(super) fn from_measured(mut a: TileMatrix<T>, norm: T::Real) -> Result<Self> {
         let (runtime, triangle) = (a.context().runtime().clone(), triangle_of(&a)?);
-        a.context_on(&runtime)
+        a.context()
+            .on(&runtime)
             .run([a.rows(); 3], |s| graph::cholesky(a.share(s).tiles(), triangle))?;
         Self::from_factor(a, norm)
     }

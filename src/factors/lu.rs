@@ -1,5 +1,7 @@
 //! The factor object for a general matrix.
 
+use tilerun_algorithms::check_square;
+
 use super::{Health, in_tiles, norm_of, to_tiles};
 use crate::graph::{self, Pivots};
 use crate::{
@@ -54,7 +56,8 @@ impl<T: Scalar> Lu<T> {
             return Err(Error::NotFinite);
         }
         let mut pivots = Pivots::new(a.context(), m, n)?;
-        a.context_on(&runtime)
+        a.context()
+            .on(&runtime)
             .run([m, n, m.min(n)], |s| graph::lu(a.share(s).tiles(), &pivots.share(s), pivoting))?;
         let health = Health::new(norm, a.diagonal()?)?;
         match health.zero_pivot() {
@@ -117,7 +120,7 @@ impl<T: Scalar> Lu<T> {
 
     /// The determinant of a square A.
     pub fn log_determinant(&self) -> Result<LogDeterminant<T>> {
-        self.square()?;
+        check_square(self.factors.shape())?;
         let direction = |x: T| if x == T::ZERO { x } else { x.quotient(T::from_real(x.modulus())) };
         let mut sign = self
             .health
@@ -132,7 +135,7 @@ impl<T: Scalar> Lu<T> {
 
     /// An estimate of the reciprocal condition number in the 1-norm. It takes a few solves, once.
     pub fn rcond(&self) -> Result<T::Real> {
-        self.square()?;
+        check_square(self.factors.shape())?;
         self.health.rcond(self.factors.context(), |x, transpose| self.solve_tiles(transpose, x))
     }
 
@@ -177,10 +180,5 @@ impl<T: Scalar> Lu<T> {
     /// The factors as they are stored: L below the diagonal, and U on and above it.
     pub fn tiles(&self) -> &TileMatrix<T> {
         &self.factors
-    }
-
-    fn square(&self) -> Result<()> {
-        let (rows, cols) = self.factors.shape();
-        if rows == cols { Ok(()) } else { Err(Error::NotSquare { rows, cols }) }
     }
 }

@@ -1,11 +1,11 @@
 //! Answers in double precision from a factorization in single.
 
-use tilerun_algorithms::refine;
+use tilerun_algorithms::{Source, abandoned, check_square, refine};
 
 use super::{Health, norm_of, to_tiles, trusted};
 use crate::{
-    AsMatrix, Cholesky, Error, Fallback, Lu, Matrix, Norm, Pivoting, Real, Refinement, Result,
-    Scalar, Source, Structure, TileMatrix, Transpose, Triangle, global,
+    AsMatrix, Cholesky, Context, Error, Fallback, Lu, Matrix, Norm, Pivoting, Real, Refinement,
+    Result, Scalar, Structure, TileMatrix, Transpose, Triangle, global,
 };
 
 /// A square matrix that is factored in single precision, which is twice as fast. Each solution is
@@ -67,24 +67,30 @@ impl<T: Scalar> Factors<T> {
 impl<'a, T: Scalar<Real = f64>> Mixed<'a, T> {
     /// Factors the positive definite matrix whose lower triangle is that of `a`.
     pub fn cholesky(a: &'a (impl AsMatrix<T> + ?Sized)) -> Result<Self> {
-        Self::from_source(Source::View(
-            a.as_matrix(),
-            Structure::Hermitian(Triangle::Lower),
-            global().into(),
-        ))
+        Self::with(global(), a, Structure::Hermitian(Triangle::Lower))
     }
 
     /// Factors a general matrix.
     pub fn lu(a: &'a (impl AsMatrix<T> + ?Sized)) -> Result<Self> {
-        Self::from_source(Source::View(a.as_matrix(), Structure::General, global().into()))
+        Self::with(global(), a, Structure::General)
     }
 
-    /// Factors a Hermitian source by Cholesky, or a general one by LU.
-    pub fn from_source(a: Source<'a, T>) -> Result<Self> {
-        let (rows, cols) = a.shape();
-        if rows != cols {
-            return Err(Error::NotSquare { rows, cols });
-        }
+    /// Factors a Hermitian matrix by Cholesky, or a general one by LU, on a runtime of the caller's.
+    pub fn with(
+        context: impl Into<Context<'a>>,
+        a: &'a (impl AsMatrix<T> + ?Sized),
+        structure: Structure,
+    ) -> Result<Self> {
+        Self::from_source(Source::View(a.as_matrix(), structure, context.into()))
+    }
+
+    /// The same for a tile matrix, which is kept as it is for the residuals.
+    pub fn from_tiles(a: &'a TileMatrix<T>) -> Result<Self> {
+        Self::from_source(Source::Tiles(a))
+    }
+
+    fn from_source(a: Source<'a, T>) -> Result<Self> {
+        check_square(a.shape())?;
         let tiles = a.to_single()?;
         let norm = norm_of(Norm::Infinity, &tiles)?;
         let single = match if norm.is_finite() {
@@ -134,7 +140,7 @@ impl<'a, T: Scalar<Real = f64>> Mixed<'a, T> {
                 let (x, refinement) = refine(self.a, self.norm, b, |r| single.solve(r))?;
                 Ok((refinement.fallback.is_none().then_some(x), refinement))
             }
-            Err(reason) => Ok((None, Refinement::abandoned(*reason))),
+            Err(reason) => Ok((None, abandoned(*reason))),
         }
     }
 

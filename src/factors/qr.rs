@@ -65,7 +65,7 @@ impl<T: Scalar> Qr<T> {
     fn factor(mut a: TileMatrix<T>, transposed: bool) -> Result<Self> {
         let (m, n) = if transposed { (a.cols(), a.rows()) } else { a.shape() };
         let (runtime, mut q) = (a.context().runtime().clone(), QrFactors::new(a.context(), m, n)?);
-        let context = a.context_on(&runtime);
+        let context = a.context().on(&runtime);
         context
             .run([m, n, m.min(n)], |s| graph::qr(turned(&a.share(s), transposed), &q.share(s)))?;
         let sums = context.run([m.min(n), n, 1], |s| {
@@ -101,7 +101,7 @@ impl<T: Scalar> Qr<T> {
     pub fn solve_tiles(&self, mut b: TileMatrix<T>) -> Result<TileMatrix<T>> {
         self.health.regular()?;
         let (context, (m, n)) = (self.a.context(), self.a.shape());
-        let mut x = TileMatrix::unspecified(context, (n, b.cols()), Structure::General)?;
+        let mut x = TileMatrix::unspecified(context, n, b.cols(), Structure::General)?;
         let solve = if self.transposed { graph::minimum_norm } else { graph::least_squares };
         context.run([m, n, b.cols()], |s| {
             solve(
@@ -148,9 +148,9 @@ impl<T: Scalar> Qr<T> {
     /// The first columns of Q, one for each row of [`r`](Self::r).
     pub fn q(&self) -> Result<Matrix<T>> {
         let (m, k) = (self.shape().0, self.health.pivots.len());
-        let (shape, side) =
-            if self.transposed { ((k, m), Side::Right) } else { ((m, k), Side::Left) };
-        let mut q = TileMatrix::unspecified(self.a.context(), shape, Structure::General)?;
+        let (rows, cols, side) =
+            if self.transposed { (k, m, Side::Right) } else { (m, k, Side::Left) };
+        let mut q = TileMatrix::unspecified(self.a.context(), rows, cols, Structure::General)?;
         self.a.context().run([m, k, 1], |s| graph::set_identity(q.share(s).tiles()))?;
         self.apply_q_tiles(side, Transpose::No, &mut q)?;
         Matrix::from_tiles(&q)

@@ -23,12 +23,7 @@ fn results<T: Scalar<Real = f64>>(runtime: &Runtime) -> Vec<u64> {
     .unwrap();
     dense::qr(runtime, householder.as_matrix_mut(), &mut [T::ZERO; 70]).unwrap();
     let lu = Lu::with(runtime, &a, Pivoting::Partial).unwrap();
-    let mut mixed = Mixed::from_source(Source::View(
-        positive.as_matrix(),
-        Structure::Hermitian(Triangle::Lower),
-        runtime.into(),
-    ))
-    .unwrap();
+    let mut mixed = Mixed::with(runtime, &positive, Structure::Hermitian(Triangle::Lower)).unwrap();
     let results = [
         Cholesky::with(runtime, &positive, Triangle::Lower).unwrap().solve(&b).unwrap(),
         lu.solve(&b.as_matrix().slice(.., ..1)).unwrap(),

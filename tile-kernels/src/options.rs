@@ -125,6 +125,7 @@ impl Part {
     }
 
     /// What the part covers of block (i, j), when the matrix is cut into square blocks.
+    #[doc(hidden)]
     #[inline]
     pub fn of_block(self, i: usize, j: usize) -> Option<Part> {
         if i == j { Some(self) } else { self.contains(i, j).then_some(Part::Full) }

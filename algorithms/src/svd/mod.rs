@@ -18,7 +18,7 @@ pub fn singular_values<T: Scalar>(mut a: TileMatrix<T>) -> Result<Vec<T::Real>> 
         return Ok(Vec::new());
     }
     let runtime = a.context().runtime().clone();
-    let context = a.context_on(&runtime);
+    let context = a.context().on(&runtime);
     let (band, scale) = band::reduce(context, &mut a)?;
     drop(a);
     let values = band.into_bidiagonal(context.local())?.singular_values(context.local())?;

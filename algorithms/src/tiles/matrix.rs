@@ -58,19 +58,21 @@ impl<T: Scalar> TileMatrix<T> {
         a: MatRef<T>,
         structure: Structure,
     ) -> Result<Self> {
-        let mut tiles = Self::unspecified(context.into(), a.shape(), structure)?;
+        let mut tiles = Self::unspecified(context, a.rows(), a.cols(), structure)?;
         tiles.copy_from(a)?;
         Ok(tiles)
     }
 
-    /// A matrix in recycled memory, for a caller that writes every element before any is read.
-    #[doc(hidden)]
-    pub fn unspecified(
-        context: Context,
-        shape: (usize, usize),
+    /// A matrix for a caller that writes every element before any is read. It is cheaper than
+    /// [`zeros`](Self::zeros), since its elements are whatever an earlier matrix left in the memory.
+    pub fn unspecified<'r>(
+        context: impl Into<Context<'r>>,
+        rows: usize,
+        cols: usize,
         structure: Structure,
     ) -> Result<Self> {
-        let grid = Grid::new(shape, context.tile_size(), structure.part());
+        let context = context.into();
+        let grid = Grid::new((rows, cols), context.tile_size(), structure.part());
         Self::allocate(context, grid, structure, Buffer::recycled)
     }
 
@@ -121,13 +123,7 @@ impl<T: Scalar> TileMatrix<T> {
 
     /// The runtime and tile size that the matrix was made with.
     pub fn context(&self) -> Context<'_> {
-        self.context_on(&self.runtime)
-    }
-
-    /// The matrix's tile size on `runtime`. Unlike [`context`](Self::context), it does not keep the
-    /// matrix borrowed.
-    pub fn context_on<'r>(&self, runtime: &'r Runtime) -> Context<'r> {
-        Context::from(runtime).with_tile_size(self.grid.tile)
+        Context::from(&self.runtime).with_tile_size(self.grid.tile)
     }
 
     /// The tile of element (i, j), its number, and the place within it.

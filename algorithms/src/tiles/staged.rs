@@ -180,7 +180,7 @@ impl<'m, T: Scalar> Source<'m, T> {
     /// A copy in tiles, rounded to single precision.
     pub fn to_single(&self) -> Result<TileMatrix<T::Single>> {
         let (context, (rows, cols)) = (self.context(), self.shape());
-        let mut single = TileMatrix::unspecified(context, (rows, cols), self.structure())?;
+        let mut single = TileMatrix::unspecified(context, rows, cols, self.structure())?;
         context.run([rows, cols, 1], |s| {
             crate::tasks::Tasks::ANY.narrow(
                 self.share(s).tiles(),

@@ -2,7 +2,7 @@
 //! and so use none of the caller's workspace.
 
 use tilerun::{
-    Error, Fallback, MatMut, MatRef, Mixed, Scalar, Source, Structure, TileMatrix, Triangle, dense,
+    Error, Fallback, MatMut, MatRef, Mixed, Scalar, Structure, TileMatrix, Triangle, dense,
 };
 
 use super::lu::factor_and_solve;
@@ -69,7 +69,7 @@ fn refine<T: Scalar<Real = f64>>(
 ) -> Result<bool> {
     let mut attempt = || {
         let context = runtime(&[b.rows(), b.cols()]);
-        let mixed = Mixed::from_source(Source::View(a, structure, context.into()))?;
+        let mixed = Mixed::with(context, &a, structure)?;
         let (solution, refinement) =
             mixed.refine(&TileMatrix::from_view(context, b, Structure::General)?)?;
         let Some(solution) = solution else {
