@@ -1,5 +1,7 @@
 //! Why an operation gave no answer.
 
+use std::fmt;
+
 use tilerun_runtime::{Fault, OutOfMemory};
 use tilerun_tile_kernels::ViewError;
 
@@ -7,44 +9,32 @@ use tilerun_tile_kernels::ViewError;
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Why a matrix operation failed. Rows and columns count from 0.
-#[derive(Debug, thiserror::Error)]
+#[derive(Debug)]
 #[non_exhaustive]
 pub enum Error {
     /// Cholesky met a pivot that is not positive, or is NaN.
-    #[error(
-        "the matrix is not positive definite: the pivot of column {column} (from 0) is not positive"
-    )]
     NotPositiveDefinite {
         /// The first such column.
         column: usize,
     },
     /// A triangular factor has a zero on its diagonal.
-    #[error("the matrix is singular: the pivot of column {column} (from 0) is zero")]
     Singular {
         /// The first such column.
         column: usize,
     },
     /// LU without pivoting met a zero pivot. The matrix may well be regular.
-    #[error("column {column} (from 0) has a zero pivot; use partial pivoting")]
     NeedsPivoting {
         /// The first such column.
         column: usize,
     },
     /// The matrix is so near to singular that an answer might have no correct digit.
-    #[error(
-        "the matrix is singular to working precision: its reciprocal condition number is {rcond:.2e}"
-    )]
     IllConditioned {
         /// The estimate, in the 1-norm.
         rcond: f64,
     },
     /// The matrix holds a NaN or an infinity, or its norm overflows.
-    #[error("the matrix holds a NaN or an infinity, or its norm overflows")]
     NotFinite,
     /// An element is not the conjugate of its mirror image.
-    #[error(
-        "the matrix is not symmetric or Hermitian: element ({row}, {column}) (from 0) does not match its mirror image"
-    )]
     NotHermitian {
         /// Its row.
         row: usize,
@@ -52,7 +42,6 @@ pub enum Error {
         column: usize,
     },
     /// An entry of a sparse matrix lies outside the matrix, or outside the triangle that was named.
-    #[error("entry ({row}, {column}) (from 0) is outside {region} of order {order}")]
     #[non_exhaustive]
     Entry {
         /// Its row.
@@ -65,7 +54,6 @@ pub enum Error {
         order: usize,
     },
     /// The operation needs a square matrix.
-    #[error("the matrix must be square, but is {rows}×{cols}")]
     NotSquare {
         /// Its rows.
         rows: usize,
@@ -73,7 +61,6 @@ pub enum Error {
         cols: usize,
     },
     /// One operand does not fit the others.
-    #[error("{operand} is {}×{}, but must be {}×{}", found.0, found.1, expected.0, expected.1)]
     #[non_exhaustive]
     Shape {
         /// Which operand.
@@ -84,7 +71,6 @@ pub enum Error {
         expected: (usize, usize),
     },
     /// A pivot names a row above its own, or outside the matrix.
-    #[error("pivot {index} is row {row}, but must lie in {index}..{rows}")]
     #[non_exhaustive]
     Pivot {
         /// Which pivot.
@@ -95,17 +81,78 @@ pub enum Error {
         rows: usize,
     },
     /// Some other argument is not valid; the text says which.
-    #[error("{0}")]
     Invalid(&'static str),
     /// A view could not be made.
-    #[error(transparent)]
-    View(#[from] ViewError),
+    View(ViewError),
     /// There is not enough memory.
-    #[error(transparent)]
-    OutOfMemory(#[from] OutOfMemory),
+    OutOfMemory(OutOfMemory),
     /// A task was refused, or the back end failed.
-    #[error(transparent)]
     Runtime(tilerun_runtime::Error),
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::NotPositiveDefinite { column } => write!(
+                f,
+                "the matrix is not positive definite: the pivot of column {column} (from 0) is \
+                 not positive"
+            ),
+            Self::Singular { column } => {
+                write!(f, "the matrix is singular: the pivot of column {column} (from 0) is zero")
+            }
+            Self::NeedsPivoting { column } => {
+                write!(f, "column {column} (from 0) has a zero pivot; use partial pivoting")
+            }
+            Self::IllConditioned { rcond } => write!(
+                f,
+                "the matrix is singular to working precision: its reciprocal condition number is \
+                 {rcond:.2e}"
+            ),
+            Self::NotFinite => {
+                f.write_str("the matrix holds a NaN or an infinity, or its norm overflows")
+            }
+            Self::NotHermitian { row, column } => write!(
+                f,
+                "the matrix is not symmetric or Hermitian: element ({row}, {column}) (from 0) \
+                 does not match its mirror image"
+            ),
+            Self::Entry { row, column, region, order } => {
+                write!(f, "entry ({row}, {column}) (from 0) is outside {region} of order {order}")
+            }
+            Self::NotSquare { rows, cols } => {
+                write!(f, "the matrix must be square, but is {rows}×{cols}")
+            }
+            Self::Shape { operand, found: (rows, cols), expected: (m, n) } => {
+                write!(f, "{operand} is {rows}×{cols}, but must be {m}×{n}")
+            }
+            Self::Pivot { index, row, rows } => {
+                write!(f, "pivot {index} is row {row}, but must lie in {index}..{rows}")
+            }
+            Self::Invalid(problem) => f.write_str(problem),
+            Self::View(error) => error.fmt(f),
+            Self::OutOfMemory(error) => error.fmt(f),
+            Self::Runtime(error) => error.fmt(f),
+        }
+    }
+}
+
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        if let Self::Runtime(error) = self { error.source() } else { None }
+    }
+}
+
+impl From<ViewError> for Error {
+    fn from(error: ViewError) -> Error {
+        Error::View(error)
+    }
+}
+
+impl From<OutOfMemory> for Error {
+    fn from(error: OutOfMemory) -> Error {
+        Error::OutOfMemory(error)
+    }
 }
 
 // The kinds of `Fault` that tasks raise, far from those that a user's own tasks would pick.

@@ -18,16 +18,29 @@ pub enum Isa {
 }
 
 /// Why a request for an instruction set cannot be met.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum IsaError {
     /// The name is not that of an instruction set.
-    #[error("TILERUN_ISA is `{0}`; use avx512, avx2 or portable")]
     Unknown(String),
     /// The processor lacks the instruction set.
-    #[error("TILERUN_ISA asks for {0}, which this processor lacks")]
     Unavailable(Isa),
 }
+
+impl fmt::Display for IsaError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Unknown(name) => {
+                write!(f, "TILERUN_ISA is `{name}`; use avx512, avx2 or portable")
+            }
+            Self::Unavailable(isa) => {
+                write!(f, "TILERUN_ISA asks for {isa}, which this processor lacks")
+            }
+        }
+    }
+}
+
+impl std::error::Error for IsaError {}
 
 const WIDEST_FIRST: [Isa; 3] = [Isa::Avx512, Isa::Avx2, Isa::Portable];
 

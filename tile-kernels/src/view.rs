@@ -12,11 +12,10 @@ use crate::geometry::{Axis, Raw};
 use crate::{Layout, Scalar, TileShape, Transpose};
 
 /// Why a view cannot be made.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ViewError {
     /// The slice ends before the matrix does.
-    #[error("a {rows}×{cols} matrix with these strides does not fit in {len} elements")]
     TooShort {
         /// The rows asked for.
         rows: usize,
@@ -26,10 +25,8 @@ pub enum ViewError {
         len: usize,
     },
     /// A mutable view would reach an element in two ways.
-    #[error("strides ({0}, {1}) make the rows or columns of a mutable matrix overlap")]
     Overlap(usize, usize),
     /// A sub-matrix reaches outside its matrix.
-    #[error("rows {rows:?} and columns {cols:?} are outside the {}×{} matrix", shape.0, shape.1)]
     OutOfBounds {
         /// The rows asked for.
         rows: Range<usize>,
@@ -39,6 +36,26 @@ pub enum ViewError {
         shape: (usize, usize),
     },
 }
+
+impl fmt::Display for ViewError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::TooShort { rows, cols, len } => write!(
+                f,
+                "a {rows}×{cols} matrix with these strides does not fit in {len} elements"
+            ),
+            Self::Overlap(down, across) => write!(
+                f,
+                "strides ({down}, {across}) make the rows or columns of a mutable matrix overlap"
+            ),
+            Self::OutOfBounds { rows, cols, shape: (m, n) } => {
+                write!(f, "rows {rows:?} and columns {cols:?} are outside the {m}×{n} matrix")
+            }
+        }
+    }
+}
+
+impl std::error::Error for ViewError {}
 
 /// A matrix to read. It may stand for the conjugate of what is stored.
 #[derive(Clone, Copy)]
