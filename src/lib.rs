@@ -40,14 +40,55 @@ pub use tilerun_algorithms::{
     Context, DEFAULT_TILE_SIZE, Error, Fallback, Norm, Pivoting, Refinement, Result, Shared,
     Structure, Symmetric, TileMatrix, Tiles, dense, graph,
 };
-pub use tilerun_host_backend as host;
 pub use tilerun_host_backend::global;
 #[cfg(feature = "mpi")]
+#[doc(inline)]
 pub use tilerun_mpi_backend as mpi;
-pub use tilerun_runtime as runtime;
 pub use tilerun_runtime::{Handle, Runtime, Scope, overwrite_all, read_all, write_all};
+#[doc(inline)]
 pub use tilerun_spe_backend as spe;
 pub use tilerun_tile_kernels::{
     C32, C64, Diagonal, Isa, IsaError, Layout, MatMut, MatRef, Part, Real, Scalar, Side, Transpose,
     Triangle, Triangular, ViewError,
 };
+
+/// Runs task graphs on the cores of this machine.
+///
+/// The thread that opens a scope is its worker 0. The other workers are threads that start with
+/// the first scope, serve every open scope, and sleep when none has a task for them.
+///
+/// ```
+/// let runtime = tilerun::host::Builder::new().threads(2).build();
+/// let lu = tilerun::Lu::with(&runtime, &[[0.0, 2.0], [1.0, 1.0]], tilerun::Pivoting::Partial)?;
+/// assert_eq!(lu.pivots()?, [1, 1]);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
+pub mod host {
+    pub use tilerun_host_backend::{
+        Builder, DEFAULT_WINDOW, MAX_THREADS, Place, Topology, default_threads,
+    };
+}
+
+/// The task runtime.
+///
+/// A program opens a [`Scope`], shares its data as [`Handle`]s, and submits tasks that say which
+/// handles they read and write. The result is that of running the tasks in submission order; those
+/// that do not conflict run at the same time.
+///
+/// ```
+/// let (mut x, mut y) = (3, 4);
+/// tilerun::global().scope(|s| {
+///     let (x, y) = (s.share(&mut x), s.share(&mut y));
+///     s.task("double").run(x.write(), |x| *x *= 2);
+///     s.task("add").run((x.read(), y.write()), |(x, y)| *y += *x);
+/// })?;
+/// assert_eq!(y, 10);
+/// # Ok::<(), tilerun::runtime::Error>(())
+/// ```
+pub mod runtime {
+    pub use tilerun_runtime::{
+        BoxError, Buffer, Error, Fault, Handle, Home, Label, Operands, OutOfMemory, POOL_CAP_BYTES,
+        Pod, Policy, Precision, Recorder, Refusal, Runtime, Scope, TaskBuilder, TaskId, operands,
+        overwrite_all, policy, read_all, record, trim_pool, with_scratch, write_all,
+    };
+}

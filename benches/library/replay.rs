@@ -4,9 +4,10 @@ use std::num::NonZeroUsize;
 
 use serde_json::json;
 use tilerun::Runtime;
-use tilerun::host::{self, DEFAULT_WINDOW, Host};
-use tilerun::runtime::backend::{Backend, Graph, Session};
+use tilerun::host::{self, DEFAULT_WINDOW};
 use tilerun::runtime::{Error, Recorder};
+use tilerun_host_backend::Host;
+use tilerun_runtime::backend::{Backend, Graph, Session};
 use tilerun_traces::Replay;
 
 use crate::table::{Table, Target};

@@ -1,8 +1,8 @@
 //! A policy of one's own, which beats the static pipeline by knowing the shape of the graph.
 
 use tilerun::runtime::Policy;
-use tilerun::runtime::backend::{Rank, Task};
 use tilerun::runtime::policy::Locality;
+use tilerun::runtime::policy::{Rank, Task};
 
 /// Tasks whose indices add up to within this many share a priority, so that chains stay together.
 /// Of 2, 3, 4 and 8, this did best on Cholesky.

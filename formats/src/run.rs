@@ -11,6 +11,7 @@ pub enum Direction {
 
 /// Neighbouring entries of one row or column. An entry of a sparse file is a run of one.
 #[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
 pub struct Run<'a, T> {
     /// The row of the first entry, from 0.
     pub row: usize,

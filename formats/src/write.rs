@@ -13,6 +13,7 @@ const BUFFER: usize = 256 << 10;
 
 /// The shape of what is written.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Shape {
     /// Rows and columns.
     Matrix(usize, usize),

@@ -7,8 +7,7 @@ use bytemuck::pod_read_unaligned;
 use mpi::environment::{Threading, processor_name, threading_support};
 use mpi::traits::Communicator;
 use tilerun_host_backend::{Builder, Host, Topology};
-use tilerun_runtime::backend::{Backend, Graph, Session};
-use tilerun_runtime::record::now;
+use tilerun_runtime::backend::{Backend, Graph, Session, now};
 use tilerun_runtime::{Home, Runtime};
 
 use crate::channel::{Channel, check_thread};

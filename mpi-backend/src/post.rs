@@ -6,8 +6,7 @@
 use std::ptr::NonNull;
 
 use tilerun_host_backend::HostSession;
-use tilerun_runtime::backend::{DataId, Graph, Mode, Ready, Ticket};
-use tilerun_runtime::record::now;
+use tilerun_runtime::backend::{DataId, Graph, Mode, Ready, Ticket, now};
 
 use crate::Traffic;
 use crate::channel::{Channel, Requests, TAGS};

@@ -2,7 +2,8 @@
 
 use std::collections::HashMap;
 
-use tilerun_runtime::record::{Log, Span, Track, Transfer, now};
+use tilerun_runtime::backend::{Log, Span, now};
+use tilerun_runtime::record::{Track, Transfer};
 
 use crate::channel::Channel;
 use crate::post::Letter;

@@ -2,10 +2,28 @@
 //!
 //! A policy only answers questions, so the same one serves every back end. It cannot change a
 //! result. If it panics the process aborts, since tasks that borrow the stack are in flight.
+//!
+//! ```
+//! # mod tilerun { pub use tilerun_runtime as runtime; }
+//! use tilerun::runtime::policy::{Policy, Rank, Task};
+//!
+//! struct LongestFirst;
+//!
+//! impl Policy for LongestFirst {
+//!     fn name(&self) -> &str {
+//!         "longest first"
+//!     }
+//!
+//!     fn rank(&self, task: &Task) -> Rank {
+//!         Rank::new(task.cost().log2() as i32, task.number())
+//!     }
+//! }
+//! ```
 
 use std::sync::Arc;
 
-use crate::backend::{Rank, Task};
+#[doc(inline)]
+pub use crate::backend::{Data, Mode, Operand, Rank, Task};
 
 /// Decides where and in which order tasks run. The defaults are those of [`Priority`].
 pub trait Policy: Send + Sync + 'static {
@@ -102,7 +120,7 @@ impl Policy for Static {
 }
 
 /// The names of the built-in policies, the default first.
-pub const NAMES: [&str; 4] = ["locality", "priority", "fifo", "static"];
+pub const NAMES: &[&str] = &["locality", "priority", "fifo", "static"];
 
 /// The built-in policy with one of the [`NAMES`].
 pub fn by_name(name: &str) -> Option<Arc<dyn Policy>> {

@@ -64,7 +64,7 @@ pub struct Machine {
 
 impl Machine {
     /// The names of the built-in machines.
-    pub const NAMES: [&str; 4] = ["ps3", "cell", "qs20", "qs22"];
+    pub const NAMES: &[&str] = &["ps3", "cell", "qs20", "qs22"];
 
     /// What the description of `cell` starts from. It gives every setting.
     const BLANK: Self = Self {

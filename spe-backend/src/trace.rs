@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use tilerun_runtime::backend::Task;
-use tilerun_runtime::record::{Clock, Log, Span, Track, Transfer};
+use tilerun_runtime::backend::{Log, Span, Task};
+use tilerun_runtime::record::{Clock, Track, Transfer};
 
 use crate::clock::Nanos;
 

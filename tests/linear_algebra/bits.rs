@@ -52,7 +52,7 @@ fn any_number_of_threads_gives_the_same_bits() {
 #[test]
 fn any_policy_and_any_grain_give_the_same_bits() {
     let want = results::<f64>(&Runtime::inline());
-    for (name, grain) in policy::NAMES.into_iter().zip([1, 2, 5, 64]) {
+    for (name, grain) in policy::NAMES.iter().zip([1, 2, 5, 64]) {
         let runtime = host::Builder::new()
             .threads(3)
             .shared_policy(policy::by_name(name).unwrap())
@@ -70,7 +70,7 @@ fn the_modelled_cell_gives_the_same_bits() {
         builder.shared_policy(policy::by_name(name).unwrap()).build().unwrap()
     };
     let want = results::<f64>(&Runtime::inline());
-    for (machine, name) in spe::Machine::NAMES.into_iter().zip(policy::NAMES) {
+    for (machine, name) in spe::Machine::NAMES.iter().zip(policy::NAMES) {
         let model = on(machine, name);
         assert!(results::<f64>(model.runtime()) == want, "{name}");
         let report = model.take_report();

@@ -123,7 +123,7 @@ fn any_schedule_gives_the_same_bits() {
             SingularValues::with(Context::new(runtime, NonZeroUsize::new(16).unwrap()), &a).unwrap()
         };
         let want = values(&Runtime::inline());
-        for (name, threads) in policy::NAMES.into_iter().zip([2, 7, 1, 3]) {
+        for (name, threads) in policy::NAMES.iter().zip([2, 7, 1, 3]) {
             let builder = host::Builder::new().threads(threads).grain(threads).window(50);
             let runtime = builder.shared_policy(policy::by_name(name).unwrap()).build();
             assert!(values(&runtime) == want, "{name}");

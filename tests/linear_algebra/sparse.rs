@@ -191,7 +191,7 @@ fn any_schedule_gives_the_same_bits_and_a_small_backward_error() {
     let (x, mut residual) = (solve(&Runtime::inline()), b.clone());
     a.multiply_add(-1.0, x.as_matrix(), residual.as_matrix_mut()).unwrap();
     assert!(plain(&residual).norm() < 1e-15 * a.norm() * plain(&x).norm());
-    for (name, threads) in policy::NAMES.into_iter().zip([2, 7, 1, 3]) {
+    for (name, threads) in policy::NAMES.iter().zip([2, 7, 1, 3]) {
         let builder = host::Builder::new().threads(threads).window(50);
         assert!(
             solve(&builder.shared_policy(policy::by_name(name).unwrap()).build()) == x,

@@ -35,7 +35,7 @@ pub(crate) fn setting(record: &Record) -> String {
 pub(crate) fn clock_name(clock: Clock) -> &'static str {
     match clock {
         Clock::Wall => "measured",
-        Clock::Modelled => "modelled",
+        _ => "modelled",
     }
 }
 

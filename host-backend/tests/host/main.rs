@@ -17,9 +17,7 @@ use tilerun_runtime::{Runtime, policy};
 
 /// A builder for each built-in policy.
 fn each_policy() -> impl Iterator<Item = Builder> {
-    policy::NAMES
-        .into_iter()
-        .map(|name| Builder::new().shared_policy(policy::by_name(name).unwrap()))
+    policy::NAMES.iter().map(|name| Builder::new().shared_policy(policy::by_name(name).unwrap()))
 }
 
 fn host(threads: usize) -> Runtime {

@@ -13,7 +13,7 @@ use super::{
     Data, DataId, Description, Draft, Failure, Mode, Ready, Reuse, Role, Task, Ticket, Worker,
 };
 use crate::operands::Request;
-use crate::record::{Log, Recorder};
+use crate::record::Recorder;
 use crate::{Error, Refusal, Runtime, TaskId};
 
 /// Finding the finished tasks takes cache lines from the workers. When it frees less than one slot

@@ -1,5 +1,8 @@
 //! What a back end implements, and the graph that it drives.
 //!
+//! This interface may change in any release, so a back end of your own pins this crate with `=`.
+//! Only what [`policy`](crate::policy) exports of it is stable.
+//!
 //! A task passes through three tokens, none of which can be copied:
 //!
 //! 1. The scope hands [`Session::submit`] a [`Draft`]. The back end may add [transfers] before
@@ -38,6 +41,7 @@ pub use task::{Done, Draft, Ready, Reuse, Role, Task};
 pub use worker::Worker;
 pub(crate) use worker::in_task;
 
+pub use crate::record::log::{Log, Span, now};
 use crate::{Error, Home};
 
 /// A chain this long makes the cost of a task small beside its work, and leaves tasks enough.

@@ -14,9 +14,9 @@ use smallvec::SmallVec;
 use super::failure::Failures;
 use super::link::Links;
 use super::table::{Table, prefetch};
-use super::{Data, Done, Operand, Ready, Reuse, Role, drop_quietly};
+use super::{Data, Done, Operand, Ready, Reuse, Role, Span, drop_quietly, now};
 use crate::Error;
-use crate::record::{Recorder, Span, now};
+use crate::record::Recorder;
 
 /// The cost that a worker lets build up before it tells the recorder: milliseconds of arithmetic.
 const REPORTED_FLOPS: u64 = 100_000_000;

@@ -15,10 +15,9 @@
 //!
 //! All times are in nanoseconds.
 
-mod log;
+pub(crate) mod log;
 mod recorder;
 
-pub use log::{Log, Span, now};
 pub use recorder::Recorder;
 
 /// The schedule of one or more scopes, with time counted from the first submission.
@@ -41,6 +40,7 @@ pub struct Record {
 
 /// Where times come from.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Clock {
     /// They were measured.
     #[default]

@@ -3,7 +3,8 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::{Clock, Log, Record, Run, Transfer};
+use super::log::Log;
+use super::{Clock, Record, Run, Transfer};
 use crate::Runtime;
 
 /// Collects the scopes of a [recording](Runtime::recording) runtime. Clones share what they hold.

@@ -4,7 +4,8 @@ use tilerun_spe_backend::{Builder, Machine};
 
 #[test]
 fn the_built_in_machines_have_their_spes() {
-    assert_eq!(Machine::NAMES.map(|name| Machine::named(name).unwrap().spes()), [6, 8, 16, 16]);
+    let spes = Machine::NAMES.iter().map(|name| Machine::named(name).unwrap().spes());
+    assert_eq!(spes.collect::<Vec<_>>(), [6, 8, 16, 16]);
 }
 
 #[test]

@@ -135,7 +135,7 @@ proptest! {
         // Stores so small that lines are evicted all the time, and some tasks do not fit.
         let machine: Machine = "chips = 2\nspes_per_chip = 2\nlocal_store_kib = 3\nreserve_kib = 1".parse().unwrap();
         let builder = Builder::new(machine).spes(spes);
-        let built_in = policy::NAMES.map(|name| builder.clone().shared_policy(policy::by_name(name).unwrap()));
+        let built_in = policy::NAMES.iter().map(|name| builder.clone().shared_policy(policy::by_name(name).unwrap()));
         let expected = run(&Runtime::inline(), &sizes, &steps);
         for builder in built_in.into_iter().chain([builder.clone().policy(Mixed)]) {
             let model = builder.build().unwrap();
