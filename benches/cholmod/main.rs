@@ -25,7 +25,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let lines = analysis.permutation().iter().map(|column| format!("{column}\n"));
     std::fs::write(permutation, lines.collect::<String>())?;
 
-    let factor = || timed(|| SparseCholesky::with(tilerun::global(), &analysis, &a));
+    let factor = || timed(|| SparseCholesky::with(tilerun::global(), &a, &analysis));
     let (mut cholesky, first) = factor()?;
     let mut best = first;
     for _ in 1..rounds.parse()? {

@@ -99,7 +99,7 @@ pub fn solve<T: Number>(
     let flops = T::FLOPS * (analysis.flops() + 4.0 * nonzeros as f64 * count as f64);
     let mut x: Matrix<T> = cast(b)?;
     let measured = engine.measure("sparse Cholesky", flops, || {
-        let cholesky = SparseCholesky::with(engine.context(), &analysis, &a)?;
+        let cholesky = SparseCholesky::with(engine.context(), &a, &analysis)?;
         cholesky.solve_regardless(&mut x).map(|()| cholesky)
     });
     let (cholesky, mut timing) = measured.map_err(|error| match error {

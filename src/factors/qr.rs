@@ -190,7 +190,7 @@ impl<T: Scalar> Qr<T> {
     }
 
     /// The natural logarithm of the absolute value of the determinant of R, and so of a square A.
-    pub fn log_determinant(&self) -> T::Real {
+    pub fn log_abs_determinant(&self) -> T::Real {
         self.health.log_product()
     }
 
@@ -269,8 +269,8 @@ impl<T: Scalar> Lq<T> {
     }
 
     /// The natural logarithm of the absolute value of the determinant of L, and so of a square A.
-    pub fn log_determinant(&self) -> T::Real {
-        self.0.log_determinant()
+    pub fn log_abs_determinant(&self) -> T::Real {
+        self.0.log_abs_determinant()
     }
 
     /// The factored matrix, whose lower triangle is L.

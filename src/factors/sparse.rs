@@ -29,14 +29,14 @@ pub struct SparseCholesky<T: Scalar> {
 impl<T: Scalar> SparseCholesky<T> {
     /// Orders, analyses and factors `a`. A column in an error is numbered as in `a`.
     pub fn new(a: &SparseMatrix<T>) -> Result<Self> {
-        Self::with(global(), &SparseAnalysis::new(a)?, a)
+        Self::with(global(), a, &SparseAnalysis::new(a)?)
     }
 
     /// Factors `a` on a runtime of the caller's, with the analysis of any matrix of its pattern.
     pub fn with<'r>(
         context: impl Into<Context<'r>>,
-        analysis: &SparseAnalysis,
         a: &SparseMatrix<T>,
+        analysis: &SparseAnalysis,
     ) -> Result<Self> {
         let factor = SparseFactor::new(context.into(), analysis, a)?;
         let pivots = factor.diagonal().into_iter().map(|root| root * root).collect();

@@ -161,7 +161,7 @@ fn determinants_do_not_overflow() {
     for log in [
         Cholesky::new(&a).unwrap().log_determinant(),
         flipped.log,
-        Qr::new(&a).unwrap().log_determinant(),
+        Qr::new(&a).unwrap().log_abs_determinant(),
     ] {
         assert!(f64::abs(log - want) < 1e-9);
     }

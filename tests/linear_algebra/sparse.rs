@@ -59,7 +59,7 @@ fn factors_and_solves<T: Scalar>(seed: u64) {
             _ => SparseAnalysis::with_permutation(&a, &shuffled).unwrap(),
         };
         let context = Context::new(global(), NonZeroUsize::new(rng.pick(&[1, 3, 8, 64])).unwrap());
-        let cholesky = SparseCholesky::with(context, &analysis, &a).unwrap();
+        let cholesky = SparseCholesky::with(context, &a, &analysis).unwrap();
 
         let (l, p) = (plain(&dense(n, cholesky.l())), analysis.permutation());
         let permuted = Plain::new(n, n, |i, j| whole.at(p[i], p[j]));
@@ -113,11 +113,11 @@ fn an_analysis_serves_new_values_and_refuses_another_pattern() {
     let (n, mut entries) = laplacian(&[9, 7]);
     let first = SparseCholesky::new(&lower(n, &entries)).unwrap();
     entries.iter_mut().for_each(|entry| entry.2 *= 4.0);
-    let second = SparseCholesky::with(global(), first.analysis(), &lower(n, &entries)).unwrap();
+    let second = SparseCholesky::with(global(), &lower(n, &entries), first.analysis()).unwrap();
     assert!(first.l().map(|(i, j, x)| (i, j, 2.0 * x)).eq(second.l()));
 
     *entries.last_mut().unwrap() = (n - 1, 0, -1.0);
-    let error = SparseCholesky::with(global(), first.analysis(), &lower(n, &entries)).unwrap_err();
+    let error = SparseCholesky::with(global(), &lower(n, &entries), first.analysis()).unwrap_err();
     assert!(error.to_string().contains("pattern"), "{error}");
 }
 
@@ -186,7 +186,7 @@ fn any_schedule_gives_the_same_bits_and_a_small_backward_error() {
     let analysis = SparseAnalysis::new(&a).unwrap();
     let solve = |runtime: &Runtime| {
         let context = Context::new(runtime, NonZeroUsize::new(32).unwrap());
-        SparseCholesky::with(context, &analysis, &a).unwrap().solve(&b).unwrap()
+        SparseCholesky::with(context, &a, &analysis).unwrap().solve(&b).unwrap()
     };
     let (x, mut residual) = (solve(&Runtime::inline()), b.clone());
     a.multiply_add(-1.0, x.as_matrix(), residual.as_matrix_mut()).unwrap();
