@@ -1,7 +1,7 @@
 //! Everything that goes to the terminal: results, messages and the progress bar.
 
 use crate::failure::{Failure, Result};
-use crate::ranks;
+use crate::place;
 use anstyle::{AnsiColor, Style};
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 use std::fmt::Display;
@@ -31,7 +31,7 @@ fn work() -> MutexGuard<'static, Option<Work>> {
 
 /// Prints a line to standard output.
 pub fn print(text: impl Display) -> Result<()> {
-    if !ranks::leads() {
+    if !place::leads() {
         return Ok(());
     }
     end_progress();
@@ -51,7 +51,7 @@ pub fn error(message: impl Display) {
 }
 
 fn say(kind: &str, colour: AnsiColor, message: impl Display) {
-    if !ranks::leads() {
+    if !place::leads() {
         return;
     }
     end_progress();
@@ -63,7 +63,7 @@ fn say(kind: &str, colour: AnsiColor, message: impl Display) {
 
 /// Whether there is a terminal to show progress on.
 pub fn shows_progress() -> bool {
-    ranks::leads() && io::stderr().is_terminal()
+    place::leads() && io::stderr().is_terminal()
 }
 
 /// Shows that the work called `label` has come to `done`, between 0 and 1. Another label, or a

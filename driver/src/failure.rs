@@ -1,9 +1,7 @@
-//! The ways a run ends early, and their exit statuses.
+//! The ways a run ends early.
 
-use crate::{console, ranks};
 use std::fmt::Display;
 use std::io;
-use std::process::ExitCode;
 
 pub type Result<T> = std::result::Result<T, Failure>;
 
@@ -16,6 +14,7 @@ pub enum Failure {
     /// Whoever read standard output has had enough, which is no fault.
     ClosedPipe,
     /// Another rank has failed, and will say why.
+    #[cfg_attr(not(feature = "mpi"), expect(dead_code))]
     Elsewhere,
 }
 
@@ -26,17 +25,6 @@ impl Failure {
             io::ErrorKind::BrokenPipe => Self::ClosedPipe,
             _ => Self::Input(format!("{target}: cannot write: {error}")),
         }
-    }
-
-    /// Tells the user, and gives the exit status.
-    pub fn report(self) -> ExitCode {
-        let (status, message) = match self {
-            Self::ClosedPipe | Self::Elsewhere => return ExitCode::SUCCESS,
-            Self::Numerical(message) => (1, message),
-            Self::Input(message) => (2, message),
-        };
-        console::error(message);
-        ExitCode::from(status)
     }
 }
 
@@ -63,7 +51,12 @@ impl From<tilerun::Error> for Failure {
             NotFinite => {
                 Self::Numerical("the matrix or its factors overflow; scale it down".into())
             }
-            other if ranks::is_elsewhere(&other) => Self::Elsewhere,
+            #[cfg(feature = "mpi")]
+            tilerun::Error::Runtime(error)
+                if matches!(error.downcast_ref(), Some(tilerun::mpi::Error::Left { .. })) =>
+            {
+                Self::Elsewhere
+            }
             other => Self::Input(other.to_string()),
         }
     }

@@ -1,7 +1,7 @@
 //! Opening matrix files, and the flags that settle how to read them.
 
 use crate::failure::{Failure, Result};
-use crate::{console, memory, ranks};
+use crate::{console, memory, place};
 use clap::builder::BoolishValueParser;
 use clap::{Args, ValueEnum};
 use std::path::Path;
@@ -76,7 +76,7 @@ pub fn is_dash(path: &Path) -> bool {
 /// Reads the header of a file, or of standard input for `-`, and says what was skipped in it.
 pub fn open(path: &Path, options: &Options) -> Result<Reader> {
     let mut source = match is_dash(path) {
-        true if !ranks::is_alone() => {
+        true if !place::is_alone() => {
             return Err(Failure::Input(
                 "standard input reaches one rank only; name a file that every rank can read".into(),
             ));

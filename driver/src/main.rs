@@ -16,10 +16,12 @@ mod factors;
 mod failure;
 mod input;
 mod memory;
+mod method;
 mod model;
 mod number;
 mod original;
 mod output;
+mod place;
 mod ranks;
 mod report;
 mod solver;
@@ -28,6 +30,7 @@ mod store;
 mod symmetry;
 
 use clap::Parser;
+use failure::Failure;
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
@@ -35,12 +38,15 @@ fn main() -> ExitCode {
     let cli = match cli::Cli::try_parse() {
         Ok(cli) => cli,
         Err(usage) => {
-            ranks::leads().then(|| usage.print());
+            place::leads().then(|| usage.print());
             return ExitCode::from(usage.exit_code() as u8);
         }
     };
-    match job.conclude(cli.command.run()) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(failure) => failure.report(),
-    }
+    let (status, message) = match job.conclude(cli.command.run()) {
+        Ok(()) | Err(Failure::ClosedPipe | Failure::Elsewhere) => return ExitCode::SUCCESS,
+        Err(Failure::Numerical(message)) => (1, message),
+        Err(Failure::Input(message)) => (2, message),
+    };
+    console::error(message);
+    ExitCode::from(status)
 }

@@ -3,7 +3,7 @@
 
 use crate::failure::{Failure, Result};
 use crate::input::is_dash;
-use crate::{console, ranks};
+use crate::{console, place};
 use clap::ValueEnum;
 use flate2::{Compression, write::GzEncoder};
 use std::fs::{self, File};
@@ -119,7 +119,7 @@ impl Output {
 
 impl Target {
     fn check(path: &Path) -> io::Result<Self> {
-        if !ranks::leads() {
+        if !place::leads() {
             return Ok(Self::Nowhere);
         }
         if is_dash(path) || path == Path::new("/dev/stdout") {

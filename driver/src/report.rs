@@ -1,14 +1,15 @@
 //! What a command has to say, as lines for people or as one JSON object, and its schedule.
 
 use crate::console;
-use crate::engine::Timing;
 use crate::failure::Result;
+use crate::number::{Number, Precision};
 use crate::output::{self, Output, Staged};
-use clap::Args;
+use clap::{Args, ValueEnum};
 use serde::Serialize;
 use serde_json::{Map, Value};
 use std::fmt::{Display, Write};
 use std::path::PathBuf;
+use tilerun::runtime::record::Record;
 
 #[derive(Default)]
 pub struct Report {
@@ -17,6 +18,25 @@ pub struct Report {
 }
 
 impl Report {
+    /// A report that starts with the problem. `method` is its value in JSON, and `title` the same
+    /// for people, who also get `detail`.
+    pub fn of_problem<T: Number>(
+        (rows, cols): (usize, usize),
+        precision: Precision,
+        method: impl Serialize,
+        title: &str,
+        detail: &str,
+    ) -> Self {
+        let mut report = Self::default();
+        let field = if T::COMPLEX { "complex" } else { "real" };
+        let arithmetic = precision.to_possible_value().expect("no precision is hidden");
+        report.line("matrix", format!("{rows}×{cols}, {field}"));
+        report.line("method", format!("{title} in {} precision{detail}", arithmetic.get_name()));
+        report.key("rows", rows).key("cols", cols).key("complex", T::COMPLEX);
+        report.key("method", method).key("precision", precision);
+        report
+    }
+
     /// Adds a line for people.
     pub fn line(&mut self, label: &str, text: impl Display) -> &mut Self {
         writeln!(self.text, "{label:<16}{text}").expect("a string takes any text");
@@ -81,12 +101,12 @@ impl Reporter {
     }
 
     /// Puts `files` and the schedule in place together, and prints the report.
-    pub fn finish(&self, report: Report, timing: &Timing, mut files: Vec<Staged>) -> Result<()> {
+    pub fn finish(&self, report: Report, schedule: &Record, mut files: Vec<Staged>) -> Result<()> {
         if let Some(trace) = &self.trace {
-            files.push(trace.stage(|out| tilerun_traces::write_chrome(&timing.schedule, out))?);
+            files.push(trace.stage(|out| tilerun_traces::write_chrome(schedule, out))?);
         }
         if let Some(graph) = &self.graph {
-            files.push(graph.stage(|out| tilerun_traces::write_dot(&timing.schedule, out))?);
+            files.push(graph.stage(|out| tilerun_traces::write_dot(schedule, out))?);
         }
         output::commit(files)?;
         if self.displaced { Ok(()) } else { report.print(self.json) }

@@ -2,8 +2,9 @@
 
 use crate::algebra::{cast, product, to_tiles};
 use crate::engine::{Engine, Timing};
-use crate::factors::{Factors, Method, minimum_norm};
+use crate::factors::{Factors, minimum_norm};
 use crate::failure::{Failure, Result};
+use crate::method::Method;
 use crate::number::{Number, Precision};
 use crate::original::Original;
 use crate::report::Report;
@@ -160,7 +161,8 @@ impl<W: Number> Solution<W> {
             std::cmp::Ordering::Less => ", minimum norm",
             std::cmp::Ordering::Equal => "",
         };
-        let mut report = self.method.report::<W>(shape, precision, goal);
+        let mut report =
+            Report::of_problem::<W>(shape, precision, self.method, self.method.name(), goal);
         if let Some(nonzeros) = self.sparse_nonzeros {
             report.line("factor", format!("sparse, with {nonzeros} nonzeros"));
             report.key("method", "sparse").key("factor_nonzeros", nonzeros);

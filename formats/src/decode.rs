@@ -2,11 +2,12 @@
 
 use crate::Source;
 use crate::error::{Error, Result};
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::read::MultiGzDecoder;
-use std::borrow::Cow;
 use std::io::{self, Cursor, Read};
+
+pub(crate) const NPY_MAGIC: &[u8] = b"\x93NUMPY";
 
 pub(crate) type Input<'a> = Box<dyn Read + 'a>;
 
@@ -45,7 +46,7 @@ pub(crate) fn open(source: &Source) -> Result<Content<'_>> {
     if head.starts_with(b"\x1F\x8B") {
         (head, input) = peek(Box::new(Gunzip(MultiGzDecoder::new(input))))?;
     }
-    if head.starts_with(crate::npy::MAGIC) {
+    if head.starts_with(NPY_MAGIC) {
         return Ok(Content::Npy(input));
     }
     let has = |at: usize, signature| head.get(at..).is_some_and(|head| head.starts_with(signature));
@@ -89,14 +90,6 @@ fn utf16(head: &[u8]) -> Option<&'static Encoding> {
         Some(UTF_16BE)
     } else {
         None
-    }
-}
-
-/// UTF-8 where it is valid, and otherwise the commonest legacy code page.
-pub(crate) fn to_text(bytes: &[u8]) -> Cow<'_, str> {
-    match std::str::from_utf8(bytes) {
-        Ok(text) => text.into(),
-        Err(_) => WINDOWS_1252.decode_without_bom_handling(bytes).0,
     }
 }
 

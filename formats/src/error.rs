@@ -88,7 +88,7 @@ pub(crate) fn quote(bytes: &[u8]) -> String {
     while end < bytes.len() && end > 4 * LONGEST && bytes[end] & 0xC0 == 0x80 {
         end -= 1;
     }
-    let text = crate::decode::to_text(&bytes[..end]);
+    let text = crate::legacy::to_text(&bytes[..end]);
     let mut chars = text.chars().map(|c| if c.is_control() { ' ' } else { c });
     let shown: String = chars.by_ref().take(LONGEST).collect();
     format!("'{shown}{}'", if chars.next().is_some() { "…" } else { "" })

@@ -23,6 +23,7 @@ mod decode;
 mod element;
 mod error;
 mod header;
+mod legacy;
 mod market;
 mod npy;
 mod number;

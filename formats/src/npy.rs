@@ -3,15 +3,13 @@
 //! The dictionary has three keys and a fixed form, so it is read here and not by a parser of
 //! Python literals, whose time and memory a file could drive without bound.
 
-use crate::decode::{self, Content};
+use crate::decode::{self, Content, NPY_MAGIC};
 use crate::element::admit;
 use crate::error::{Error, Result, quote};
 use crate::run::{Cutter, Sink};
 use crate::{Direction, Element, Format, Header, Options, Source};
 use num_complex::Complex64;
 use std::io::{self, Read};
-
-pub(crate) const MAGIC: &[u8] = b"\x93NUMPY";
 
 /// The limit of the format's first version, and far more than a matrix needs.
 const LONGEST_DICTIONARY: usize = 65535;
@@ -101,7 +99,7 @@ fn dictionary(input: &mut dyn Read) -> Result<String> {
     };
     let (mut start, mut length) = ([0; 8], [0; 4]);
     fill(&mut start)?;
-    match start[MAGIC.len()] {
+    match start[NPY_MAGIC.len()] {
         1 => fill(&mut length[..2])?,
         2 | 3 => fill(&mut length)?,
         version => return Err(Error::new(format!("NumPy format version {version} is not known"))),

@@ -1,7 +1,7 @@
 //! Numbers as programs and people write them.
 
 use crate::Decimal;
-use crate::decode::to_text;
+use crate::legacy::to_text;
 use num_complex::Complex64;
 
 /// A cell that holds a number.

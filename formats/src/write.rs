@@ -113,9 +113,9 @@ fn npy_header<T: Element>(out: &mut impl Write, shape: Shape) -> io::Result<()> 
     let (kind, size) = (if T::IMAGINARY { 'c' } else { 'f' }, size_of::<T>());
     let dictionary =
         format!("{{'descr': '<{kind}{size}', 'fortran_order': True, 'shape': {shape}, }}");
-    let before = crate::npy::MAGIC.len() + 4;
+    let before = crate::decode::NPY_MAGIC.len() + 4;
     let length = (before + dictionary.len() + 1).next_multiple_of(NPY_ALIGNMENT) - before;
-    out.write_all(crate::npy::MAGIC)?;
+    out.write_all(crate::decode::NPY_MAGIC)?;
     out.write_all(&[1, 0])?;
     out.write_all(&(length as u16).to_le_bytes())?;
     writeln!(out, "{dictionary:width$}", width = length - 1)

@@ -3,8 +3,9 @@
 mod cholesky;
 
 use crate::engine::{Engine, EngineFlags, Timing};
-use crate::factors::{Factors, Method};
+use crate::factors::Factors;
 use crate::failure::{Failure, Result};
+use crate::method::Method;
 use crate::number::{Number, Precision, with_number};
 use crate::original::{Original, Random, parse_shape};
 use crate::report::{Report, ReportFlags};
@@ -91,7 +92,7 @@ impl Bench {
                 with_number!(self.precision, self.complex, T => self.table::<T>(&engine, &mut report))?
             }
         };
-        reporter.finish(report, &timing, Vec::new())
+        reporter.finish(report, &timing.schedule, Vec::new())
     }
 
     /// The median of `runs`, unless the user has said how many.

@@ -1,15 +1,16 @@
 //! `tilerun factor`.
 
+use super::common::CommonFlags;
 use crate::algebra::cast;
 use crate::check::{Residual, describe_rcond};
-use crate::engine::{Engine, EngineFlags};
-use crate::factors::{Factors, Method};
+use crate::engine::Engine;
+use crate::factors::Factors;
 use crate::failure::{Failure, Result};
-use crate::input::TextFlags;
+use crate::method::Method;
 use crate::number::{Number, Precision, with_number};
-use crate::original::{Original, Random, RandomFlags};
+use crate::original::{Original, Random};
 use crate::output::FormatName;
-use crate::report::{ReportFlags, Reporter};
+use crate::report::{Report, Reporter};
 use crate::store::Destination;
 use clap::Args;
 use std::path::PathBuf;
@@ -46,13 +47,7 @@ pub struct Factor {
     #[arg(long, value_enum, default_value_t, hide_possible_values = true)]
     precision: Precision,
     #[command(flatten)]
-    random: RandomFlags,
-    #[command(flatten)]
-    engine: EngineFlags,
-    #[command(flatten)]
-    report: ReportFlags,
-    #[command(flatten)]
-    text: TextFlags,
+    common: CommonFlags,
 }
 
 impl Factor {
@@ -62,12 +57,12 @@ impl Factor {
                 "--precision mixed refines a solution; factors are in f64 or f32".into(),
             ));
         }
-        let reporter = self.report.prepare(None)?;
-        let engine = self.engine.start(reporter.needs_schedule())?;
-        let mut options = self.text.options(engine.threads);
-        options.finite = true;
-        let original =
-            self.random.open(self.a.as_deref(), self.method == Method::Cholesky, &options)?;
+        let (engine, reporter, options) = self.common.start(None)?;
+        let original = self.common.random.open(
+            self.a.as_deref(),
+            self.method == Method::Cholesky,
+            &options,
+        )?;
         self.method.check_shape(&original)?;
         with_number!(self.precision, original.is_complex(), T => self.factor::<T>(&engine, &original, &reporter))
     }
@@ -92,7 +87,7 @@ impl Factor {
                 Factors::new(method, a)
             })?;
         let timing = timing.of_factorization();
-        let mut report = method.report::<T>(shape, precision, "");
+        let mut report = Report::of_problem::<T>(shape, precision, method, method.name(), "");
         engine.describe(&mut report);
         timing.describe(&mut report);
         if let Some(rcond) = factors.rcond()? {
@@ -114,7 +109,7 @@ impl Factor {
             format!("{:.1e}, on {PROBES} probe vectors", residual.backward),
         );
         report.key("residual", residual.backward);
-        reporter.finish(report, &timing, files)
+        reporter.finish(report, &timing.schedule, files)
     }
 
     fn peak_bytes<T: Number>(&self, engine: &Engine, original: &Original) -> f64 {

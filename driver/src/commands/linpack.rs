@@ -2,8 +2,8 @@
 
 use crate::check::Residual;
 use crate::engine::EngineFlags;
-use crate::factors::Method;
 use crate::failure::{Failure, Result};
+use crate::method::Method;
 use crate::number::{Number, Precision, with_number};
 use crate::original::{Original, Random};
 use crate::report::ReportFlags;
@@ -66,7 +66,7 @@ impl Linpack {
             format!("{scaled:.4}, {}", if passed { "PASSED" } else { "FAILED" }),
         );
         report.key("scaled_residual", scaled).key("passed", passed).key("rcond", solution.rcond);
-        let printed = reporter.finish(report, &solution.timing, Vec::new());
+        let printed = reporter.finish(report, &solution.timing.schedule, Vec::new());
         if passed {
             printed
         } else {

@@ -1,6 +1,7 @@
 //! One module for each command.
 
 mod bench;
+mod common;
 mod convert;
 mod factor;
 mod info;

@@ -1,15 +1,16 @@
 //! `tilerun solve`.
 
+use super::common::CommonFlags;
 use crate::algebra::cast;
 use crate::check::{Residual, describe_rcond};
-use crate::engine::{Engine, EngineFlags};
-use crate::factors::{Method, thin_bytes};
+use crate::engine::Engine;
 use crate::failure::{Failure, Result};
-use crate::input::{self, TextFlags, is_dash};
+use crate::input::{self, is_dash};
+use crate::method::{Method, thin_bytes};
 use crate::number::{Number, Precision, with_number};
-use crate::original::{Original, RandomFlags};
+use crate::original::Original;
 use crate::output::{FormatName, Output};
-use crate::report::{Report, ReportFlags, Reporter};
+use crate::report::{Report, Reporter};
 use crate::solver::{Solution, System};
 use crate::store::Stored;
 use crate::{console, sparse};
@@ -68,13 +69,7 @@ pub struct Solve {
     #[arg(long, value_name = "DIR", conflicts_with_all = ["method", "precision"])]
     factors: Option<PathBuf>,
     #[command(flatten)]
-    random: RandomFlags,
-    #[command(flatten)]
-    engine: EngineFlags,
-    #[command(flatten)]
-    report: ReportFlags,
-    #[command(flatten)]
-    text: TextFlags,
+    common: CommonFlags,
 }
 
 /// What is the same whether the factors are computed or read.
@@ -91,8 +86,8 @@ impl Solve {
         let (a_path, b_path) = self.paths()?;
         let output =
             self.output.as_deref().map(|path| Output::for_matrix(path, self.format)).transpose()?;
-        let reporter = self.report.prepare(output.as_ref().map(|(output, _)| output))?;
-        let engine = self.engine.start(reporter.needs_schedule())?;
+        let (engine, reporter, mut options) =
+            self.common.start(output.as_ref().map(|(output, _)| output))?;
         let stored =
             self.factors.as_deref().map(|folder| Stored::open(folder, &engine)).transpose()?;
         let (method, precision) = match &stored {
@@ -100,11 +95,9 @@ impl Solve {
             None => (self.method.method(), self.precision),
         };
 
-        let mut options = self.text.options(engine.threads);
-        options.finite = true;
-        let has_a = stored.is_none() || a_path.is_some() || self.random.random.is_some();
+        let has_a = stored.is_none() || a_path.is_some() || self.common.random.random.is_some();
         let a = has_a
-            .then(|| self.random.open(a_path, method == Some(Method::Cholesky), &options))
+            .then(|| self.common.random.open(a_path, method == Some(Method::Cholesky), &options))
             .transpose()?;
         options.expect_decimal_commas =
             matches!(&a, Some(Original::File(a)) if a.header().decimal == Decimal::Comma);
@@ -123,7 +116,7 @@ impl Solve {
     /// The files of A and B. A lone file is B if A comes from elsewhere.
     fn paths(&self) -> Result<(Option<&Path>, Option<&Path>)> {
         let usage = |message: &str| Err(Failure::Input(message.into()));
-        let (random, factors) = (self.random.random.is_some(), self.factors.is_some());
+        let (random, factors) = (self.common.random.random.is_some(), self.factors.is_some());
         match (self.a.as_deref(), self.b.as_deref()) {
             (Some(_), Some(_)) if random => usage("--random takes the place of A, so name B alone"),
             (Some(a), Some(b)) if is_dash(a) && is_dash(b) => {
@@ -279,7 +272,7 @@ impl Job {
         } else {
             show(x, &mut report);
         }
-        self.reporter.finish(report, timing, files)
+        self.reporter.finish(report, &timing.schedule, files)
     }
 }
 

@@ -1,13 +1,13 @@
 //! `tilerun svd`.
 
-use crate::engine::{Engine, EngineFlags};
+use super::common::CommonFlags;
+use crate::engine::Engine;
 use crate::failure::{Failure, Result};
-use crate::input::TextFlags;
 use crate::number::{Number, Precision, with_number};
-use crate::original::{Original, RandomFlags};
+use crate::original::Original;
 use crate::output::{FormatName, Output};
-use crate::report::{Report, ReportFlags, Reporter};
-use clap::{Args, ValueEnum};
+use crate::report::{Report, Reporter};
+use clap::Args;
 use std::path::PathBuf;
 use tilerun::{Real, SingularValues, Structure};
 use tilerun_formats::{Element, Format, Shape, write_dense};
@@ -41,13 +41,7 @@ pub struct Svd {
     #[arg(long, value_name = "SIZE", value_parser = parse_tolerance)]
     tolerance: Option<f64>,
     #[command(flatten)]
-    random: RandomFlags,
-    #[command(flatten)]
-    engine: EngineFlags,
-    #[command(flatten)]
-    report: ReportFlags,
-    #[command(flatten)]
-    text: TextFlags,
+    common: CommonFlags,
 }
 
 fn parse_tolerance(text: &str) -> std::result::Result<f64, &'static str> {
@@ -64,11 +58,9 @@ impl Svd {
         }
         let output =
             self.output.as_deref().map(|path| Output::for_matrix(path, self.format)).transpose()?;
-        let reporter = self.report.prepare(output.as_ref().map(|(output, _)| output))?;
-        let engine = self.engine.start(reporter.needs_schedule())?;
-        let mut options = self.text.options(engine.threads);
-        options.finite = true;
-        let original = self.random.open(self.a.as_deref(), false, &options)?;
+        let (engine, reporter, options) =
+            self.common.start(output.as_ref().map(|(output, _)| output))?;
+        let original = self.common.random.open(self.a.as_deref(), false, &options)?;
         with_number!(self.precision, original.is_complex(), T => self.find::<T>(&engine, &original, &reporter, output))
     }
 
@@ -90,13 +82,8 @@ impl Svd {
         let (singular, timing) =
             engine.measure("singular values", flops, || SingularValues::from_tiles(a))?;
 
-        let mut report = Report::default();
-        let precision = self.precision.to_possible_value().expect("no precision is hidden");
-        let field = if T::COMPLEX { "complex" } else { "real" };
-        report.line("matrix", format!("{rows}×{cols}, {field}"));
-        report.line("method", format!("singular values in {} precision", precision.get_name()));
-        report.key("rows", rows).key("cols", cols).key("complex", T::COMPLEX);
-        report.key("method", "svd").key("precision", self.precision);
+        let mut report =
+            Report::of_problem::<T>(shape, self.precision, "svd", "singular values", "");
         engine.describe(&mut report);
         timing.describe(&mut report);
         self.describe(&singular, &mut report);
@@ -113,7 +100,7 @@ impl Svd {
         } else {
             show(&values.iter().map(|value| value.to_f64()).collect::<Vec<_>>(), &mut report);
         }
-        reporter.finish(report, &timing, files)
+        reporter.finish(report, &timing.schedule, files)
     }
 
     fn describe<R: Real>(&self, singular: &SingularValues<R>, report: &mut Report) {

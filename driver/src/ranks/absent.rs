@@ -5,18 +5,6 @@ use crate::failure::{Failure, Result};
 use crate::report::Report;
 use tilerun::{Runtime, host};
 
-pub fn leads() -> bool {
-    true
-}
-
-pub fn is_alone() -> bool {
-    true
-}
-
-pub fn is_elsewhere(_: &tilerun::Error) -> bool {
-    false
-}
-
 pub struct Job;
 
 impl Job {

@@ -5,37 +5,18 @@
 
 use super::Sent;
 use crate::failure::{Failure, Result};
+use crate::place::PLACE;
 use crate::report::Report;
 use std::cell::RefCell;
-use std::sync::OnceLock;
 use tilerun::mpi::bindings::environment::Universe;
 use tilerun::mpi::bindings::topology::SimpleCommunicator;
 use tilerun::mpi::bindings::{Threading, initialize_with_threading};
 use tilerun::mpi::{self, Mpi};
 use tilerun::{Runtime, host};
 
-/// This process's rank, and the number of ranks.
-static PLACE: OnceLock<(usize, usize)> = OnceLock::new();
-
 thread_local! {
     /// Joins the ranks before and after the back end that the flags describe.
     static CONTROL: RefCell<Option<Mpi>> = const { RefCell::new(None) };
-}
-
-/// Whether this process prints and writes files.
-pub fn leads() -> bool {
-    PLACE.get().is_none_or(|&(rank, _)| rank == 0)
-}
-
-/// Whether no other process runs the command.
-pub fn is_alone() -> bool {
-    PLACE.get().is_none_or(|&(_, ranks)| ranks == 1)
-}
-
-/// Whether all that `error` says is that another rank has failed.
-pub fn is_elsewhere(error: &tilerun::Error) -> bool {
-    let tilerun::Error::Runtime(error) = error else { return false };
-    matches!(error.downcast_ref(), Some(mpi::Error::Left { .. }))
 }
 
 fn refused(error: mpi::Error) -> Failure {

@@ -2,14 +2,14 @@
 
 #[cfg_attr(not(feature = "mpi"), path = "absent.rs")]
 mod job;
+mod sent;
 
-pub use job::{Job, Ranks, is_alone, is_elsewhere, leads};
+pub use job::{Job, Ranks};
+pub use sent::Sent;
 
 use crate::failure::{Failure, Result};
-use crate::report::Report;
 use clap::Args;
 use tilerun::host;
-use tilerun_formats::Size;
 
 #[derive(Args)]
 pub struct RankFlags {
@@ -31,24 +31,5 @@ impl RankFlags {
             (false, None) => Ok(None),
             (false, Some(_)) => Err(Failure::Input("--grid needs --backend mpi".into())),
         }
-    }
-}
-
-/// What all ranks together have sent.
-#[derive(Clone, Copy)]
-pub struct Sent {
-    pub messages: u64,
-    pub bytes: u64,
-}
-
-impl Sent {
-    pub fn since(self, before: Self) -> Self {
-        Self { messages: self.messages - before.messages, bytes: self.bytes - before.bytes }
-    }
-
-    pub fn describe(&self, report: &mut Report) {
-        let Self { messages, bytes } = *self;
-        report.line("sent", format!("{} in {messages} messages", Size(bytes as f64)));
-        report.key("bytes_sent", bytes).key("messages", messages);
     }
 }

@@ -6,7 +6,7 @@ mod write;
 pub use read::Stored;
 pub use write::Destination;
 
-use crate::factors::Method;
+use crate::method::Method;
 use crate::number::Precision;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;

@@ -3,9 +3,10 @@
 use super::{FORMAT, MANIFEST, Manifest, Signature, VERSION};
 use crate::algebra::{product, to_tiles};
 use crate::engine::Engine;
-use crate::factors::{Factors, Method, minimum_norm};
+use crate::factors::{Factors, minimum_norm};
 use crate::failure::{Failure, Result};
 use crate::input;
+use crate::method::Method;
 use crate::number::Number;
 use crate::original::HERMITIAN;
 use crate::solver::Solution;

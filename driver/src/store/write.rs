@@ -1,11 +1,12 @@
 //! Writing factors.
 
 use super::{FORMAT, MANIFEST, Manifest, Signature, VERSION};
-use crate::factors::{Factors, Method, row_order};
+use crate::factors::{Factors, row_order};
 use crate::failure::{Failure, Result};
+use crate::method::Method;
 use crate::number::{Number, Precision};
 use crate::output::{FormatName, Output, Staged};
-use crate::ranks;
+use crate::place;
 use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -30,8 +31,8 @@ impl Drop for Destination {
 
 impl Destination {
     pub fn new(folder: &Path, format: FormatName) -> Result<Self> {
-        let created = ranks::leads() && !folder.exists();
-        if ranks::leads() {
+        let created = place::leads() && !folder.exists();
+        if place::leads() {
             fs::create_dir_all(folder)
                 .map_err(|error| Failure::writing(folder.display(), error))?;
         }

@@ -1,12 +1,12 @@
 //! What surrounds every call: no panic gets out, and the outcome reaches `info` or `xerbla`.
 
-use std::io::Write;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use tilerun::Error;
 
-use super::{Int, Pointer, xerbla};
+use super::xerbla::{self, say};
+use super::{Int, Pointer};
 
 /// The `info` of a routine that could not finish. It is LAPACKE's code for a lack of workspace.
 const UNFINISHED: Int = -1010;
@@ -121,10 +121,4 @@ impl Entry {
         };
         position
     }
-}
-
-/// Writes a line to standard error, in one piece.
-pub(super) fn say(message: std::fmt::Arguments) {
-    // A closed standard error is no reason to panic.
-    let _ = std::io::stderr().write_all(format!("tilerun: {message}\n").as_bytes());
 }

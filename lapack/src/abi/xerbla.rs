@@ -4,11 +4,11 @@
 //! routine of the BLAS and LAPACK too.
 
 use std::ffi::{CStr, CString, c_char, c_void};
+use std::io::Write;
 use std::mem::transmute;
 use std::ptr::NonNull;
 
 use super::Int;
-use super::entry::say;
 
 type Address = NonNull<c_void>;
 
@@ -50,6 +50,12 @@ pub(super) fn cblas(name: &str, position: Int) {
     }
     // SAFETY: this is the signature of `cblas_xerbla`, and the format takes no arguments.
     unsafe { transmute::<Address, Handler>(handler)(position, c_name.as_ptr(), c"".as_ptr()) }
+}
+
+/// Writes a line to standard error, in one piece.
+pub(super) fn say(message: std::fmt::Arguments) {
+    // A closed standard error is no reason to panic.
+    let _ = std::io::stderr().write_all(format!("tilerun: {message}\n").as_bytes());
 }
 
 /// What the dynamic linker would bind `symbol` to.

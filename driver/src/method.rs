@@ -1,0 +1,139 @@
+//! Which factorization is used, what it costs, and the loading of a matrix in the form that it takes.
+
+use crate::check::ROUNDING_ASYMMETRY;
+use crate::engine::Engine;
+use crate::failure::{Failure, Result};
+use crate::number::{Number, Precision};
+use crate::original::{HERMITIAN, Original};
+use crate::{algebra, symmetry};
+use clap::ValueEnum;
+use serde::{Deserialize, Serialize};
+use tilerun::{Part, Real, Structure, TileMatrix};
+
+/// The asymmetry, in epsilons, that leaves Cholesky as accurate as LU would be.
+const HARMLESS_ASYMMETRY: f64 = 16.0;
+
+#[derive(Clone, Copy, PartialEq, ValueEnum, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Method {
+    /// A = L·Lᴴ, for a positive definite matrix
+    Cholesky,
+    /// P·A = L·U, for a square matrix
+    Lu,
+    /// A = Q·R, for any matrix
+    Qr,
+}
+
+impl Method {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Cholesky => "Cholesky",
+            Self::Lu => "LU",
+            Self::Qr => "QR",
+        }
+    }
+
+    /// What to add to the message of a failed check.
+    pub fn advice(self) -> &'static str {
+        if self == Self::Lu { "; QR is stable where the pivots of LU grow" } else { "" }
+    }
+
+    /// The operations of a factorization.
+    pub fn factor_flops<T: Number>(self, (rows, cols): (usize, usize)) -> f64 {
+        let (m, n) = (rows.max(cols) as f64, rows.min(cols) as f64);
+        T::FLOPS
+            * match self {
+                Self::Cholesky => n.powi(3) / 3.0,
+                Self::Lu => 2.0 * n.powi(3) / 3.0,
+                Self::Qr => 2.0 * n * n * (m - n / 3.0),
+            }
+    }
+
+    /// The operations of a solve for `count` right-hand sides.
+    pub fn solve_flops<T: Number>(self, (rows, cols): (usize, usize), count: usize) -> f64 {
+        let (m, n) = (rows.max(cols) as f64, rows.min(cols) as f64);
+        T::FLOPS * count as f64 * if self == Self::Qr { n * (4.0 * m - n) } else { 2.0 * n * n }
+    }
+
+    pub fn check_shape(self, original: &Original) -> Result<()> {
+        let ((rows, cols), name, method) = (original.shape(), original.name(), self.name());
+        if rows == cols || self == Self::Qr {
+            return Ok(());
+        }
+        Err(Failure::Input(format!(
+            "{name}: {method} needs a square matrix, not {rows}×{cols}; QR takes any"
+        )))
+    }
+
+    /// The matrix as this method factors it.
+    pub fn load<T: Number>(self, engine: &Engine, original: &Original) -> Result<TileMatrix<T>> {
+        let a = original.load(
+            engine,
+            if self == Self::Cholesky { original.structure() } else { Structure::General },
+        )?;
+        if self != Self::Cholesky || a.structure() == HERMITIAN {
+            return Ok(a);
+        }
+        match symmetry::find(&a, harmless::<T>().max(ROUNDING_ASYMMETRY))? {
+            Some(pair) => Err(Failure::Numerical(format!(
+                "{}: {pair}; LU does not need that",
+                original.name()
+            ))),
+            None => lower_triangle(&a),
+        }
+    }
+
+    /// The cheapest method that may work, and the matrix as that method factors it.
+    pub fn choose<T: Number>(
+        engine: &Engine,
+        original: &Original,
+    ) -> Result<(Self, TileMatrix<T>)> {
+        let a = original.load(engine, original.structure())?;
+        Ok(match original {
+            _ if a.rows() != a.cols() => (Self::Qr, a),
+            _ if a.structure() == HERMITIAN => (Self::Cholesky, a),
+            Original::File(_) if symmetry::find(&a, harmless::<T>())?.is_none() => {
+                (Self::Cholesky, lower_triangle(&a)?)
+            }
+            _ => (Self::Lu, a),
+        })
+    }
+
+    /// The most memory that loading, factoring and checking take, with `thin` columns beside the
+    /// matrix. Without a method, it is that of the one which is tried first.
+    pub fn peak_bytes<T: Number>(
+        method: Option<Self>,
+        engine: &Engine,
+        original: &Original,
+        precision: Precision,
+        thin: usize,
+    ) -> f64 {
+        let (shape, half) = (original.shape(), original.structure() == HERMITIAN);
+        let checked = if half { 0.5 } else { 1.0 };
+        let (loaded, factored) = match method {
+            Some(Self::Cholesky) | None if half => (0.5, 0.5),
+            Some(Self::Cholesky) => (1.5, 0.5),
+            _ => (1.0, 1.0),
+        };
+        let copies =
+            f64::max(loaded, factored * if precision == Precision::Mixed { 1.5 } else { 1.0 });
+        let large =
+            f64::max(copies * engine.bytes::<T>(shape), checked * engine.bytes::<T::Wide>(shape));
+        large + thin_bytes::<T>(shape, thin)
+    }
+}
+
+/// The memory of `count` right-hand sides for a matrix of this shape, with all that comes of them.
+pub fn thin_bytes<T: Number>((rows, cols): (usize, usize), count: usize) -> f64 {
+    /// B, X and the residual, whole and in tiles.
+    const COPIES: f64 = 6.0;
+    COPIES * rows.max(cols).max(1) as f64 * count.max(1) as f64 * size_of::<T::Wide>() as f64
+}
+
+pub fn harmless<T: Number>() -> f64 {
+    HARMLESS_ASYMMETRY * T::Real::EPSILON.to_f64()
+}
+
+fn lower_triangle<T: Number>(a: &TileMatrix<T>) -> Result<TileMatrix<T>> {
+    Ok(algebra::copy(a, a.rows(), Part::Lower, HERMITIAN)?)
+}
