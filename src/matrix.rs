@@ -21,6 +21,13 @@ pub trait AsMatrixMut<T: Scalar>: AsMatrix<T> {
 }
 
 /// A matrix that owns its elements, column after column.
+///
+/// ```
+/// let mut a = tilerun::Matrix::from_fn(2, 2, |i, j| (i + 2 * j) as f64)?;
+/// a[(0, 1)] = 7.0;
+/// assert_eq!(a.as_slice(), [0.0, 1.0, 7.0, 3.0]);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 #[derive(Clone, PartialEq)]
 pub struct Matrix<T> {
     data: Vec<T>,

@@ -18,6 +18,15 @@ const SHARED_WORK: usize = 1 << 20;
 static INLINE: Runtime = Runtime::inline();
 
 /// A runtime and a tile size. Wherever one is asked for, a `&Runtime` will do.
+///
+/// ```
+/// use tilerun::{Context, Qr, global};
+///
+/// let context = Context::new(global(), 32.try_into().unwrap());
+/// let qr = Qr::with(context, &[3.0, 4.0])?;
+/// assert_eq!(qr.tiles().context().tile_size(), 32);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Context<'r> {
     runtime: &'r Runtime,

@@ -31,8 +31,9 @@ fn parse_threads(value: &str) -> Option<usize> {
 /// Configures a host runtime.
 ///
 /// ```
-/// use tilerun_host_backend::Builder;
-/// use tilerun_runtime::policy::Fifo;
+/// # mod tilerun { pub use {tilerun_host_backend as host, tilerun_runtime as runtime}; }
+/// use tilerun::host::Builder;
+/// use tilerun::runtime::policy::Fifo;
 ///
 /// let runtime = Builder::new().threads(3).policy(Fifo).build();
 /// assert_eq!((runtime.workers(), runtime.policy_name()), (3, "fifo"));

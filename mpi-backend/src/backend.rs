@@ -32,9 +32,10 @@ pub struct Traffic {
 /// with [`Error::Left`]. Ranks that submit different tasks within a scope end the job.
 ///
 /// ```no_run
-/// use tilerun_mpi_backend::bindings::{Threading, initialize_with_threading};
-/// use tilerun_mpi_backend::Mpi;
-/// use tilerun_runtime::Home;
+/// # mod tilerun { pub use {tilerun_mpi_backend as mpi, tilerun_runtime as runtime}; }
+/// use tilerun::mpi::Mpi;
+/// use tilerun::mpi::bindings::{Threading, initialize_with_threading};
+/// use tilerun::runtime::Home;
 ///
 /// let (universe, _) = initialize_with_threading(Threading::Funneled).unwrap();
 /// let runtime = Mpi::new(&universe.world())?.runtime();

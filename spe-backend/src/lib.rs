@@ -5,8 +5,9 @@
 //! A deterministic event simulation says how long that would have taken.
 //!
 //! ```
-//! use tilerun_runtime::Home;
-//! use tilerun_spe_backend::{Builder, Machine};
+//! # mod tilerun { pub use {tilerun_runtime as runtime, tilerun_spe_backend as spe}; }
+//! use tilerun::runtime::Home;
+//! use tilerun::spe::{Builder, Machine};
 //!
 //! let model = Builder::new(Machine::named("ps3")?).build()?;
 //! let mut values = vec![1.0_f64; 6 * 1024];

@@ -10,6 +10,14 @@ use crate::{Context, Error, Result, check, estimate_rcond, graph};
 /// Replaces one triangle of a positive definite A by L or U, where `A = L·Lᴴ = Uᴴ·U`. The other
 /// triangle is not touched. If A is not positive definite, the factor is complete up to the pivot
 /// that shows it, as LAPACK's is.
+///
+/// ```
+/// # use tilerun::*;
+/// let mut a = [[4.0, 2.0], [2.0, 5.0]];
+/// dense::cholesky(global(), a.as_matrix_mut(), Triangle::Lower)?;
+/// assert_eq!(a, [[2.0, 2.0], [1.0, 2.0]]);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 #[doc(alias = "potrf")]
 pub fn cholesky<'r, T: Scalar>(
     context: impl Into<Context<'r>>,
@@ -31,6 +39,15 @@ pub fn cholesky<'r, T: Scalar>(
 }
 
 /// Replaces B by `A⁻¹·B`, given the factor that [`cholesky`] left in `triangle`.
+///
+/// ```
+/// # use tilerun::*;
+/// let (mut a, mut b) = ([[4.0, 2.0], [2.0, 5.0]], [8.0, 12.0]);
+/// dense::cholesky(global(), a.as_matrix_mut(), Triangle::Lower)?;
+/// dense::cholesky_solve(global(), a.as_matrix(), Triangle::Lower, b.as_matrix_mut())?;
+/// assert_eq!(b, [1.0, 2.0]);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 #[doc(alias = "potrs")]
 pub fn cholesky_solve<'r, T: Scalar>(
     context: impl Into<Context<'r>>,
@@ -55,6 +72,15 @@ pub fn cholesky_solve<'r, T: Scalar>(
 }
 
 /// Replaces the factor that [`cholesky`] left in `triangle` by that triangle of A⁻¹.
+///
+/// ```
+/// # use tilerun::*;
+/// let mut a = [[4.0, 2.0], [2.0, 5.0]];
+/// dense::cholesky(global(), a.as_matrix_mut(), Triangle::Lower)?;
+/// dense::cholesky_inverse(global(), a.as_matrix_mut(), Triangle::Lower)?;
+/// assert_eq!(a[1], [-0.125, 0.25]);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 #[doc(alias = "potri")]
 pub fn cholesky_inverse<'r, T: Scalar>(
     context: impl Into<Context<'r>>,
@@ -74,6 +100,15 @@ pub fn cholesky_inverse<'r, T: Scalar>(
 }
 
 /// An estimate of the reciprocal condition number of A, given its factor and its 1-norm.
+///
+/// ```
+/// # use tilerun::*;
+/// let mut a = [[16.0, 0.0], [0.0, 1.0]];
+/// let norm = dense::norm(global(), Norm::One, a.as_matrix(), Structure::General)?;
+/// dense::cholesky(global(), a.as_matrix_mut(), Triangle::Lower)?;
+/// assert_eq!(dense::cholesky_rcond(global(), a.as_matrix(), Triangle::Lower, norm)?, 0.0625);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 #[doc(alias = "pocon")]
 pub fn cholesky_rcond<'r, T: Scalar>(
     context: impl Into<Context<'r>>,

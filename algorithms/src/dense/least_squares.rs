@@ -15,6 +15,15 @@ use crate::{Context, Error, Result, check};
 /// a least squares solution, each column has the norm of its residual. A and `tau` are left as
 /// [`qr`] leaves them, or [`lq`] if A is wide; an A near to overflow or underflow is scaled first.
 /// As in LAPACK, an empty or zero A gives a zero X.
+///
+/// ```
+/// # use tilerun::*;
+/// let (mut a, mut b) = ([[1.0, 0.0], [1.0, 1.0], [1.0, 2.0]], [1.0, 2.0, 6.0]);
+/// let mut tau = [0.0; 2];
+/// dense::least_squares(global(), Transpose::No, a.as_matrix_mut(), &mut tau, b.as_matrix_mut())?;
+/// assert!(f64::abs(b[0] - 0.5) < 1e-14 && f64::abs(b[1] - 2.5) < 1e-14);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 #[doc(alias = "gels")]
 pub fn least_squares<'r, T: Scalar>(
     context: impl Into<Context<'r>>,

@@ -62,6 +62,14 @@ fn reading<T: Scalar>(x: MatRef<T>) -> Result<(usize, MatMut<'static, T>)> {
 }
 
 /// `x *= alpha`. If alpha is zero, x is not read, so a NaN in it is overwritten.
+///
+/// ```
+/// # use tilerun::*;
+/// let mut x = [1.0, 2.0];
+/// dense::scal(global(), 3.0, x.as_matrix_mut())?;
+/// assert_eq!(x, [3.0, 6.0]);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 pub fn scal<'r, T: Scalar>(context: impl Into<Context<'r>>, alpha: T, x: MatMut<T>) -> Result<()> {
     check::vector("x", x.shape())?;
     let scale = |_, x: MatMut<T>| T::kernels().scale(alpha, x, Part::Full);
@@ -69,6 +77,14 @@ pub fn scal<'r, T: Scalar>(context: impl Into<Context<'r>>, alpha: T, x: MatMut<
 }
 
 /// `y = x`.
+///
+/// ```
+/// # use tilerun::*;
+/// let (a, mut y) = ([[1.0, 2.0], [3.0, 4.0]], [0.0; 2]);
+/// dense::copy(global(), a.as_matrix().slice(.., 1..), y.as_matrix_mut())?;
+/// assert_eq!(y, [2.0, 4.0]);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 pub fn copy<'r, T: Scalar>(
     context: impl Into<Context<'r>>,
     x: MatRef<T>,
@@ -81,6 +97,14 @@ pub fn copy<'r, T: Scalar>(
 }
 
 /// `y += alpha·x`. If alpha is zero, x is not read.
+///
+/// ```
+/// # use tilerun::*;
+/// let mut y = [10.0, 20.0];
+/// dense::axpy(global(), 2.0, [1.0, 2.0].as_matrix(), y.as_matrix_mut())?;
+/// assert_eq!(y, [12.0, 24.0]);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 pub fn axpy<'r, T: Scalar>(
     context: impl Into<Context<'r>>,
     alpha: T,
@@ -97,6 +121,12 @@ pub fn axpy<'r, T: Scalar>(
 }
 
 /// `xᵀ·y`. For `xᴴ·y`, pass [`x.conjugated()`](MatRef::conjugated).
+///
+/// ```
+/// # use tilerun::*;
+/// assert_eq!(dense::dot(global(), [1.0, 2.0].as_matrix(), [3.0, 4.0].as_matrix())?, 11.0);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 #[doc(alias = "dotu", alias = "dotc")]
 pub fn dot<'r, T: Scalar>(
     context: impl Into<Context<'r>>,
@@ -116,6 +146,12 @@ pub fn dot<'r, T: Scalar>(
 
 /// The Euclidean length of x. It is NaN if an element is, and overflows or underflows only if its
 /// true value does.
+///
+/// ```
+/// # use tilerun::*;
+/// assert_eq!(dense::nrm2(global(), [3.0, 4.0].as_matrix())?, 5.0);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 pub fn nrm2<'r, T: Scalar>(context: impl Into<Context<'r>>, x: MatRef<T>) -> Result<T::Real> {
     let lengths = in_chunks(context.into(), "nrm2", reading(x)?, |rows, _| {
         let (row, mut length) = (x.slice(rows, ..).transposed(), [T::ZERO]);
@@ -128,6 +164,12 @@ pub fn nrm2<'r, T: Scalar>(context: impl Into<Context<'r>>, x: MatRef<T>) -> Res
 
 /// The first index, from 0, of the largest `|re| + |im|` in x, unless x is empty. A NaN counts as
 /// zero.
+///
+/// ```
+/// # use tilerun::*;
+/// assert_eq!(dense::iamax(global(), [1.0, -7.0, 7.0].as_matrix())?, Some(1));
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 pub fn iamax<'r, T: Scalar>(
     context: impl Into<Context<'r>>,
     x: MatRef<T>,

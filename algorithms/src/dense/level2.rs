@@ -15,6 +15,14 @@ const SLAB: usize = 2048;
 const SHARED_BYTES: usize = 512 << 10;
 
 /// `y = alpha·A·x + beta·y`. If beta is zero, y is not read.
+///
+/// ```
+/// # use tilerun::*;
+/// let (a, x, mut y) = ([[1.0, 2.0], [3.0, 4.0]], [1.0, 1.0], [0.0; 2]);
+/// dense::gemv(global(), 1.0, a.as_matrix(), x.as_matrix(), 0.0, y.as_matrix_mut())?;
+/// assert_eq!(y, [3.0, 7.0]);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 pub fn gemv<'r, T: Scalar>(
     context: impl Into<Context<'r>>,
     alpha: T,
@@ -53,6 +61,15 @@ pub fn gemv<'r, T: Scalar>(
 }
 
 /// `y = alpha·A·x + beta·y`, where one triangle of A stands for both.
+///
+/// ```
+/// # use tilerun::*;
+/// let (a, x, mut y) = ([[1.0, f64::NAN], [3.0, 4.0]], [1.0, 1.0], [0.0; 2]);
+/// let form = Symmetric::plain(Triangle::Lower);
+/// dense::symv(global(), 1.0, a.as_matrix(), form, x.as_matrix(), 0.0, y.as_matrix_mut())?;
+/// assert_eq!(y, [4.0, 7.0]);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 #[doc(alias = "hemv")]
 pub fn symv<'r, T: Scalar>(
     context: impl Into<Context<'r>>,
@@ -69,6 +86,14 @@ pub fn symv<'r, T: Scalar>(
 }
 
 /// Replaces x by `A·x`, for a triangular A.
+///
+/// ```
+/// # use tilerun::*;
+/// let (l, mut x) = ([[2.0, 0.0], [1.0, 2.0]], [1.0, 2.0]);
+/// dense::trmv(global(), l.as_matrix(), Triangular::LOWER, x.as_matrix_mut())?;
+/// assert_eq!(x, [2.0, 5.0]);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 pub fn trmv<'r, T: Scalar>(
     context: impl Into<Context<'r>>,
     a: MatRef<T>,
@@ -81,6 +106,14 @@ pub fn trmv<'r, T: Scalar>(
 
 /// Replaces x by `A⁻¹·x`, for a triangular A. As in the BLAS, a zero on the diagonal gives
 /// infinities and no error.
+///
+/// ```
+/// # use tilerun::*;
+/// let (l, mut x) = ([[2.0, 0.0], [1.0, 2.0]], [2.0, 5.0]);
+/// dense::trsv(global(), l.as_matrix(), Triangular::LOWER, x.as_matrix_mut())?;
+/// assert_eq!(x, [1.0, 2.0]);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 pub fn trsv<'r, T: Scalar>(
     context: impl Into<Context<'r>>,
     a: MatRef<T>,

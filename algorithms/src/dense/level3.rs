@@ -11,6 +11,15 @@ use crate::{Context, Norm, Result, Source, Structure, Symmetric, check, graph};
 const ONE_THREAD: f64 = 1e6;
 
 /// `C = alpha·A·B + beta·C`. If beta is zero, C is not read, so a NaN in it is overwritten.
+///
+/// ```
+/// # use tilerun::*;
+/// let (a, mut c) = ([[1.0, 2.0, 3.0], [4.0, 5.0, 6.0]], [[0.0; 2]; 2]);
+/// let a = a.as_matrix();
+/// dense::gemm(global(), 1.0, a, a.transposed(), 0.0, c.as_matrix_mut())?;
+/// assert_eq!(c, [[14.0, 32.0], [32.0, 77.0]]);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 pub fn gemm<'r, T: Scalar>(
     context: impl Into<Context<'r>>,
     alpha: T,
@@ -52,6 +61,15 @@ pub fn gemm<'r, T: Scalar>(
 }
 
 /// `C = alpha·A·B + beta·C` or `C = alpha·B·A + beta·C`, where one triangle of A stands for both.
+///
+/// ```
+/// # use tilerun::*;
+/// let (a, b, mut c) = ([[1.0, f64::NAN], [3.0, 4.0]], [[1.0, 1.0]], [[0.0; 2]]);
+/// let (a, form) = (a.as_matrix(), Symmetric::plain(Triangle::Lower));
+/// dense::symm(global(), Side::Right, 1.0, a, form, b.as_matrix(), 0.0, c.as_matrix_mut())?;
+/// assert_eq!(c, [[4.0, 7.0]]);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 #[doc(alias = "hemm")]
 #[allow(clippy::too_many_arguments, reason = "they are those of the BLAS")]
 pub fn symm<'r, T: Scalar>(
@@ -106,6 +124,14 @@ pub fn symm<'r, T: Scalar>(
 }
 
 /// One triangle of `C = alpha·A·Aᵀ + beta·C`, or with Aᴴ if `form` is Hermitian.
+///
+/// ```
+/// # use tilerun::*;
+/// let (mut c, form) = ([[0.0; 2]; 2], Symmetric::plain(Triangle::Lower));
+/// dense::syrk(global(), 1.0, [2.0, 3.0].as_matrix(), 0.0, c.as_matrix_mut(), form)?;
+/// assert_eq!(c, [[4.0, 0.0], [6.0, 9.0]]);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 #[doc(alias = "herk")]
 pub fn syrk<'r, T: Scalar>(
     context: impl Into<Context<'r>>,
@@ -132,6 +158,15 @@ pub fn syrk<'r, T: Scalar>(
 
 /// One triangle of `C = alpha·A·Bᵀ + alpha·B·Aᵀ + beta·C`, or, if `form` is Hermitian, of
 /// `C = alpha·A·Bᴴ + conj(alpha)·B·Aᴴ + beta·C`.
+///
+/// ```
+/// # use tilerun::*;
+/// let (a, b, mut c) = ([2.0, 3.0], [1.0, 1.0], [[0.0; 2]; 2]);
+/// let form = Symmetric::plain(Triangle::Upper);
+/// dense::syr2k(global(), 1.0, a.as_matrix(), b.as_matrix(), 0.0, c.as_matrix_mut(), form)?;
+/// assert_eq!(c, [[4.0, 5.0], [0.0, 6.0]]);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 #[doc(alias = "her2k")]
 pub fn syr2k<'r, T: Scalar>(
     context: impl Into<Context<'r>>,
@@ -162,6 +197,13 @@ pub fn syr2k<'r, T: Scalar>(
 
 /// A norm of the matrix that A stands for. It is NaN if an element is, and overflows or underflows
 /// only if its true value does.
+///
+/// ```
+/// # use tilerun::*;
+/// let a = [[1.0, -2.0], [3.0, 4.0]];
+/// assert_eq!(dense::norm(global(), Norm::One, a.as_matrix(), Structure::General)?, 6.0);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 pub fn norm<'r, T: Scalar>(
     context: impl Into<Context<'r>>,
     norm: Norm,

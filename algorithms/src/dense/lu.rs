@@ -13,6 +13,14 @@ use crate::{Context, Error, Norm, Pivoting, Result, check, estimate_rcond, graph
 ///
 /// A singular matrix is factored to the end. The result is then the first column whose pivot is
 /// zero.
+///
+/// ```
+/// # use tilerun::*;
+/// let (mut a, mut pivots) = ([[0.0, 2.0], [1.0, 1.0]], [0; 2]);
+/// let zero_pivot = dense::lu(global(), a.as_matrix_mut(), &mut pivots, Pivoting::Partial)?;
+/// assert_eq!((a, pivots, zero_pivot), ([[1.0, 1.0], [0.0, 2.0]], [1, 1], None));
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 #[doc(alias = "getrf")]
 pub fn lu<'r, T: Scalar>(
     context: impl Into<Context<'r>>,
@@ -44,6 +52,15 @@ pub fn lu<'r, T: Scalar>(
 
 /// Replaces B by `A⁻¹·B`, `A⁻ᵀ·B` or `A⁻ᴴ·B`, given what [`lu`] left. As in LAPACK, a zero pivot
 /// gives infinities and no error.
+///
+/// ```
+/// # use tilerun::*;
+/// let (mut a, mut pivots, mut b) = ([[0.0, 2.0], [1.0, 1.0]], [0; 2], [4.0, 3.0]);
+/// dense::lu(global(), a.as_matrix_mut(), &mut pivots, Pivoting::Partial)?;
+/// dense::lu_solve(global(), a.as_matrix(), &pivots, Transpose::No, b.as_matrix_mut())?;
+/// assert_eq!(b, [1.0, 2.0]);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 #[doc(alias = "getrs")]
 pub fn lu_solve<'r, T: Scalar>(
     context: impl Into<Context<'r>>,
@@ -107,6 +124,15 @@ fn solve_unpivoted<T: Scalar>(
 }
 
 /// Replaces what [`lu`] left by A⁻¹. If A is singular, the factors are left as they were.
+///
+/// ```
+/// # use tilerun::*;
+/// let (mut a, mut pivots) = ([[0.0, 2.0], [1.0, 1.0]], [0; 2]);
+/// dense::lu(global(), a.as_matrix_mut(), &mut pivots, Pivoting::Partial)?;
+/// dense::lu_inverse(global(), a.as_matrix_mut(), &pivots)?;
+/// assert_eq!(a, [[-0.5, 1.0], [0.5, 0.0]]);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 #[doc(alias = "getri")]
 pub fn lu_inverse<'r, T: Scalar>(
     context: impl Into<Context<'r>>,
@@ -137,6 +163,15 @@ pub fn lu_inverse<'r, T: Scalar>(
 
 /// An estimate of the reciprocal condition number of A in the 1-norm or the ∞-norm, given its
 /// factors and that norm of it. The pivots make no difference to it.
+///
+/// ```
+/// # use tilerun::*;
+/// let (mut a, mut pivots) = ([[0.0, 1.0], [16.0, 0.0]], [0; 2]);
+/// let norm = dense::norm(global(), Norm::One, a.as_matrix(), Structure::General)?;
+/// dense::lu(global(), a.as_matrix_mut(), &mut pivots, Pivoting::Partial)?;
+/// assert_eq!(dense::lu_rcond(global(), a.as_matrix(), Norm::One, norm)?, 0.0625);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 #[doc(alias = "gecon")]
 pub fn lu_rcond<'r, T: Scalar>(
     context: impl Into<Context<'r>>,

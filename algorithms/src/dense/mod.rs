@@ -3,6 +3,13 @@
 //! Each takes a runtime or a [`Context`](crate::Context) first. A small problem goes straight to a
 //! kernel on the calling thread. A large one is copied into tiles as it goes; if there is no memory
 //! for the copy, it is worked on where it lies. Transposed operands are transposed views.
+//!
+//! A vector is a view of one column. The examples assume `use tilerun::*`, whose traits `AsMatrix`
+//! and `AsMatrixMut` make a view of an array, a slice or a `Matrix`.
+//!
+//! # Errors
+//! Operands that do not fit each other give [`Error::Shape`](crate::Error::Shape) or
+//! [`Error::NotSquare`](crate::Error::NotSquare), before anything is written.
 
 mod cholesky;
 mod least_squares;

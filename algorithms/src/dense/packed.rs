@@ -83,6 +83,15 @@ impl Packed {
 }
 
 /// Like [`cholesky`], on a packed matrix.
+///
+/// ```
+/// # use tilerun::*;
+/// let form = dense::Packed { order: 2, triangle: Triangle::Lower, adjoint: false };
+/// let mut a = [5.0, 4.0, 2.0]; // Elements (1, 1), (0, 0) and (1, 0).
+/// dense::packed_cholesky(global(), &mut a, form)?;
+/// assert_eq!(a, [2.0, 2.0, 1.0]);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 #[doc(alias = "pftrf")]
 pub fn packed_cholesky<'r, T: Scalar>(
     context: impl Into<Context<'r>>,
@@ -104,6 +113,17 @@ pub fn packed_cholesky<'r, T: Scalar>(
 }
 
 /// Replaces B by `A⁻¹·B`, given what [`packed_cholesky`] left.
+///
+/// ```
+/// # use tilerun::*;
+/// let form = dense::Packed { order: 2, triangle: Triangle::Lower, adjoint: false };
+/// let mut a = [5.0, 4.0, 2.0]; // Elements (1, 1), (0, 0) and (1, 0).
+/// dense::packed_cholesky(global(), &mut a, form)?;
+/// let mut b = [8.0, 12.0];
+/// dense::packed_cholesky_solve(global(), &a, form, b.as_matrix_mut())?;
+/// assert_eq!(b, [1.0, 2.0]);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 #[doc(alias = "pftrs")]
 pub fn packed_cholesky_solve<'r, T: Scalar>(
     context: impl Into<Context<'r>>,
@@ -123,6 +143,16 @@ pub fn packed_cholesky_solve<'r, T: Scalar>(
 }
 
 /// Replaces what [`packed_cholesky`] left by A⁻¹. If A is singular, the factor is left as it was.
+///
+/// ```
+/// # use tilerun::*;
+/// let form = dense::Packed { order: 2, triangle: Triangle::Lower, adjoint: false };
+/// let mut a = [5.0, 4.0, 2.0]; // Elements (1, 1), (0, 0) and (1, 0).
+/// dense::packed_cholesky(global(), &mut a, form)?;
+/// dense::packed_cholesky_inverse(global(), &mut a, form)?;
+/// assert_eq!(a, [0.25, 0.3125, -0.125]);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 #[doc(alias = "pftri")]
 pub fn packed_cholesky_inverse<'r, T: Scalar>(
     context: impl Into<Context<'r>>,

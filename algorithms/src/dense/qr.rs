@@ -20,6 +20,14 @@ const ONE_BLOCK: usize = 8;
 
 /// Replaces A by R and the reflectors whose product is Q, where `A = Q·R`. `tau` has one element
 /// for each of the diagonal.
+///
+/// ```
+/// # use tilerun::*;
+/// let (mut a, mut tau) = ([3.0, 4.0], [0.0]);
+/// dense::qr(global(), a.as_matrix_mut(), &mut tau)?;
+/// assert!(f64::abs(a[0] + 5.0) < 1e-14);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 #[doc(alias = "geqrf")]
 pub fn qr<'r, T: Scalar>(
     context: impl Into<Context<'r>>,
@@ -59,6 +67,14 @@ fn factor_block<T: Scalar>(a: MatMut<T>, tau: &mut [T]) -> Result<(), OutOfMemor
 }
 
 /// Replaces A by L and the reflectors whose product is Q, where `A = L·Q`.
+///
+/// ```
+/// # use tilerun::*;
+/// let (mut a, mut tau) = ([[3.0, 4.0]], [0.0]);
+/// dense::lq(global(), a.as_matrix_mut(), &mut tau)?;
+/// assert!(f64::abs(a[0][0] + 5.0) < 1e-14);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 #[doc(alias = "gelqf")]
 pub fn lq<'r, T: Scalar>(
     context: impl Into<Context<'r>>,
@@ -72,6 +88,16 @@ pub fn lq<'r, T: Scalar>(
 
 /// Multiplies C from `side` by the Q of [`qr`], or by its transpose or adjoint. `v` has the columns
 /// that hold the reflectors, one for each element of `tau`.
+///
+/// ```
+/// # use tilerun::*;
+/// let (mut a, mut tau) = ([3.0, 4.0], [0.0]);
+/// dense::qr(global(), a.as_matrix_mut(), &mut tau)?;
+/// let (v, mut c) = (a.as_matrix(), [6.0, 8.0]);
+/// dense::apply_q(global(), Side::Left, Transpose::Adjoint, v, &tau, c.as_matrix_mut())?;
+/// assert!(f64::abs(c[0] + 10.0) < 1e-14 && f64::abs(c[1]) < 1e-14);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 #[doc(alias = "ormqr", alias = "unmqr")]
 pub fn apply_q<'r, T: Scalar>(
     context: impl Into<Context<'r>>,
@@ -86,6 +112,16 @@ pub fn apply_q<'r, T: Scalar>(
 
 /// Multiplies C from `side` by the Q of [`lq`], or by its transpose or adjoint. `v` has the rows
 /// that hold the reflectors, one for each element of `tau`.
+///
+/// ```
+/// # use tilerun::*;
+/// let (mut a, mut tau) = ([[3.0, 4.0]], [0.0]);
+/// dense::lq(global(), a.as_matrix_mut(), &mut tau)?;
+/// let (v, mut c) = (a.as_matrix(), [[6.0, 8.0]]);
+/// dense::apply_lq(global(), Side::Right, Transpose::Adjoint, v, &tau, c.as_matrix_mut())?;
+/// assert!(f64::abs(c[0][0] + 10.0) < 1e-14 && f64::abs(c[0][1]) < 1e-14);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 #[doc(alias = "ormlq", alias = "unmlq")]
 pub fn apply_lq<'r, T: Scalar>(
     context: impl Into<Context<'r>>,
@@ -142,6 +178,15 @@ fn apply<T: Scalar>(
 
 /// Replaces A by the first columns of the Q of [`qr`]. Its own first columns hold the reflectors,
 /// one for each element of `tau`.
+///
+/// ```
+/// # use tilerun::*;
+/// let (mut a, mut tau) = ([3.0, 4.0], [0.0]);
+/// dense::qr(global(), a.as_matrix_mut(), &mut tau)?;
+/// dense::form_q(global(), a.as_matrix_mut(), &tau)?;
+/// assert!(f64::abs(a[0] + 0.6) < 1e-14 && f64::abs(a[1] + 0.8) < 1e-14);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 #[doc(alias = "orgqr", alias = "ungqr")]
 pub fn form_q<'r, T: Scalar>(
     context: impl Into<Context<'r>>,
@@ -153,6 +198,15 @@ pub fn form_q<'r, T: Scalar>(
 
 /// Replaces A by the first rows of the Q of [`lq`]. Its own first rows hold the reflectors, one for
 /// each element of `tau`.
+///
+/// ```
+/// # use tilerun::*;
+/// let (mut a, mut tau) = ([[3.0, 4.0]], [0.0]);
+/// dense::lq(global(), a.as_matrix_mut(), &mut tau)?;
+/// dense::form_lq(global(), a.as_matrix_mut(), &tau)?;
+/// assert!(f64::abs(a[0][0] + 0.6) < 1e-14 && f64::abs(a[0][1] + 0.8) < 1e-14);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 #[doc(alias = "orglq", alias = "unglq")]
 pub fn form_lq<'r, T: Scalar>(
     context: impl Into<Context<'r>>,

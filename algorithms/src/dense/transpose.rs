@@ -10,6 +10,14 @@ use crate::{Context, Result};
 ///
 /// It needs a tile for each worker and a bit for each 64 elements, and changes nothing if it cannot
 /// get them.
+///
+/// ```
+/// # use tilerun::*;
+/// let mut data = [1.0, 2.0, 3.0, 4.0, 5.0, 6.0];
+/// dense::transpose(global(), &mut data, 2, 3)?;
+/// assert_eq!(data, [1.0, 3.0, 5.0, 2.0, 4.0, 6.0]);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 #[doc(alias = "imatcopy")]
 pub fn transpose<'r, T: Scalar>(
     context: impl Into<Context<'r>>,

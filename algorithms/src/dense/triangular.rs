@@ -14,6 +14,14 @@ const IN_PLACE: usize = 320;
 
 /// Replaces B by `alpha·A⁻¹·B` or `alpha·B·A⁻¹`, for a triangular A. As in the BLAS, a zero on the
 /// diagonal gives infinities and no error.
+///
+/// ```
+/// # use tilerun::*;
+/// let (l, mut b) = ([[2.0, 0.0], [1.0, 2.0]], [[2.0, 4.0], [5.0, 2.0]]);
+/// dense::trsm(global(), Side::Left, 1.0, l.as_matrix(), Triangular::LOWER, b.as_matrix_mut())?;
+/// assert_eq!(b, [[1.0, 2.0], [2.0, 0.0]]);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 pub fn trsm<'r, T: Scalar>(
     context: impl Into<Context<'r>>,
     side: Side,
@@ -26,6 +34,14 @@ pub fn trsm<'r, T: Scalar>(
 }
 
 /// Replaces B by `alpha·A·B` or `alpha·B·A`, for a triangular A.
+///
+/// ```
+/// # use tilerun::*;
+/// let (l, mut b) = ([[2.0, 0.0], [1.0, 2.0]], [[1.0, 2.0], [2.0, 0.0]]);
+/// dense::trmm(global(), Side::Left, 1.0, l.as_matrix(), Triangular::LOWER, b.as_matrix_mut())?;
+/// assert_eq!(b, [[2.0, 4.0], [5.0, 2.0]]);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 pub fn trmm<'r, T: Scalar>(
     context: impl Into<Context<'r>>,
     side: Side,
@@ -86,6 +102,14 @@ pub(super) fn stage_triangle<'m, T: Scalar>(
 }
 
 /// Replaces a triangular matrix by its inverse. If it is singular, it is left as it was.
+///
+/// ```
+/// # use tilerun::*;
+/// let mut l = [[2.0, 0.0], [1.0, 2.0]];
+/// dense::triangular_inverse(global(), l.as_matrix_mut(), Triangular::LOWER)?;
+/// assert_eq!(l, [[0.5, 0.0], [-0.25, 0.5]]);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 #[doc(alias = "trtri")]
 pub fn triangular_inverse<'r, T: Scalar>(
     context: impl Into<Context<'r>>,
@@ -107,6 +131,14 @@ pub fn triangular_inverse<'r, T: Scalar>(
 }
 
 /// Replaces a triangle L by that triangle of `Lᴴ·L`, or a triangle U by that of `U·Uᴴ`.
+///
+/// ```
+/// # use tilerun::*;
+/// let mut l = [[2.0, 0.0], [1.0, 2.0]];
+/// dense::triangular_gram(global(), l.as_matrix_mut(), Triangle::Lower)?;
+/// assert_eq!(l, [[5.0, 0.0], [2.0, 4.0]]);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 #[doc(alias = "lauum")]
 pub fn triangular_gram<'r, T: Scalar>(
     context: impl Into<Context<'r>>,

@@ -14,6 +14,16 @@ const ROWS_AT_ONCE: usize = 4;
 /// Replaces one triangle of a positive definite A by L or U, where `A = L·Lᴴ = Uᴴ·U`.
 ///
 /// If A is not positive definite the scope fails, with the first column that shows it.
+///
+/// ```
+/// # use tilerun::*;
+/// # let context = Context::from(global());
+/// # let tiles = |a: MatRef<f64>| TileMatrix::from_view(context, a, Structure::General);
+/// let mut a = tiles([[4.0, 2.0], [2.0, 5.0]].as_matrix())?;
+/// context.run([2; 3], |s| graph::cholesky(a.share(s).tiles(), Triangle::Lower))?;
+/// assert_eq!(a.get(1, 0), Some(1.0));
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 pub fn cholesky<T: Scalar>(a: Tiles<T>, triangle: Triangle) -> Result<()> {
     check::square(a.shape())?;
     a.check_output(triangle.into())?;
@@ -55,6 +65,21 @@ fn rows_at_once<T: Scalar>(a: Tiles<T>, left: usize) -> usize {
 }
 
 /// Replaces B by `A⁻¹·B`, given the factor that [`cholesky`] left in `triangle`.
+///
+/// ```
+/// # use tilerun::*;
+/// # let context = Context::from(global());
+/// # let tiles = |a: MatRef<f64>| TileMatrix::from_view(context, a, Structure::General);
+/// let mut a = tiles([[4.0, 2.0], [2.0, 5.0]].as_matrix())?;
+/// let mut b = tiles([8.0, 12.0].as_matrix())?;
+/// context.run([2; 3], |s| {
+///     let (a, b) = (a.share(s), b.share(s));
+///     graph::cholesky(a.tiles(), Triangle::Lower)?;
+///     graph::cholesky_solve(a.tiles(), Triangle::Lower, b.tiles())
+/// })?;
+/// assert_eq!(b.into_vec()?, [1.0, 2.0]);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 pub fn cholesky_solve<'s, T: Scalar>(
     factor: Tiles<'_, 's, T>,
     triangle: Triangle,
@@ -66,6 +91,16 @@ pub fn cholesky_solve<'s, T: Scalar>(
 }
 
 /// Replaces the factor that [`cholesky`] left in `triangle` by that triangle of A⁻¹.
+///
+/// ```
+/// # use tilerun::*;
+/// # let context = Context::from(global());
+/// # let tiles = |a: MatRef<f64>| TileMatrix::from_view(context, a, Structure::General);
+/// let mut l = tiles([[2.0, 0.0], [1.0, 2.0]].as_matrix())?;
+/// context.run([2; 3], |s| graph::cholesky_inverse(l.share(s).tiles(), Triangle::Lower))?;
+/// assert_eq!(l.get(1, 0), Some(-0.125));
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 pub fn cholesky_inverse<T: Scalar>(factor: Tiles<T>, triangle: Triangle) -> Result<()> {
     triangular_inverse(factor, Triangular { triangle, ..Triangular::LOWER })?;
     triangular_gram(factor, triangle)

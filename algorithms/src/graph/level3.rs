@@ -25,6 +25,20 @@ fn mirrored<'a, 's, T: Scalar>(a: Tiles<'a, 's, T>, form: Symmetric) -> Tiles<'a
 }
 
 /// `C = alpha·A·B + beta·C`. If beta is zero, C is not read.
+///
+/// ```
+/// # use tilerun::*;
+/// # let context = Context::from(global());
+/// # let tiles = |a: MatRef<f64>| TileMatrix::from_view(context, a, Structure::General);
+/// let a = tiles([1.0, 2.0].as_matrix())?;
+/// let mut c = tiles([[0.0; 2]; 2].as_matrix())?;
+/// context.run([2; 3], |s| {
+///     let (a, c) = (a.share_ref(s), c.share(s));
+///     graph::gemm(1.0, a.tiles(), a.tiles().transposed(), 0.0, c.tiles())
+/// })?;
+/// assert_eq!(c.into_vec()?, [1.0, 2.0, 2.0, 4.0]);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 pub fn gemm<'s, T: Scalar>(
     alpha: T,
     a: Tiles<'_, 's, T>,
@@ -55,6 +69,22 @@ pub fn gemm<'s, T: Scalar>(
 }
 
 /// `C = alpha·A·B + beta·C` or `C = alpha·B·A + beta·C`, where one triangle of A stands for both.
+///
+/// ```
+/// # use tilerun::*;
+/// # let context = Context::from(global());
+/// # let tiles = |a: MatRef<f64>| TileMatrix::from_view(context, a, Structure::General);
+/// let a = tiles([[1.0, f64::NAN], [3.0, 4.0]].as_matrix())?;
+/// let b = tiles([1.0, 1.0].as_matrix())?;
+/// let mut c = tiles([0.0; 2].as_matrix())?;
+/// context.run([2; 3], |s| {
+///     let (a, b, c) = (a.share_ref(s), b.share_ref(s), c.share(s));
+///     let form = Symmetric::plain(Triangle::Lower);
+///     graph::symm(Side::Left, 1.0, a.tiles(), form, b.tiles(), 0.0, c.tiles())
+/// })?;
+/// assert_eq!(c.into_vec()?, [4.0, 7.0]);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 #[doc(alias = "hemm")]
 pub fn symm<'s, T: Scalar>(
     side: Side,
@@ -109,6 +139,20 @@ pub fn symm<'s, T: Scalar>(
 }
 
 /// One triangle of `C = alpha·A·Aᵀ + beta·C`, or with Aᴴ if `form` is Hermitian.
+///
+/// ```
+/// # use tilerun::*;
+/// # let context = Context::from(global());
+/// # let tiles = |a: MatRef<f64>| TileMatrix::from_view(context, a, Structure::General);
+/// let a = tiles([2.0, 3.0].as_matrix())?;
+/// let mut c = tiles([[0.0; 2]; 2].as_matrix())?;
+/// context.run([2; 3], |s| {
+///     let (a, c) = (a.share_ref(s), c.share(s));
+///     graph::syrk(1.0, a.tiles(), 0.0, c.tiles(), Symmetric::plain(Triangle::Lower))
+/// })?;
+/// assert_eq!(c.into_vec()?, [4.0, 6.0, 0.0, 9.0]);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 #[doc(alias = "herk")]
 pub fn syrk<'s, T: Scalar>(
     alpha: T,
@@ -122,6 +166,22 @@ pub fn syrk<'s, T: Scalar>(
 
 /// One triangle of `C = alpha·A·Bᵀ + alpha·B·Aᵀ + beta·C`, or, if `form` is Hermitian, of
 /// `C = alpha·A·Bᴴ + conj(alpha)·B·Aᴴ + beta·C`.
+///
+/// ```
+/// # use tilerun::*;
+/// # let context = Context::from(global());
+/// # let tiles = |a: MatRef<f64>| TileMatrix::from_view(context, a, Structure::General);
+/// let a = tiles([2.0, 3.0].as_matrix())?;
+/// let b = tiles([1.0, 1.0].as_matrix())?;
+/// let mut c = tiles([[0.0; 2]; 2].as_matrix())?;
+/// context.run([2; 3], |s| {
+///     let (a, b, c) = (a.share_ref(s), b.share_ref(s), c.share(s));
+///     let form = Symmetric::plain(Triangle::Lower);
+///     graph::syr2k(1.0, a.tiles(), b.tiles(), 0.0, c.tiles(), form)
+/// })?;
+/// assert_eq!(c.into_vec()?, [4.0, 5.0, 0.0, 6.0]);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 #[doc(alias = "her2k")]
 pub fn syr2k<'s, T: Scalar>(
     alpha: T,
@@ -176,6 +236,20 @@ fn rank_update<'s, T: Scalar>(
 }
 
 /// `to = from` on `part`. If `to` is the smaller, it takes the first rows and columns.
+///
+/// ```
+/// # use tilerun::*;
+/// # let context = Context::from(global());
+/// # let tiles = |a: MatRef<f64>| TileMatrix::from_view(context, a, Structure::General);
+/// let a = tiles([[4.0, 2.0], [2.0, 5.0]].as_matrix())?;
+/// let mut c = tiles([[0.0; 2]; 2].as_matrix())?;
+/// context.run([2; 3], |s| {
+///     let (a, c) = (a.share_ref(s), c.share(s));
+///     graph::copy(a.tiles(), c.tiles(), Part::Upper)
+/// })?;
+/// assert_eq!(c.into_vec()?, [4.0, 0.0, 2.0, 5.0]);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 pub fn copy<'s, T: Scalar>(from: Tiles<'_, 's, T>, to: Tiles<'_, 's, T>, part: Part) -> Result<()> {
     let ((m, n), (rows, cols)) = (from.shape(), to.shape());
     check::shape("the destination", (rows, cols), (rows.min(m), cols.min(n)))?;
@@ -186,6 +260,17 @@ pub fn copy<'s, T: Scalar>(from: Tiles<'_, 's, T>, to: Tiles<'_, 's, T>, part: P
 }
 
 /// `to += alpha·from`.
+///
+/// ```
+/// # use tilerun::*;
+/// # let context = Context::from(global());
+/// # let tiles = |a: MatRef<f64>| TileMatrix::from_view(context, a, Structure::General);
+/// let a = tiles([1.0, 2.0].as_matrix())?;
+/// let mut c = tiles([10.0, 20.0].as_matrix())?;
+/// context.run([2; 3], |s| graph::add(2.0, a.share_ref(s).tiles(), c.share(s).tiles()))?;
+/// assert_eq!(c.into_vec()?, [12.0, 24.0]);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 pub fn add<'s, T: Scalar>(alpha: T, from: Tiles<'_, 's, T>, to: Tiles<'_, 's, T>) -> Result<()> {
     check::shape("the destination", to.shape(), from.shape())?;
     from.check_input(Part::Full, to)?;
@@ -195,6 +280,16 @@ pub fn add<'s, T: Scalar>(alpha: T, from: Tiles<'_, 's, T>, to: Tiles<'_, 's, T>
 }
 
 /// Sets the diagonal of A to ones, and the rest to zeros.
+///
+/// ```
+/// # use tilerun::*;
+/// # let context = Context::from(global());
+/// # let tiles = |a: MatRef<f64>| TileMatrix::from_view(context, a, Structure::General);
+/// let mut a = tiles([[4.0, 2.0], [2.0, 5.0]].as_matrix())?;
+/// context.run([2; 3], |s| graph::set_identity(a.share(s).tiles()))?;
+/// assert_eq!(a.into_vec()?, [1.0, 0.0, 0.0, 1.0]);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 pub fn set_identity<T: Scalar>(a: Tiles<T>) -> Result<()> {
     a.check_output(Part::Full)?;
     Tasks::ANY.scale(T::ZERO, a, Part::Full);

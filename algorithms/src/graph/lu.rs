@@ -11,6 +11,17 @@ use crate::{Pivoting, Result, Tiles, check};
 /// Replaces A by L, without its unit diagonal, and U, where `P·A = L·U`.
 ///
 /// A zero pivot does not stop it, and shows on the diagonal of U.
+///
+/// ```
+/// # use tilerun::*;
+/// # let context = Context::from(global());
+/// # let tiles = |a: MatRef<f64>| TileMatrix::from_view(context, a, Structure::General);
+/// let mut a = tiles([[0.0, 2.0], [1.0, 1.0]].as_matrix())?;
+/// let mut pivots = graph::Pivots::new(context, 2, 2)?;
+/// context.run([2; 3], |s| graph::lu(a.share(s).tiles(), &pivots.share(s), Pivoting::Partial))?;
+/// assert_eq!(pivots.to_vec()?, [1, 1]);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 pub fn lu<'s, T: Scalar>(
     a: Tiles<'_, 's, T>,
     pivots: &SharedPivots<'s>,
@@ -62,6 +73,22 @@ pub fn lu<'s, T: Scalar>(
 }
 
 /// Replaces B by `A⁻¹·B`, `A⁻ᵀ·B` or `A⁻ᴴ·B`, given the factors that [`lu`] left.
+///
+/// ```
+/// # use tilerun::*;
+/// # let context = Context::from(global());
+/// # let tiles = |a: MatRef<f64>| TileMatrix::from_view(context, a, Structure::General);
+/// let mut a = tiles([[0.0, 2.0], [1.0, 1.0]].as_matrix())?;
+/// let mut b = tiles([4.0, 3.0].as_matrix())?;
+/// let mut pivots = graph::Pivots::new(context, 2, 2)?;
+/// context.run([2; 3], |s| {
+///     let (a, pivots) = (a.share(s), pivots.share(s));
+///     graph::lu(a.tiles(), &pivots, Pivoting::Partial)?;
+///     graph::lu_solve(a.tiles(), &pivots, Transpose::No, b.share(s).tiles())
+/// })?;
+/// assert_eq!(b.into_vec()?, [1.0, 2.0]);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 pub fn lu_solve<'s, T: Scalar>(
     factors: Tiles<'_, 's, T>,
     pivots: &SharedPivots<'s>,
@@ -85,6 +112,21 @@ pub fn lu_solve<'s, T: Scalar>(
 }
 
 /// Replaces the factors that [`lu`] left by A⁻¹. A zero pivot gives infinities.
+///
+/// ```
+/// # use tilerun::*;
+/// # let context = Context::from(global());
+/// # let tiles = |a: MatRef<f64>| TileMatrix::from_view(context, a, Structure::General);
+/// let mut a = tiles([[0.0, 2.0], [1.0, 1.0]].as_matrix())?;
+/// let mut pivots = graph::Pivots::new(context, 2, 2)?;
+/// context.run([2; 3], |s| {
+///     let (a, pivots) = (a.share(s), pivots.share(s));
+///     graph::lu(a.tiles(), &pivots, Pivoting::Partial)?;
+///     graph::lu_inverse(a.tiles(), &pivots)
+/// })?;
+/// assert_eq!(a.into_vec()?, [-0.5, 0.5, 1.0, 0.0]);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 pub fn lu_inverse<'s, T: Scalar>(a: Tiles<'_, 's, T>, pivots: &SharedPivots<'s>) -> Result<()> {
     a.check_output(Part::Full)?;
     let (pivots, tasks) = (pivots.checked(a)?, Tasks::ANY);

@@ -3,6 +3,24 @@
 //! Each function checks its operands, submits its tasks and returns. Operations in one scope
 //! overlap as far as their data allows. A numerical failure comes from the scope, as a runtime
 //! error that converts to an [`Error`](crate::Error).
+//!
+//! The examples on the functions leave out the first three statements of this one:
+//!
+//! ```
+//! use tilerun::*;
+//!
+//! let context = Context::from(global());
+//! let tiles = |a: MatRef<f64>| TileMatrix::from_view(context, a, Structure::General);
+//!
+//! let mut a = tiles([[4.0, 2.0], [2.0, 5.0]].as_matrix())?;
+//! context.run([2; 3], |s| {
+//!     let a = a.share(s);
+//!     graph::cholesky(a.tiles(), Triangle::Lower)?;
+//!     graph::cholesky_inverse(a.tiles(), Triangle::Lower)
+//! })?;
+//! assert_eq!(a.diagonal()?, [0.3125, 0.25]);
+//! # Ok::<(), Error>(())
+//! ```
 
 mod cholesky;
 pub(crate) mod householder;

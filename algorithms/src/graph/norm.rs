@@ -8,6 +8,18 @@ use crate::{Norm, Result, Shared, Structure, Tiles, check};
 
 /// A norm of the matrix that A stands for. It is NaN if an element is, and overflows or underflows
 /// only if its true value does.
+///
+/// ```
+/// # use tilerun::*;
+/// # let context = Context::from(global());
+/// # let tiles = |a: MatRef<f64>| TileMatrix::from_view(context, a, Structure::General);
+/// let a = tiles([[1.0, -2.0], [3.0, 4.0]].as_matrix())?;
+/// let norm = context.run([2; 3], |s| {
+///     graph::norm(Norm::One, a.share_ref(s).tiles(), Structure::General)
+/// })?;
+/// assert_eq!(norm, 6.0);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 pub fn norm<T: Scalar>(norm: Norm, a: Tiles<T>, structure: Structure) -> Result<T::Real> {
     let (within, among) = match norm {
         Norm::One | Norm::Infinity => (Measure::Sum, Measure::Largest),
@@ -24,6 +36,18 @@ pub fn norm<T: Scalar>(norm: Norm, a: Tiles<T>, structure: Structure) -> Result<
 }
 
 /// That norm of `part` of each column of A, taken as a matrix of its own.
+///
+/// ```
+/// # use tilerun::*;
+/// # let context = Context::from(global());
+/// # let tiles = |a: MatRef<f64>| TileMatrix::from_view(context, a, Structure::General);
+/// let a = tiles([[1.0, -2.0], [3.0, 4.0]].as_matrix())?;
+/// let norms = context.run([2; 3], |s| {
+///     graph::column_norms(Norm::One, a.share_ref(s).tiles(), Part::Full)
+/// })?;
+/// assert_eq!(norms, [4.0, 6.0]);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 pub fn column_norms<T: Scalar>(norm: Norm, a: Tiles<T>, part: Part) -> Result<Vec<T::Real>> {
     let measure = match norm {
         Norm::One => Measure::Sum,

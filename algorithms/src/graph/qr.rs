@@ -14,6 +14,17 @@ use crate::{Error, Result, Tiles, check};
 /// Replaces the upper triangle of A by R, where `A = Q·R`. The rest of A and `q` then hold Q.
 ///
 /// The LQ factorization of A is the transpose of the QR factorization of `a.transposed()`.
+///
+/// ```
+/// # use tilerun::*;
+/// # let context = Context::from(global());
+/// # let tiles = |a: MatRef<f64>| TileMatrix::from_view(context, a, Structure::General);
+/// let mut a = tiles([3.0, 4.0].as_matrix())?;
+/// let mut q = graph::QrFactors::new(context, 2, 1)?;
+/// context.run([2; 3], |s| graph::qr(a.share(s).tiles(), &q.share(s)))?;
+/// assert!(f64::abs(a.into_vec()?[0] + 5.0) < 1e-14);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 pub fn qr<'s, T: Scalar>(a: Tiles<'_, 's, T>, q: &SharedQrFactors<'_, 's, T>) -> Result<()> {
     a.check_output(Part::Full)?;
     let tree = q.tree(a)?;
@@ -71,6 +82,22 @@ fn reflect<'s, T: Scalar>(
 }
 
 /// Multiplies C from `side` by the square Q that [`qr`] left, or by its transpose or adjoint.
+///
+/// ```
+/// # use tilerun::*;
+/// # let context = Context::from(global());
+/// # let tiles = |a: MatRef<f64>| TileMatrix::from_view(context, a, Structure::General);
+/// let mut a = tiles([3.0, 4.0].as_matrix())?;
+/// let mut q = graph::QrFactors::new(context, 2, 1)?;
+/// let mut c = tiles([6.0, 8.0].as_matrix())?;
+/// context.run([2; 3], |s| {
+///     let (a, q) = (a.share(s), q.share(s));
+///     graph::qr(a.tiles(), &q)?;
+///     graph::apply_q(Side::Left, Transpose::Adjoint, a.tiles(), &q, c.share(s).tiles())
+/// })?;
+/// assert!(f64::abs(c.into_vec()?[0] + 10.0) < 1e-14);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 pub fn apply_q<'s, T: Scalar>(
     side: Side,
     transpose: Transpose,
@@ -101,6 +128,23 @@ pub fn apply_q<'s, T: Scalar>(
 
 /// The X that minimises `‖A·X - B‖`, given the factors that [`qr`] left of an A that is not wide.
 /// B is replaced by `Qᴴ·B`.
+///
+/// ```
+/// # use tilerun::*;
+/// # let context = Context::from(global());
+/// # let tiles = |a: MatRef<f64>| TileMatrix::from_view(context, a, Structure::General);
+/// let mut a = tiles([3.0, 4.0].as_matrix())?;
+/// let mut q = graph::QrFactors::new(context, 2, 1)?;
+/// let mut b = tiles([6.0, 8.0].as_matrix())?;
+/// let mut x = tiles([0.0].as_matrix())?;
+/// context.run([2; 3], |s| {
+///     let (a, q) = (a.share(s), q.share(s));
+///     graph::qr(a.tiles(), &q)?;
+///     graph::least_squares(a.tiles(), &q, b.share(s).tiles(), x.share(s).tiles())
+/// })?;
+/// assert!(f64::abs(x.into_vec()?[0] - 2.0) < 1e-14);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 pub fn least_squares<'s, T: Scalar>(
     a: Tiles<'_, 's, T>,
     q: &SharedQrFactors<'_, 's, T>,
@@ -115,6 +159,23 @@ pub fn least_squares<'s, T: Scalar>(
 
 /// The smallest X with `Aᵀ·X = B`, given the factors that [`qr`] left of an A that is not wide.
 /// B is overwritten.
+///
+/// ```
+/// # use tilerun::*;
+/// # let context = Context::from(global());
+/// # let tiles = |a: MatRef<f64>| TileMatrix::from_view(context, a, Structure::General);
+/// let mut a = tiles([3.0, 4.0].as_matrix())?;
+/// let mut q = graph::QrFactors::new(context, 2, 1)?;
+/// let mut b = tiles([25.0].as_matrix())?;
+/// let mut x = tiles([0.0; 2].as_matrix())?;
+/// context.run([2; 3], |s| {
+///     let (a, q) = (a.share(s), q.share(s));
+///     graph::qr(a.tiles(), &q)?;
+///     graph::minimum_norm(a.tiles(), &q, b.share(s).tiles(), x.share(s).tiles())
+/// })?;
+/// assert!(f64::abs(x.into_vec()?[1] - 4.0) < 1e-14);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 pub fn minimum_norm<'s, T: Scalar>(
     a: Tiles<'_, 's, T>,
     q: &SharedQrFactors<'_, 's, T>,
@@ -159,6 +220,22 @@ fn check_solve<'s, T: Scalar>(
 
 /// Replaces X by `R⁻¹·X`, `R⁻ᵀ·X` or `R⁻ᴴ·X`, for the square R that [`qr`] left in an A that is not
 /// wide.
+///
+/// ```
+/// # use tilerun::*;
+/// # let context = Context::from(global());
+/// # let tiles = |a: MatRef<f64>| TileMatrix::from_view(context, a, Structure::General);
+/// let mut a = tiles([3.0, 4.0].as_matrix())?;
+/// let mut q = graph::QrFactors::new(context, 2, 1)?;
+/// let mut x = tiles([10.0].as_matrix())?;
+/// context.run([2; 3], |s| {
+///     let (a, q) = (a.share(s), q.share(s));
+///     graph::qr(a.tiles(), &q)?;
+///     graph::solve_with_r(a.tiles(), Transpose::No, x.share(s).tiles())
+/// })?;
+/// assert!(f64::abs(x.into_vec()?[0] + 2.0) < 1e-14);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 pub fn solve_with_r<'s, T: Scalar>(
     a: Tiles<'_, 's, T>,
     transpose: Transpose,

@@ -42,6 +42,20 @@ fn column_groups<T: Scalar>(b: Tiles<T>) -> impl Iterator<Item = std::ops::Range
 }
 
 /// Replaces B by `alpha·A⁻¹·B` or `alpha·B·A⁻¹`, for a triangular A.
+///
+/// ```
+/// # use tilerun::*;
+/// # let context = Context::from(global());
+/// # let tiles = |a: MatRef<f64>| TileMatrix::from_view(context, a, Structure::General);
+/// let l = tiles([[2.0, 0.0], [1.0, 2.0]].as_matrix())?;
+/// let mut b = tiles([2.0, 5.0].as_matrix())?;
+/// context.run([2; 3], |s| {
+///     let (l, b) = (l.share_ref(s), b.share(s));
+///     graph::trsm(Side::Left, 1.0, l.tiles(), Triangular::LOWER, b.tiles())
+/// })?;
+/// assert_eq!(b.into_vec()?, [1.0, 2.0]);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 pub fn trsm<'s, T: Scalar>(
     side: Side,
     alpha: T,
@@ -87,6 +101,20 @@ fn substitute<'s, T: Scalar>(a: Tiles<'_, 's, T>, form: Triangular, b: Tiles<'_,
 }
 
 /// Replaces B by `alpha·A·B` or `alpha·B·A`, for a triangular A.
+///
+/// ```
+/// # use tilerun::*;
+/// # let context = Context::from(global());
+/// # let tiles = |a: MatRef<f64>| TileMatrix::from_view(context, a, Structure::General);
+/// let l = tiles([[2.0, 0.0], [1.0, 2.0]].as_matrix())?;
+/// let mut b = tiles([1.0, 2.0].as_matrix())?;
+/// context.run([2; 3], |s| {
+///     let (l, b) = (l.share_ref(s), b.share(s));
+///     graph::trmm(Side::Left, 1.0, l.tiles(), Triangular::LOWER, b.tiles())
+/// })?;
+/// assert_eq!(b.into_vec()?, [2.0, 5.0]);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 pub fn trmm<'s, T: Scalar>(
     side: Side,
     alpha: T,
@@ -108,6 +136,16 @@ pub fn trmm<'s, T: Scalar>(
 }
 
 /// Replaces a triangular matrix by its inverse. A zero on the diagonal gives infinities.
+///
+/// ```
+/// # use tilerun::*;
+/// # let context = Context::from(global());
+/// # let tiles = |a: MatRef<f64>| TileMatrix::from_view(context, a, Structure::General);
+/// let mut l = tiles([[2.0, 0.0], [1.0, 2.0]].as_matrix())?;
+/// context.run([2; 3], |s| graph::triangular_inverse(l.share(s).tiles(), Triangular::LOWER))?;
+/// assert_eq!(l.into_vec()?, [0.5, -0.25, 0.0, 0.5]);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 pub fn triangular_inverse<T: Scalar>(a: Tiles<T>, form: Triangular) -> Result<()> {
     check::square(a.shape())?;
     a.check_output(form.part())?;
@@ -129,6 +167,16 @@ pub fn triangular_inverse<T: Scalar>(a: Tiles<T>, form: Triangular) -> Result<()
 }
 
 /// Replaces a triangle L by that triangle of `Lᴴ·L`, or a triangle U by that of `U·Uᴴ`.
+///
+/// ```
+/// # use tilerun::*;
+/// # let context = Context::from(global());
+/// # let tiles = |a: MatRef<f64>| TileMatrix::from_view(context, a, Structure::General);
+/// let mut l = tiles([[2.0, 0.0], [1.0, 2.0]].as_matrix())?;
+/// context.run([2; 3], |s| graph::triangular_gram(l.share(s).tiles(), Triangle::Lower))?;
+/// assert_eq!(l.into_vec()?, [5.0, 2.0, 0.0, 4.0]);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 #[doc(alias = "lauum")]
 pub fn triangular_gram<T: Scalar>(a: Tiles<T>, triangle: Triangle) -> Result<()> {
     check::square(a.shape())?;

@@ -19,6 +19,16 @@ const TASK_WORK: f64 = 2e7;
 
 /// The ordering of a sparse matrix and the structure of its Cholesky factor. It serves every
 /// matrix with the same pattern, of any element type, and is cheap to clone.
+///
+/// ```
+/// use tilerun::{Part, SparseAnalysis, SparseCholesky, SparseMatrix, global};
+///
+/// let matrix = |d| SparseMatrix::from_triplets(2, &[(0, 0, d), (1, 1, d)], Part::Lower);
+/// let analysis = SparseAnalysis::new(&matrix(1.0)?)?;
+/// let cholesky = SparseCholesky::with(global(), &matrix(4.0)?, &analysis)?;
+/// assert_eq!(cholesky.solve(&[4.0, 8.0])?.as_slice(), [1.0, 2.0]);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct SparseAnalysis(pub(super) Arc<Structure>);
 

@@ -12,6 +12,14 @@ use crate::{Error, Result, check};
 pub(super) type Pattern = Lists<u32>;
 
 /// A sparse symmetric or Hermitian matrix. It keeps its lower triangle, in compressed columns.
+///
+/// ```
+/// use tilerun::{Part, SparseMatrix};
+///
+/// let a = SparseMatrix::from_triplets(2, &[(0, 0, 4.0), (1, 0, 2.0), (1, 1, 5.0)], Part::Lower)?;
+/// assert_eq!((a.order(), a.norm()), (2, 7.0));
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct SparseMatrix<T> {
     pub(super) pattern: Arc<Pattern>,

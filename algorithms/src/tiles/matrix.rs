@@ -15,6 +15,16 @@ type Fill<'f, T> = dyn Fn((usize, usize), Part, MatMut<T>) + Sync + 'f;
 ///
 /// It remembers its [`Context`]. Where that has several ranks, each stores only its own tiles, and
 /// all must make the same calls, but for [`get`](Self::get) and [`get_mut`](Self::get_mut).
+///
+/// ```
+/// use tilerun::{Cholesky, Structure, TileMatrix, Triangle, global};
+///
+/// let mut a = TileMatrix::zeros(global(), 100, 100, Structure::Hermitian(Triangle::Lower))?;
+/// a.fill_with(|i, j| (1 + i.min(j)) as f64)?;
+/// assert_eq!((a.get(9, 2), a.get(2, 9)), (Some(3.0), None));
+/// assert_eq!(Cholesky::from_tiles(a)?.log_determinant(), 0.0);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
 pub struct TileMatrix<T: Scalar> {
     pub(super) runtime: Runtime,
     pub(crate) grid: Grid,

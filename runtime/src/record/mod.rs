@@ -1,7 +1,8 @@
 //! What a recorded run leaves: every task with its dependencies, and where and when it ran.
 //!
 //! ```
-//! use tilerun_runtime::{Recorder, Runtime};
+//! # mod tilerun { pub use tilerun_runtime as runtime; }
+//! use tilerun::runtime::{Recorder, Runtime};
 //!
 //! let recorder = Recorder::new();
 //! Runtime::inline().recording(&recorder).scope(|s| {
@@ -10,7 +11,7 @@
 //!     s.task("second").run(x.read(), |_| {});
 //! })?;
 //! assert_eq!(recorder.take().tasks[1].predecessors, [0]);
-//! # Ok::<(), tilerun_runtime::Error>(())
+//! # Ok::<(), tilerun::runtime::Error>(())
 //! ```
 //!
 //! All times are in nanoseconds.
