@@ -48,8 +48,8 @@ pub use tilerun_runtime::{Handle, Runtime, Scope, overwrite_all, read_all, write
 #[doc(inline)]
 pub use tilerun_spe_backend as spe;
 pub use tilerun_tile_kernels::{
-    C32, C64, Diagonal, Isa, IsaError, Layout, MatMut, MatRef, Part, Real, Scalar, Side, Transpose,
-    Triangle, Triangular, ViewError,
+    C32, C64, Diagonal, HasReal, Isa, IsaError, Layout, MatMut, MatRef, Part, Real, Scalar, Side,
+    Transpose, Triangle, Triangular, ViewError,
 };
 
 /// Runs task graphs on the cores of this machine.

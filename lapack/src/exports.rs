@@ -1,11 +1,11 @@
 //! Every exported symbol. `include/tilerun_lapack.h` declares the same ones.
 
-use tilerun::{C32, C64, Scalar};
+use tilerun::{C32, C64, HasReal};
 
 use crate::abi::{Entry, Int, Pointer, Site, export};
 use crate::routines::*;
 
-type Re<T> = <T as Scalar>::Real;
+type Re<T> = <T as HasReal>::Real;
 
 /// How CBLAS passes a factor: a real one by value, and a complex one by address.
 type Factor<T> = <T as ByCblas>::Raw;

@@ -45,7 +45,7 @@ pub use norms::Measure;
 pub use options::{Diagonal, Part, Side, Transpose, Triangle, Triangular};
 pub use qr::{Top, qr_scratch_len};
 pub use reflect::{Reflectors, block_factors_len, scalar_factor};
-pub use scalar::{C32, C64, Real, Scalar, safe_reciprocal};
+pub use scalar::{C32, C64, HasReal, Real, Scalar, safe_reciprocal};
 pub use stack::{STACK_TILE, with_stack};
 pub use swap::Swap;
 pub use table::Kernels;

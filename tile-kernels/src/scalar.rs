@@ -16,9 +16,21 @@ mod sealed {
     pub trait Sealed {}
 }
 
-/// An element of a matrix: `f32`, `f64`, [`C32`] or [`C64`].
+/// Gives each [`Scalar`] its `T::Real`.
+// One impl serves both real types, so `T::Real` is known while T is still a bare float literal.
+// With an impl for each, `lu.rcond()?` would not compile until the user wrote `_f64` somewhere.
+pub trait HasReal: sealed::Sealed {
+    /// The type of the real part.
+    type Real: Real;
+}
+
+impl<R: Real> HasReal for R {
+    type Real = R;
+}
+
+/// An element of a matrix: `f32`, `f64`, [`C32`] or [`C64`]. No other type can implement it.
 pub trait Scalar:
-    sealed::Sealed
+    HasReal
     + bytemuck::Pod
     + Send
     + Sync
@@ -34,8 +46,6 @@ pub trait Scalar:
     + SubAssign
     + MulAssign
 {
-    /// The type of the real part.
-    type Real: Real;
     /// The same kind of number in single precision.
     type Single: Scalar<Real = f32>;
 
@@ -201,7 +211,6 @@ macro_rules! precision {
         }
 
         impl Scalar for $real {
-            type Real = $real;
             type Single = f32;
             const COMPLEX: bool = false;
             const ZERO: Self = 0.0;
@@ -233,8 +242,11 @@ macro_rules! precision {
             }
         }
 
-        impl Scalar for Complex<$real> {
+        impl HasReal for Complex<$real> {
             type Real = $real;
+        }
+
+        impl Scalar for Complex<$real> {
             type Single = C32;
             const COMPLEX: bool = true;
             const ZERO: Self = Complex::new(0.0, 0.0);

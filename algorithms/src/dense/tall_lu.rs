@@ -35,7 +35,7 @@ struct Slab<'m, T: Scalar> {
 }
 
 /// A row and its size.
-type Offer<T> = Option<(usize, <T as Scalar>::Real)>;
+type Offer<T> = Option<(usize, <T as tilerun_tile_kernels::HasReal>::Real)>;
 
 /// The square that ends up holding U.
 struct Top<'m, T> {

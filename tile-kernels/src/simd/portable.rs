@@ -9,7 +9,7 @@ pub(super) struct Portable;
 /// Whether `mul_add` is one instruction. Elsewhere it is a slow library call.
 const FUSED: bool = cfg!(any(target_arch = "aarch64", target_feature = "fma"));
 
-type Lanes<T> = <<T as Scalar>::Real as Real>::Register;
+type Lanes<T> = <<T as crate::HasReal>::Real as Real>::Register;
 
 #[inline(always)]
 const fn width<T: Scalar>() -> usize {
