@@ -1,5 +1,7 @@
 //! The reader: one front for all formats.
 
+use std::fmt;
+
 use crate::decode::{self, Content};
 use crate::error::{Error, Result, Size};
 use crate::run::Sink;
@@ -134,4 +136,13 @@ impl Reader {
 
 fn add<T: Element>(a: T, b: T) -> T {
     T::narrow(a.widen() + b.widen())
+}
+
+impl fmt::Debug for Reader {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Reader")
+            .field("name", &self.name())
+            .field("header", &self.header())
+            .finish_non_exhaustive()
+    }
 }

@@ -1,6 +1,7 @@
 //! Bytes that can be read more than once: a file, a spooled stream, or memory.
 
 use crate::error::{Error, Result};
+use std::fmt;
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::Path;
@@ -30,6 +31,12 @@ enum Store {
         spooled: u64,
     },
     Memory(Vec<u8>),
+}
+
+impl fmt::Debug for Source {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Source").field("name", &self.name()).finish_non_exhaustive()
+    }
 }
 
 impl Source {

@@ -1,5 +1,6 @@
 //! The settings of a host runtime.
 
+use std::fmt;
 use std::sync::Arc;
 
 use tilerun_runtime::backend::DEFAULT_GRAIN;
@@ -113,6 +114,15 @@ impl Builder {
 impl Default for Builder {
     fn default() -> Self {
         Self::new()
+    }
+}
+
+impl fmt::Debug for Builder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Builder")
+            .field("threads", &self.threads)
+            .field("policy", &self.policy.name())
+            .finish_non_exhaustive()
     }
 }
 

@@ -1,6 +1,7 @@
 //! Describing a task, and submitting it.
 
 use std::convert::Infallible;
+use std::fmt;
 
 use crate::backend::{Description, Ticket};
 use crate::operands::{Args, Lend};
@@ -141,5 +142,13 @@ impl<'a, 's> TaskBuilder<'a, 's> {
     {
         self.description.offloaded = true;
         self.try_run(operands, body)
+    }
+}
+
+impl fmt::Debug for TaskBuilder<'_, '_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("TaskBuilder")
+            .field("label", &self.description.label)
+            .finish_non_exhaustive()
     }
 }

@@ -142,6 +142,7 @@ macro_rules! list {
         }
 
         $(#[$iter_doc])*
+        #[derive(Debug)]
         pub struct $Iter<'a, T: ?Sized>(slice::Iter<'a, Operand>, PhantomData<&'a $($mut)? T>);
 
         impl<'a, T: ?Sized> $Iter<'a, T> {

@@ -1,6 +1,7 @@
 //! The scope: where data is shared and tasks are submitted.
 
 use std::cell::{RefCell, RefMut};
+use std::fmt;
 use std::marker::PhantomData;
 use std::panic::{self, AssertUnwindSafe};
 use std::ptr::NonNull;
@@ -232,5 +233,11 @@ impl<'s> Scope<'s> {
         let id = TaskId { scope, number: draft.number(), ticket: draft.ticket() };
         parts.submit(draft);
         id
+    }
+}
+
+impl fmt::Debug for Scope<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Scope").field("runtime", &self.runtime()).finish_non_exhaustive()
     }
 }

@@ -156,3 +156,9 @@ impl<T: Scalar> fmt::Debug for QrFactors<T> {
             .finish_non_exhaustive()
     }
 }
+
+impl<T: Scalar> fmt::Debug for SharedQrFactors<'_, '_, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("SharedQrFactors").finish_non_exhaustive()
+    }
+}

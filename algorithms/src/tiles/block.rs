@@ -1,5 +1,6 @@
 //! A rectangle of tiles, as the algorithms see it. Indices here count tiles, not elements.
 
+use std::fmt;
 use std::ops::{Bound, Range, RangeBounds};
 
 use tilerun_runtime::Scope;
@@ -16,6 +17,12 @@ pub struct Tiles<'a, 's, T: Scalar> {
     pub(super) runs: [Run; 2],
     pub(super) transposed: bool,
     pub(super) conjugated: bool,
+}
+
+impl<T: Scalar> fmt::Debug for Tiles<'_, '_, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Tiles").field("shape", &self.shape()).finish_non_exhaustive()
+    }
 }
 
 /// Evenly spaced tile rows or columns, taken forwards or backwards.

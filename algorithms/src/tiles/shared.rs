@@ -2,6 +2,7 @@
 //! the caller's matrix. A tile is loaded just before its first task, so it is still in cache.
 
 use std::cell::Cell;
+use std::fmt;
 
 use smallvec::SmallVec;
 use tilerun_runtime::{Handle, Home, Scope, overwrite_all, read_all, write_all};
@@ -190,5 +191,11 @@ impl<T: Scalar> Drop for Shared<'_, '_, T> {
         if self.temporary {
             self.packed.iter().for_each(|&tile| self.s.release(tile));
         }
+    }
+}
+
+impl<T: Scalar> fmt::Debug for Shared<'_, '_, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Shared").field("shape", &self.tiles().shape()).finish_non_exhaustive()
     }
 }

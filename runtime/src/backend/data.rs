@@ -1,6 +1,7 @@
 //! What stands behind a handle, as the workers see it.
 
 use std::cell::UnsafeCell;
+use std::fmt;
 use std::mem::MaybeUninit;
 use std::ptr::NonNull;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
@@ -276,6 +277,15 @@ impl Data {
     }
 }
 
+impl fmt::Debug for Data {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Data")
+            .field("storage", &self.storage)
+            .field("home", &self.home)
+            .finish_non_exhaustive()
+    }
+}
+
 /// One use of a handle by a task. It is only ever lent, for no longer than its scope lives.
 pub struct Operand {
     pub(super) data: NonNull<Data>,
@@ -314,5 +324,14 @@ impl Operand {
     pub(crate) unsafe fn pointer<T: ?Sized>(&self) -> *mut T {
         // SAFETY: by the contract.
         unsafe { self.data().pointer() }
+    }
+}
+
+impl fmt::Debug for Operand {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Operand")
+            .field("id", &self.id)
+            .field("mode", &self.mode)
+            .finish_non_exhaustive()
     }
 }

@@ -1,6 +1,7 @@
 //! A task in the graph, and the tokens that stand for it at each stage of its life.
 
 use std::cell::UnsafeCell;
+use std::fmt;
 use std::ops::Deref;
 use std::ptr::NonNull;
 
@@ -237,6 +238,15 @@ impl Task {
         // SAFETY: the table holds this very task.
         let table = unsafe { self.table.as_ref() };
         self.edges.iter().filter(|edge| !table.is_finished(edge.from()))
+    }
+}
+
+impl fmt::Debug for Task {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Task")
+            .field("number", &self.number)
+            .field("label", &self.label())
+            .finish_non_exhaustive()
     }
 }
 
