@@ -6,6 +6,9 @@ use std::str::FromStr;
 
 use crate::MachineError;
 
+/// The version of the format of descriptions. One that names none has version 1.
+const VERSION: &str = "1";
+
 const BUILT_IN: [&str; 4] = [
     include_str!("../machines/ps3.machine"),
     include_str!("../machines/cell.machine"),
@@ -142,12 +145,19 @@ impl Machine {
 
     fn described(self, text: &str) -> Result<Self, MachineError> {
         let lines = text.trim_start_matches('\u{feff}').lines();
-        let settings = (lines.map(|line| line.split('#').next().unwrap_or("").trim()).zip(1..))
+        let mut settings = (lines.map(|line| line.split('#').next().unwrap_or("").trim()).zip(1..))
             .filter(|(setting, _)| !setting.is_empty());
-        settings.enumerate().try_fold(self, |machine, (position, (setting, line))| {
+        let mut first = true;
+        settings.try_fold(self, |machine, (setting, line)| {
             match setting.split_once('=').map(|(key, value)| (key.trim(), value.trim())) {
-                Some(("base", name)) if position == 0 => Self::named(name),
-                Some((key, value)) => machine.with(key, value),
+                Some(("version", VERSION)) => Ok(machine),
+                Some(("version", other)) => Err(wrong(format!(
+                    "the description has version {other}, and this tilerun reads version {VERSION}"
+                ))),
+                Some((key, value)) => match std::mem::take(&mut first) {
+                    true if key == "base" => Self::named(value),
+                    _ => machine.with(key, value),
+                },
                 None => Err(wrong(format!("expected `key = value`, found `{setting}`"))),
             }
             .map_err(|cause| MachineError::Line { line, cause: Box::new(cause) })

@@ -1,5 +1,6 @@
 //! The library as its users see it, against plain loops and known answers.
 
+mod api;
 mod bits;
 mod faults;
 mod in_place;

@@ -8,6 +8,7 @@ mod model;
 mod ranks;
 mod solve;
 mod sparse;
+mod stable;
 mod svd;
 
 use serde_json::Value;

@@ -20,6 +20,7 @@ fn a_description_changes_its_base() {
 fn a_bad_description_names_the_line_and_the_cause() {
     for (text, message) in [
         ("\nchip = 2", "line 2: a machine has no setting `chip`"),
+        ("version = 2", "line 1: the description has version 2, and this tilerun reads version 1"),
         ("chips 2", "line 1: expected `key = value`, found `chips 2`"),
         ("chips = 1.5", "line 1: `chips` takes a whole number from 1 to 16, not `1.5`"),
         ("clock_ghz = nan", "line 1: `clock_ghz` takes a number from 0.001 to 1000000, not `nan`"),
@@ -48,4 +49,10 @@ fn a_machine_without_spes_or_room_is_refused() {
         error(Builder::new(Machine::default().with("reserve_kib", 256).unwrap())),
         "`reserve_kib` is 256, which leaves nothing of a local store of 256 KiB"
     );
+}
+
+#[test]
+fn a_description_of_version_1_still_opens() {
+    let machine: Machine = include_str!("version-1.machine").parse().unwrap();
+    assert_eq!((machine.spes(), machine.data_bytes()), (12, (512 - 64) * 1024));
 }

@@ -220,3 +220,8 @@ fn the_dot_graph_has_every_edge_with_the_critical_ones_in_bold() {
     assert_eq!(edges, [("0 -> 1", false), ("0 -> 2", true), ("1 -> 3", false), ("2 -> 3", true)]);
     assert!(dot.contains(r#"label = "<\"sink\">&(0)""#), "{dot}");
 }
+
+#[test]
+fn a_trace_of_version_1_still_opens() {
+    assert_eq!(read_chrome(&include_bytes!("version-1.json")[..]).unwrap(), diamond());
+}
