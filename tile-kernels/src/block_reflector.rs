@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use crate::geometry::{Axis, Raw};
-use crate::micro::{Block, for_blocks, masks, offsets, opaque};
+use crate::micro::{Block, for_runs, masks, offsets, opaque};
 use crate::prefetch::{Ahead, Cursor};
 use crate::reflect::packed;
 use crate::simd::{ALL, Mask, Simd, enter, unrolled};
@@ -122,8 +122,21 @@ pub(crate) fn apply_to_rows<T: Scalar, S: Simd<T>>(
     ahead.spread_over(
         cols.len().div_ceil(S::ROWS * S::LANES) * blocks.len() * c[c.len() - 1].rows(),
     );
-    let whole = |range: Range<usize>| range.start >= cols.start && range.end <= cols.end;
-    for_blocks!(cols.clone(), whole, apply_to_registers(s, blocks, c, &cols, &mut ahead));
+    for_runs!(cols.clone(), cols.clone(), false, apply_to_run(s, blocks, c, &cols, &mut ahead));
+}
+
+#[inline(always)]
+fn apply_to_run<T: Scalar, S: Simd<T>, const ROWS: usize, const EDGE: bool>(
+    run: Range<usize>,
+    s: S,
+    blocks: &[BlockReflector<T>],
+    c: &mut [MatMut<T>],
+    cols: &Range<usize>,
+    ahead: &mut Ahead,
+) {
+    for j in run.step_by(ROWS * S::LANES) {
+        apply_to_registers::<T, S, ROWS, EDGE>(j, s, blocks, c, cols, ahead);
+    }
 }
 
 /// Works on the `ROWS` registers of each row from column `j` on. They stay in cache for all blocks.
@@ -137,7 +150,7 @@ fn apply_to_registers<T: Scalar, S: Simd<T>, const ROWS: usize, const EDGE: bool
     ahead: &mut Ahead,
 ) {
     // SAFETY: `apply_to_rows` has checked that the rows of `c` are vectors and hold `cols` and the
-    // heads, and `for_pieces` that each piece of V matches its rows. `for_blocks` starts on a
+    // heads, and `for_pieces` that each piece of V matches its rows. `for_runs` starts on a
     // register, and sets `EDGE` unless all lanes lie in `cols`. `w` is a matrix of `WIDTH` columns.
     enter!(s, unsafe {
         let lanes = masks::<T, S, ROWS, EDGE>(s, cols.clone(), j);

@@ -3,6 +3,7 @@
 use std::array::from_fn;
 use std::slice::from_ref;
 
+use crate::cache::pass_depth;
 use crate::copy::scale;
 use crate::gemv::gemv;
 use crate::geometry::{Band, pieces};
@@ -10,10 +11,7 @@ use crate::pass::{self, MAX_CHAIN, Pass};
 use crate::prefetch::{Ahead, STREAMS};
 use crate::simd::Simd;
 use crate::stack::{STACK_TILE, staged, with_copy};
-use crate::{MatMut, MatRef, Part, Scalar};
-
-/// The most products per sum in one pass over one long pair: as many as in a chain of tiles.
-const MAX_DEPTH: usize = MAX_CHAIN * STACK_TILE;
+use crate::{MatMut, MatRef, Part, Scalar, few_rows};
 
 /// `C = alpha·A·B + beta·C`, where each matrix is a grid of blocks.
 #[derive(Clone, Copy)]
@@ -113,6 +111,16 @@ fn update<T: Scalar, S: Simd<T>>(
                 }
             }
         }
+    } else if a.iter().zip(b).any(few_rows::suits::<T, S>) && band.covers(0..m, 0..n) {
+        // Each pair is a sum of its own, so that the chain's length changes no bit.
+        for (k, pair) in a.iter().zip(b).enumerate() {
+            if few_rows::suits::<T, S>(pair) {
+                few_rows::multiply(s, alpha, (*pair.0, *pair.1), keep || k > 0, c);
+            } else {
+                let beta = if keep || k > 0 { T::ONE } else { T::ZERO };
+                update(s, alpha, (from_ref(pair.0), from_ref(pair.1)), beta, c, band, ahead);
+            }
+        }
     } else if c.has_vectors::<S>() {
         multiply(s, &Pass { alpha, keep, a, b }, c, band, ahead);
     } else if c.view().transposed().has_vectors::<S>() {
@@ -144,7 +152,7 @@ fn multiply<T: Scalar, S: Simd<T>>(
     };
     // An alpha that rounds is applied after each pair, so that the chain's length changes no bit.
     let exact = pass.alpha == T::ONE || pass.alpha == -T::ONE;
-    let short = pass.a.iter().map(MatRef::cols).sum::<usize>() <= MAX_DEPTH;
+    let short = pass.a.iter().map(MatRef::cols).sum::<usize>() <= pass_depth::<T>();
     if short && pass.a.iter().zip(pass.b).all(plain) && (pass.a.len() == 1 || exact) {
         pass::multiply(s, pass, c, band, ahead);
     } else {
@@ -155,7 +163,7 @@ fn multiply<T: Scalar, S: Simd<T>>(
 /// The most columns of `a` for one pass over a C of `n` columns.
 #[inline(always)]
 fn depth<T: Scalar>(a: &MatRef<T>, n: usize) -> usize {
-    if pass::is_streamed(a, n) { 2 * STREAMS } else { MAX_DEPTH }
+    if pass::is_streamed(a, n) { 2 * STREAMS } else { pass_depth::<T>() }
 }
 
 fn multiply_in_pieces<T: Scalar, S: Simd<T>>(
@@ -174,6 +182,11 @@ fn multiply_in_pieces<T: Scalar, S: Simd<T>>(
             let (mut c, band) =
                 (c.view_mut().slice(rows.clone(), ..), band.seen_from(rows.start, 0));
             for inner in pieces(a.cols(), depth) {
+                // With one panel, A is read steadily enough for the hardware to fetch it.
+                if in_place && pass::is_streamed(a, c.cols()) && c.cols() > STREAMS {
+                    *ahead =
+                        Ahead::columns(a.slice(.., inner.end..a.cols().min(inner.end + depth)));
+                }
                 let (keep, a, b) = (
                     keep || inner.start > 0,
                     a.slice(rows.clone(), inner.clone()),

@@ -28,6 +28,12 @@ impl Axis {
         (index as isize).wrapping_mul(self.step).wrapping_add(strips as isize * self.jump)
     }
 
+    /// The same on an axis whose step is 1, as it is where there are vectors.
+    #[inline(always)]
+    pub fn vector_offset<T: Scalar>(&self, index: usize) -> isize {
+        index as isize + ((index + self.phase) / T::STRIP) as isize * self.jump
+    }
+
     /// How many indices from `index` on are evenly spaced.
     #[inline(always)]
     pub fn run<T: Scalar>(&self, index: usize) -> usize {

@@ -9,9 +9,11 @@
 #![allow(clippy::needless_range_loop)]
 
 mod block_reflector;
+mod cache;
 mod cholesky;
 mod convert;
 mod copy;
+mod few_rows;
 mod gemm;
 mod gemv;
 mod geometry;
@@ -38,11 +40,13 @@ mod triangular;
 mod vectors;
 mod view;
 
+pub use cache::{pass_depth, pass_height};
 pub use gemm::Product;
 pub use gemv::InOut;
 pub use isa::{Isa, IsaError};
 pub use norms::Measure;
 pub use options::{Diagonal, Part, Side, Transpose, Triangle, Triangular};
+pub use pass::is_streamed;
 pub use qr::{Top, qr_scratch_len};
 pub use reflect::{Reflectors, block_factors_len, scalar_factor};
 pub use scalar::{C32, C64, HasReal, Real, Scalar, safe_reciprocal};

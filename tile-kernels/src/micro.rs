@@ -10,7 +10,7 @@
 //! - **Order.** Each sum takes its products in ascending k, one multiply-add for a real product and
 //!   two for a complex one. The sums start from C and go back to C without rounding. So a product
 //!   gives the same bits however it is cut along k, and wherever the edges of blocks fall.
-//! - **Edges.** Missing rows are masked. Missing columns repeat the last one, and are not stored.
+//! - **Edges.** Missing rows are masked. Missing columns repeat the last one of B, and are skipped in C.
 //!   No address outside the operands is read or written.
 //! - **Signs.** There is only subtraction, and only B can be conjugated. To add, or to conjugate A,
 //!   the caller flips the signs of the sums before and after, which is exact.
@@ -20,7 +20,7 @@ use std::ops::Range;
 use crate::Scalar;
 use crate::geometry::{Axis, Band, Raw};
 use crate::prefetch::Cursor;
-use crate::simd::{ALL, MAX_COLS, Mask, Simd};
+use crate::simd::{ALL, MAX_COLS, Mask, Simd, unrolled};
 
 /// The address of the top of each column of a block.
 pub(crate) type Tops<T> = [*mut T; MAX_COLS];
@@ -33,8 +33,24 @@ pub(crate) struct Block<T: Scalar, S: Simd<T>, const ROWS: usize> {
 
 /// Where a block lies in its matrix, and which of its lanes exist.
 pub(crate) struct Place<'a, T, const ROWS: usize> {
-    tops: &'a Tops<T>,
+    top: *mut T,
+    step: isize,
     offsets: [isize; ROWS],
+    lanes: &'a Lanes<ROWS>,
+}
+
+impl<T, const ROWS: usize> Place<'_, T, ROWS> {
+    #[inline(always)]
+    fn address(&self, j: usize, v: usize) -> *mut T {
+        self.top
+            .wrapping_offset(self.step.wrapping_mul(j as isize))
+            .wrapping_offset(self.offsets[v])
+    }
+}
+
+/// The lanes of a block that exist. They are the same for all the blocks of a run.
+pub(crate) struct Lanes<const ROWS: usize> {
+    width: usize,
     masks: [[Mask; ROWS]; MAX_COLS],
 }
 
@@ -52,7 +68,7 @@ pub(crate) fn masks<T: Scalar, S: Simd<T>, const ROWS: usize, const EDGE: bool>(
     masks
 }
 
-/// The offsets of the registers from row `i` on.
+/// The offsets of the registers from row `i` on, in a matrix that has vectors.
 #[inline(always)]
 pub(crate) fn offsets<T: Scalar, S: Simd<T>, const ROWS: usize>(
     rows: &Axis,
@@ -60,7 +76,7 @@ pub(crate) fn offsets<T: Scalar, S: Simd<T>, const ROWS: usize>(
 ) -> [isize; ROWS] {
     let mut offsets = [0; ROWS];
     for v in 0..ROWS {
-        offsets[v] = rows.offset::<T>(i + v * S::LANES);
+        offsets[v] = rows.vector_offset::<T>(i + v * S::LANES);
     }
     offsets
 }
@@ -76,14 +92,13 @@ impl<T: Scalar, S: Simd<T>, const ROWS: usize> Block<T, S, ROWS> {
     #[inline(always)]
     pub unsafe fn load(s: S, place: &Place<T, ROWS>) -> Self {
         let mut block = Self::zero(s);
-        for j in 0..S::COLS {
+        unrolled!(j in 0..place.lanes.width.min(S::COLS), {
             for v in 0..ROWS {
+                let from = place.address(j, v);
                 // SAFETY: passed on to the caller.
-                block.sums[j][v] = unsafe {
-                    s.load(place.tops[j].wrapping_offset(place.offsets[v]), place.masks[j][v])
-                };
+                block.sums[j][v] = unsafe { s.load(from, place.lanes.masks[j][v]) };
             }
-        }
+        });
         block
     }
 
@@ -91,22 +106,25 @@ impl<T: Scalar, S: Simd<T>, const ROWS: usize> Block<T, S, ROWS> {
     /// The masked lanes of `place` must be valid to write.
     #[inline(always)]
     pub unsafe fn store(&self, place: &Place<T, ROWS>) {
-        for j in 0..S::COLS {
+        unrolled!(j in 0..place.lanes.width.min(S::COLS), {
             for v in 0..ROWS {
-                let to = place.tops[j].wrapping_offset(place.offsets[v]);
+                let to = place.address(j, v);
                 // SAFETY: passed on to the caller.
-                unsafe { self.s.store(to, place.masks[j][v], self.sums[j][v]) };
+                unsafe { self.s.store(to, place.lanes.masks[j][v], self.sums[j][v]) };
             }
-        }
+        });
     }
 
-    /// Flips the signs of the sums. Adding zero turns each -0 that this makes into +0.
+    /// Flips the signs of the sums, or of the parts that `signs` marks if they are complex. No -0
+    /// comes of it.
     #[inline(always)]
     pub fn flip(&mut self, signs: S::V) {
         let s = self.s;
         for j in 0..S::COLS {
             for v in 0..ROWS {
-                self.sums[j][v] = s.add(s.flip(self.sums[j][v], signs), s.zero());
+                let x = self.sums[j][v];
+                self.sums[j][v] =
+                    if T::COMPLEX { s.add(s.flip(x, signs), s.zero()) } else { s.sub(s.zero(), x) };
             }
         }
     }
@@ -124,54 +142,70 @@ impl<T: Scalar, S: Simd<T>, const ROWS: usize> Block<T, S, ROWS> {
         b: (&Tops<T>, &Axis),
         turning: S::V,
         ahead: Cursor,
-    ) {
+    ) -> Cursor {
         // SAFETY: passed on to the caller.
-        unsafe { self.subtract_from(S::COLS, a, b, turning, ahead) }
+        unsafe { self.subtract_in_groups((1, S::COLS), a, b, turning, ahead) }
     }
 
-    /// The same on the first `width` columns, which must be a constant.
+    /// The same on `groups` of `size` columns, which must be constants. Groups share the registers
+    /// that hold the distances between their columns.
     ///
     /// # Safety
-    /// As for [`Block::subtract`].
+    /// As for [`Block::subtract`], and those distances must be the same in every group.
     #[inline(always)]
-    pub unsafe fn subtract_from(
+    pub unsafe fn subtract_in_groups(
         &mut self,
-        width: usize,
+        (groups, size): (usize, usize),
         (a, i, masks): (&Raw<T>, usize, [Mask; ROWS]),
-        (b, down): (&Tops<T>, &Axis),
+        (tops, down): (&Tops<T>, &Axis),
         turning: S::V,
         mut ahead: Cursor,
-    ) {
-        let (s, a, down, mut b) = (self.s, *a, *down, *b);
-        for j in 0..width {
-            b[j] = b[j].with_addr(opaque(b[j].addr() as isize) as usize);
+    ) -> Cursor {
+        let (s, along, down) = (self.s, a.cols.step, *down);
+        let (mut heads, mut apart) = ([tops[0]; MAX_COLS], [0; MAX_COLS]);
+        for group in 0..groups {
+            heads[group] = tops[group * size];
+        }
+        for j in 1..size {
+            apart[j] = opaque(tops[j].addr().wrapping_sub(tops[0].addr()) as isize);
         }
         let rows = offsets::<T, S, ROWS>(&a.rows, i);
-        let (mut column, mut row, mut k) = (a.ptr.wrapping_offset(rows[0]), 0, 0);
-        while k < down.len {
-            let run = down.run::<T>(k);
-            for _ in 0..run {
+        let mut column = a.ptr.wrapping_offset(rows[0]);
+        let (mut run, mut rest) = (down.run::<T>(0), down.len);
+        while run > 0 {
+            rest -= run;
+            while run > 0 {
                 let mut left = [s.zero(); ROWS];
                 for v in 0..ROWS {
                     // SAFETY: `column` is row `i` of a column of `a`.
                     left[v] =
                         unsafe { s.load(column.wrapping_offset(rows[v] - rows[0]), masks[v]) };
                 }
-                for j in 0..width {
-                    // SAFETY: `row` is the offset of a row of `b`.
-                    let right = unsafe { *b[j].wrapping_offset(row) };
+                for j in 0..groups * size {
+                    // SAFETY: the heads are in one row of `b`.
+                    let right = unsafe { *heads[j / size].wrapping_byte_offset(apart[j % size]) };
                     for v in 0..ROWS {
                         self.sums[j][v] =
                             s.pin(s.sub_turned(self.sums[j][v], left[v], right, turning));
                     }
                 }
                 ahead.advance();
-                column = column.wrapping_offset(a.cols.step);
-                row = opaque(row.wrapping_add(down.step));
+                column = column.wrapping_offset(along);
+                for group in 0..groups {
+                    let next = heads[group].wrapping_offset(down.step);
+                    heads[group] = next.with_addr(opaque(next.addr() as isize) as usize);
+                }
+                run -= 1;
             }
-            row = row.wrapping_add(down.jump);
-            k += run;
+            if rest == 0 {
+                break;
+            }
+            for group in 0..groups {
+                heads[group] = heads[group].wrapping_offset(down.jump);
+            }
+            run = rest.min(T::STRIP);
         }
+        ahead
     }
 }
 
@@ -189,62 +223,58 @@ pub(crate) fn opaque(offset: isize) -> isize {
     offset
 }
 
-/// Covers `$rows` with blocks, and calls `$kernel::<T, S, ROWS, EDGE>(i, ...)` for each. `$whole`
-/// says whether a range of rows needs no mask.
-macro_rules! for_blocks {
-    ($rows:expr, $whole:expr, $kernel:ident($($argument:expr),*)) => {
-        let rows: Range<usize> = $rows;
+/// Covers `$rows` with runs of equal blocks, and calls `$kernel::<T, S, ROWS, EDGE>(run, ...)` for
+/// each. A block that reaches outside `$whole` is a run of its own. `$narrow` makes every block an edge.
+macro_rules! for_runs {
+    ($rows:expr, $whole:expr, $narrow:expr, $kernel:ident($($argument:expr),*)) => {
+        let (rows, whole): (Range<usize>, Range<usize>) = ($rows, $whole);
         let mut i = rows.start / S::LANES * S::LANES;
         while i < rows.end {
-            let registers = (rows.end - i).div_ceil(S::LANES);
-            let whole = |count: usize| count <= registers && $whole(i..i + count * S::LANES);
-            // Four registers are better cut in halves than into three and one.
-            i += S::LANES * if S::ROWS == 3 && registers != 4 && whole(3) {
-                $kernel::<T, S, 3, false>(i, $($argument),*);
-                3
-            } else if whole(2) {
-                $kernel::<T, S, 2, false>(i, $($argument),*);
-                2
-            } else if registers >= 2 {
-                $kernel::<T, S, 2, true>(i, $($argument),*);
-                2
-            } else {
-                $kernel::<T, S, 1, true>(i, $($argument),*);
-                1
+            let end = if i < whole.start { i } else { whole.end.min(rows.end) };
+            let registers = end.saturating_sub(i) / S::LANES;
+            let mut run = |registers: usize| {
+                i += registers * S::LANES;
+                i - registers * S::LANES..i
             };
+            if S::ROWS == 3 && !$narrow && registers >= 3 && registers != 4 {
+                // Four registers are better cut in halves than into three and one.
+                let run = run(registers - [0, 4, 2][registers % 3]);
+                $kernel::<T, S, 3, false>(run, $($argument),*);
+            } else if !$narrow && registers >= 2 {
+                $kernel::<T, S, 2, false>(run(registers & !1), $($argument),*);
+            } else if rows.end - run(0).end > S::LANES {
+                $kernel::<T, S, 2, true>(run((registers & !1).max(2)), $($argument),*);
+            } else {
+                $kernel::<T, S, 1, true>(run(1), $($argument),*);
+            }
         }
     };
 }
-pub(crate) use for_blocks;
+pub(crate) use for_runs;
 
 /// One block's width of the matrix that a kernel writes.
 pub(crate) struct Panel<'a, T> {
     pub raw: &'a Raw<T>,
     pub cols: Range<usize>,
-    pub tops: Tops<T>,
-    band: Band,
+    pub band: Band,
 }
 
-impl<'a, T: Scalar> Panel<'a, T> {
+impl<T: Scalar> Panel<'_, T> {
+    /// The rows that some column has, and those that all of them have.
     #[inline(always)]
-    pub fn new(raw: &'a Raw<T>, cols: Range<usize>, band: Band) -> Self {
-        Panel { raw, tops: raw.column_tops(cols.start), cols, band }
+    pub fn rows(&self) -> (Range<usize>, Range<usize>) {
+        let first = self.band.rows(self.cols.start, self.raw.rows.len);
+        let last = self.band.rows(self.cols.end - 1, self.raw.rows.len);
+        (first.start..last.end, last.start..first.end)
     }
 
+    /// The lanes of the block at row `i`. Unless all of them exist, `EDGE` must be set.
     #[inline(always)]
-    pub fn is_whole<S: Simd<T>>(&self, rows: Range<usize>) -> bool {
-        self.cols.len() == S::COLS
-            && rows.end <= self.raw.rows.len
-            && self.band.covers(rows, self.cols.clone())
-    }
-
-    /// The block at row `i`. Unless it `is_whole`, `EDGE` must be set.
-    #[inline(always)]
-    pub fn place<S: Simd<T>, const ROWS: usize, const EDGE: bool>(
+    pub fn lanes<S: Simd<T>, const ROWS: usize, const EDGE: bool>(
         &self,
         s: S,
         i: usize,
-    ) -> Place<'_, T, ROWS> {
+    ) -> Lanes<ROWS> {
         let height = self.raw.rows.len;
         let mut all = [masks::<T, S, ROWS, EDGE>(s, 0..height, i); MAX_COLS];
         if EDGE && !self.band.covers(i..i + ROWS * S::LANES, self.cols.clone()) {
@@ -253,9 +283,18 @@ impl<'a, T: Scalar> Panel<'a, T> {
                     masks::<T, S, ROWS, EDGE>(s, self.band.rows(self.cols.start + j, height), i);
             }
         }
-        for j in 0..S::COLS {
-            all[j] = if EDGE && j >= self.cols.len() { [0; ROWS] } else { all[j] };
-        }
-        Place { tops: &self.tops, offsets: offsets::<T, S, ROWS>(&self.raw.rows, i), masks: all }
+        Lanes { width: if EDGE { self.cols.len() } else { S::COLS }, masks: all }
+    }
+
+    /// The block at row `i`.
+    #[inline(always)]
+    pub fn place<'a, S: Simd<T>, const ROWS: usize>(
+        &self,
+        i: usize,
+        lanes: &'a Lanes<ROWS>,
+    ) -> Place<'a, T, ROWS> {
+        let step = self.raw.cols.step;
+        let top = self.raw.ptr.wrapping_offset((self.cols.start as isize).wrapping_mul(step));
+        Place { top, step, offsets: offsets::<T, S, ROWS>(&self.raw.rows, i), lanes }
     }
 }

@@ -15,6 +15,8 @@ const CAPACITY: usize = 2 * crate::pass::MAX_CHAIN + 1;
 pub(crate) struct Ahead {
     ranges: [(*const u8, usize); CAPACITY],
     count: usize,
+    /// How often the first range comes again, its length, and how much further on it is each time.
+    again: (usize, usize, isize),
     /// Bytes to advance in each round of the inner loop.
     pace: usize,
 }
@@ -29,7 +31,18 @@ pub(crate) struct Cursor {
 impl Ahead {
     #[inline(always)]
     pub fn nothing() -> Ahead {
-        Ahead { ranges: [(std::ptr::null(), 0); CAPACITY], count: 0, pace: 0 }
+        Ahead { ranges: [(std::ptr::null(), 0); CAPACITY], count: 0, again: (0, 0, 0), pace: 0 }
+    }
+
+    /// The columns of a column-major view, one after another.
+    #[inline]
+    pub fn columns<T: Scalar>(a: MatRef<T>) -> Ahead {
+        let (mut ahead, size) = (Ahead::nothing(), size_of::<T>());
+        if !a.is_empty() {
+            (ahead.ranges[0], ahead.count) = ((a.raw.ptr.cast_const().cast(), a.rows() * size), 1);
+            ahead.again = (a.cols() - 1, a.rows() * size, a.raw.cols.step * size as isize);
+        }
+        ahead
     }
 
     /// Adds a tile. A view with gaps is left to the hardware.
@@ -49,6 +62,7 @@ impl Ahead {
     pub fn spread_over(&mut self, rounds: usize) {
         if self.count > 0 {
             let bytes: usize = self.ranges[..self.count].iter().map(|range| range.1).sum();
+            let bytes = bytes + self.again.0 * self.again.1;
             self.pace = bytes.div_ceil(rounds.max(1)).next_power_of_two().min(LINE);
         }
     }
@@ -58,8 +72,14 @@ impl Ahead {
     pub fn take(&mut self, rounds: usize, idle: Cursor) -> Cursor {
         let Some((at, left)) = self.ranges.get_mut(self.count.wrapping_sub(1)) else { return idle };
         let (cursor, bytes) = (Cursor { at: *at, pace: self.pace }, rounds * self.pace);
-        (*at, *left) = (at.wrapping_add(bytes), left.saturating_sub(bytes));
-        self.count -= usize::from(*left == 0);
+        if bytes < *left {
+            (*at, *left) = (at.wrapping_add(bytes), *left - bytes);
+        } else if let (count @ 1.., len, stride) = &mut self.again {
+            (*at, *left) = (at.wrapping_sub(*len - *left).wrapping_offset(*stride), *len);
+            *count -= 1;
+        } else {
+            self.count -= 1;
+        }
         cursor
     }
 }

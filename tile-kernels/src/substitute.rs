@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::geometry::{Axis, Band};
-use crate::micro::{Block, Panel, Tops, for_blocks, masks};
+use crate::micro::{Block, Panel, Tops, for_runs, masks};
 use crate::prefetch::Cursor;
 use crate::simd::{MAX_COLS, Simd, enter, unrolled};
 use crate::{Action, MatMut, MatRef, Scalar};
@@ -35,7 +35,7 @@ pub(crate) fn substitute<T: Scalar, S: Simd<T>>(
         for step in 0..panels {
             // A solve needs the new columns to its left, and a product the old ones.
             let j = S::COLS * if action == Action::Solve { step } else { panels - 1 - step };
-            let panel = Panel::new(&x.raw, j..n.min(j + S::COLS), Band::FULL);
+            let panel = Panel { raw: &x.raw, cols: j..n.min(j + S::COLS), band: Band::FULL };
             let (tops, down) = (u.raw.column_tops(j), Axis { len: j, ..u.raw.rows });
             let (above, ones) = ([[T::ZERO; MAX_COLS]; MAX_COLS], [T::ONE; MAX_COLS]);
             let mut corner =
@@ -48,55 +48,57 @@ pub(crate) fn substitute<T: Scalar, S: Simd<T>>(
                     corner.above[col][row] = if u.conj { element.conj() } else { element };
                 }
             });
-            let whole = |rows| panel.is_whole::<S>(rows);
-            for_blocks!(0..m, whole, substitute_block(s, &corner, &panel));
+            for_runs!(0..m, 0..m, panel.cols.len() < S::COLS, substitute_run(s, &corner, &panel));
         }
     });
 }
 
 #[inline(always)]
-fn substitute_block<T: Scalar, S: Simd<T>, const ROWS: usize, const EDGE: bool>(
-    i: usize,
+fn substitute_run<T: Scalar, S: Simd<T>, const ROWS: usize, const EDGE: bool>(
+    run: Range<usize>,
     s: S,
     corner: &Corner<T>,
     x: &Panel<T>,
 ) {
     enter!(s, {
-        let place = x.place::<S, ROWS, EDGE>(s, i);
-        let left = (x.raw, i, masks::<T, S, ROWS, EDGE>(s, 0..x.raw.rows.len, i));
-        // SAFETY: `substitute` has checked the shapes and the layout, and holds X exclusively.
-        // `for_blocks` starts each block on a register, and sets `EDGE` unless all of it exists.
-        let mut block = unsafe { Block::load(s, &place) };
-        if corner.action == Action::Multiply {
-            unrolled!(step in 0..S::COLS, {
-                let j = S::COLS - 1 - step;
-                for v in 0..ROWS {
-                    let mut sum = s.sub_product(s.zero(), block.sums[j][v], corner.diagonal[j]);
-                    for k in 0..j {
-                        sum = s.sub_product(sum, block.sums[k][v], corner.above[j][k]);
+        let lanes = x.lanes::<S, ROWS, EDGE>(s, run.start);
+        for i in run.step_by(ROWS * S::LANES) {
+            let place = x.place::<S, ROWS>(i, &lanes);
+            let left = (x.raw, i, masks::<T, S, ROWS, EDGE>(s, 0..x.raw.rows.len, i));
+            // SAFETY: `substitute` has checked the shapes and the layout, and holds X exclusively.
+            // `for_runs` starts each block on a register, and sets `EDGE` unless all of it exists.
+            let mut block = unsafe { Block::load(s, &place) };
+            if corner.action == Action::Multiply {
+                unrolled!(step in 0..S::COLS, {
+                    let j = S::COLS - 1 - step;
+                    for v in 0..ROWS {
+                        let mut sum = s.sub_product(s.zero(), block.sums[j][v], corner.diagonal[j]);
+                        for k in 0..j {
+                            sum = s.sub_product(sum, block.sums[k][v], corner.above[j][k]);
+                        }
+                        block.sums[j][v] = sum;
                     }
-                    block.sums[j][v] = sum;
-                }
-            });
-        }
-        // SAFETY: as above. The columns that are read lie left of the panel.
-        unsafe {
-            block.subtract(left, corner.b, s.turning(corner.conj), Cursor::new(x.tops[0], 0))
-        };
-        if corner.action == Action::Multiply {
-            block.flip(s.signs(true, true));
-        } else {
-            unrolled!(j in 0..S::COLS, {
-                for v in 0..ROWS {
-                    let mut sum = block.sums[j][v];
-                    for k in 0..j {
-                        sum = s.sub_product(sum, block.sums[k][v], corner.above[j][k]);
+                });
+            }
+            // SAFETY: as above. The columns that are read lie left of the panel.
+            unsafe {
+                block.subtract(left, corner.b, s.turning(corner.conj), Cursor::new(x.raw.ptr, 0))
+            };
+            if corner.action == Action::Multiply {
+                block.flip(s.signs(true, true));
+            } else {
+                unrolled!(j in 0..S::COLS, {
+                    for v in 0..ROWS {
+                        let mut sum = block.sums[j][v];
+                        for k in 0..j {
+                            sum = s.sub_product(sum, block.sums[k][v], corner.above[j][k]);
+                        }
+                        block.sums[j][v] = s.product(sum, corner.diagonal[j]);
                     }
-                    block.sums[j][v] = s.product(sum, corner.diagonal[j]);
-                }
-            });
+                });
+            }
+            // SAFETY: as above.
+            unsafe { block.store(&place) };
         }
-        // SAFETY: as above.
-        unsafe { block.store(&place) };
     });
 }

@@ -2,13 +2,11 @@
 
 use tilerun_tile_kernels::{Layout, MatMut, MatRef, Part, STACK_TILE, Scalar, Side, Triangle};
 
-use super::{Plan, THIN, gemv, plan_for_columns};
+use super::pieces::{Factors, worthwhile};
+use super::{Plan, THIN, plan_for_columns};
 use crate::tasks::{mirror, settle_diagonal, with_tile};
 use crate::tiles::Staged;
 use crate::{Context, Norm, Result, Source, Structure, Symmetric, check, graph};
-
-/// A product of up to this many multiply-adds is over before a second thread could take a share.
-const ONE_THREAD: f64 = 1e6;
 
 /// `C = alpha·A·B + beta·C`. If beta is zero, C is not read, so a NaN in it is overwritten.
 ///
@@ -30,34 +28,12 @@ pub fn gemm<'r, T: Scalar>(
 ) -> Result<()> {
     check::product(a.shape(), b.shape(), c.shape())?;
     let (context, sides) = (context.into(), [c.rows(), c.cols(), a.cols()]);
-    if context.is_small(&sides)
-        && sides.iter().map(|&side| side as f64).product::<f64>() < ONE_THREAD
-    {
+    let small = context.is_small(&sides) && worthwhile::<T>(sides) < 2;
+    if small || sides.contains(&0) || alpha == T::ZERO {
         T::kernels().gemm(alpha, a, b, beta, c, Part::Full);
         return Ok(());
     }
-    if c.cols() == 1 {
-        return gemv(context, alpha, a, b, beta, c);
-    } else if c.rows() == 1 {
-        return gemv(context, alpha, b.transposed(), a.transposed(), beta, c.transposed());
-    }
-    let (a, b, c) = if c.layout() == Some(Layout::Rows) {
-        (b.transposed(), a.transposed(), c.transposed())
-    } else {
-        (a, b, c)
-    };
-    let Plan { context, vectors, elements, result } = Plan::new(context, &c, a.cols()).shared(&c);
-    // Elements are taken down the columns of B, which must be adjacent if it is to stay where it is.
-    let elements =
-        elements.or(vectors.filter(|_| b.layout() != Some(Layout::Columns)).map(|_| Layout::Rows));
-    let (mut a, mut b) = (
-        Staged::new(context, a, Part::Full, vectors),
-        Staged::new(context, b, Part::Full, elements),
-    );
-    let mut c = Staged::new(context, c, Part::Full, result);
-    context.run(sides, |s| {
-        graph::gemm(alpha, a.share(s).tiles(), b.share(s).tiles(), beta, c.share(s).tiles())
-    })
+    Factors { alpha, a, b, beta }.multiply(context, c)
 }
 
 /// `C = alpha·A·B + beta·C` or `C = alpha·B·A + beta·C`, where one triangle of A stands for both.

@@ -18,6 +18,7 @@ mod level2;
 mod level3;
 mod lu;
 mod packed;
+mod pieces;
 mod plan;
 mod qr;
 mod reflectors;

@@ -2,7 +2,7 @@
 
 use tilerun_tile_kernels::{Layout, MatMut, Scalar};
 
-use crate::{Context, DEFAULT_TILE_SIZE};
+use crate::Context;
 
 /// With fewer right-hand sides than this, a matrix is read faster than it could be copied.
 pub(super) const THIN: usize = 32;
@@ -49,15 +49,5 @@ impl<'r> Plan<'r> {
             elements: layout.filter(|_| large),
             result: layout.filter(|_| depth > CACHED || c.layout().is_none()),
         }
-    }
-
-    /// Halves the tiles of a C that would be one long tile, and so one thread's work.
-    pub fn shared<T: Scalar>(self, c: &MatMut<T>) -> Self {
-        let (longest, tile) = (c.rows().max(c.cols()), self.context.tile_size());
-        if self.vectors.is_some() || !(2 * DEFAULT_TILE_SIZE..=tile).contains(&longest) {
-            return self;
-        }
-        let half = longest.div_ceil(2).next_multiple_of(T::STRIP);
-        Plan { context: self.context.with_tile_size(half), ..self }
     }
 }

@@ -50,7 +50,7 @@ impl Tasks {
 }
 
 /// The product of some sides of matrices, for a count of operations.
-fn volume<const N: usize>(sides: [usize; N]) -> f64 {
+pub(crate) fn volume<const N: usize>(sides: [usize; N]) -> f64 {
     sides.iter().map(|&side| side as f64).product()
 }
 

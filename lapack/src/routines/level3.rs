@@ -27,7 +27,9 @@ pub fn gemm<T: Scalar>(
     ldc: Leading,
 ) -> Result {
     let (a, b) = (a.operand(transa, m, k, lda)?, b.operand(transb, k, n, ldb)?);
-    Ok(dense::gemm(runtime(&[m, n, k]), alpha, a, b, beta, c.matrix_mut(m, n, ldc)?)?)
+    // A complex product is four real ones, and is worth sharing at half the order.
+    let runtime = runtime(&[m, n, k].map(|side| side << usize::from(T::COMPLEX)));
+    Ok(dense::gemm(runtime, alpha, a, b, beta, c.matrix_mut(m, n, ldc)?)?)
 }
 
 #[inline]

@@ -98,7 +98,7 @@ fn small_calls(n: i32, k: i32, uplo: &[u8; 1], side: &[u8; 1], trans: &[u8; 1]) 
         )+};
     }
     each! { blas:
-        zgemm_(trans, trans, &n, &k, &n, &one, &*a, &n, &*b, &n, &one, &mut *c, &n);
+        zgemm_(trans, trans, &n.min(32), &k.min(32), &n.min(32), &one, &*a, &n, &*b, &n, &one, &mut *c, &n);
         zhemm_(side, uplo, &n, &k, &one, &*a, &n, &*b, &n, &one, &mut *c, &n);
         zherk_(uplo, trans, &n, &k, &1.0, &*a, &n, &1.0, &mut *c, &n);
         zher2k_(uplo, trans, &n, &k, &one, &*a, &n, &*b, &n, &1.0, &mut *c, &n);

@@ -102,6 +102,11 @@ impl<T: Scalar> Simd<T> for Avx2 {
     }
 
     #[inline(always)]
+    fn sub(self, a: __m256d, b: __m256d) -> __m256d {
+        either!(_mm256_sub_pd, _mm256_sub_ps, a, b)
+    }
+
+    #[inline(always)]
     fn mul(self, a: __m256d, b: __m256d) -> __m256d {
         either!(_mm256_mul_pd, _mm256_mul_ps, a, b)
     }

@@ -86,6 +86,11 @@ impl<T: Scalar> Simd<T> for Avx512 {
     }
 
     #[inline(always)]
+    fn sub(self, a: __m512d, b: __m512d) -> __m512d {
+        either!(_mm512_sub_pd, _mm512_sub_ps, a, b)
+    }
+
+    #[inline(always)]
     fn mul(self, a: __m512d, b: __m512d) -> __m512d {
         either!(_mm512_mul_pd, _mm512_mul_ps, a, b)
     }

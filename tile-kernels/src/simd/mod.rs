@@ -82,6 +82,7 @@ pub(crate) trait Simd<T: Scalar>: Copy + Sync + 'static {
     // These treat a register as real numbers.
     fn splat_real(self, x: T::Real) -> Self::V;
     fn add(self, a: Self::V, b: Self::V) -> Self::V;
+    fn sub(self, a: Self::V, b: Self::V) -> Self::V;
     fn mul(self, a: Self::V, b: Self::V) -> Self::V;
     /// `c + a·b`.
     fn mul_add(self, a: Self::V, b: Self::V, c: Self::V) -> Self::V;
@@ -118,6 +119,12 @@ pub(crate) trait Simd<T: Scalar>: Copy + Sync + 'static {
     fn splat(self, x: T) -> Self::V {
         let (re, im) = (self.splat_real(x.re()), self.splat_real(x.im()));
         if T::COMPLEX { self.butterfly(size_of::<T::Real>(), re, im).0 } else { re }
+    }
+
+    /// Two real elements, in turn.
+    #[inline(always)]
+    fn splat_pair(self, pair: &[T; 2]) -> Self::V {
+        self.butterfly(size_of::<T>(), self.splat(pair[0]), self.splat(pair[1])).0
     }
 
     /// The mask of those of `rows` that lie in the register which starts at row `top`.

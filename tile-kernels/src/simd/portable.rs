@@ -65,6 +65,11 @@ impl<T: Scalar> Simd<T> for Portable {
     }
 
     #[inline(always)]
+    fn sub(self, a: Lanes<T>, b: Lanes<T>) -> Lanes<T> {
+        lanes::<T>(|k| a[k] - b[k])
+    }
+
+    #[inline(always)]
     fn mul(self, a: Lanes<T>, b: Lanes<T>) -> Lanes<T> {
         lanes::<T>(|k| a[k] * b[k])
     }

@@ -6,8 +6,11 @@ everywhere! {
     fn a_product_matches_plain_loops_in_every_layout<T>(kernels, rng) {
         for round in 0..400 {
             let (mut m, n, mut k, part) = (rng.size(), rng.size(), rng.size(), rng.pick(&PARTS));
-            if round % 50 == 0 {
-                (m, k) = (131, 270);
+            match round % 50 {
+                0 => (m, k) = (131, 530),
+                1 => (m, k) = (300, 37),
+                2..=5 => (m, k) = (2 + round / 50, [128, 257, 1030][round % 3]),
+                _ => {}
             }
             let factors = [T::ONE, -T::ONE, T::ZERO, rng.scalar()];
             let (alpha, beta) = (rng.pick(&factors), rng.pick(&factors));

@@ -1,0 +1,189 @@
+//! A product on the caller's memory. C is cut into pieces, each of which is one task that waits for
+//! no other, and copies what it needs a little at a time. The cuts depend on the workers, but none
+//! falls inside a sum, so the bits do not.
+
+use std::ops::Range;
+
+use tilerun_runtime::{Buffer, Runtime};
+use tilerun_tile_kernels::{
+    Layout, MatMut, MatRef, Part, Scalar, TileShape, is_streamed, pass_depth, pass_height,
+};
+
+use super::{THIN, gemv};
+use crate::tasks::{volume, with_tile};
+use crate::tiles::evenly;
+use crate::{Context, Result};
+
+/// The fewest rows in a piece of a thin C, and the fewest columns in any. The kernel would treat a
+/// smaller piece otherwise than the whole.
+const SLAB: (usize, usize) = (128, 64);
+
+/// The most rows or columns in a piece of a thin C, so that a copy of it stays in cache.
+const LONGEST: usize = 2048;
+
+/// A factor that serves no more rows or columns than this is in cache, and is read where it lies.
+const PACKED_FROM: usize = 192;
+
+/// The rows of B that one task packs.
+const PACKED_AT_ONCE: usize = 256;
+
+/// How many pieces of a product with these sides are each worth a task.
+#[inline]
+pub(super) fn worthwhile<T: Scalar>(sides: [usize; 3]) -> usize {
+    /// In multiply-adds of `f64`: about twice what it costs to hand a piece out.
+    const LEAST_WORK: f64 = 2e5;
+    /// An element that is used less often than this costs as much as one that is.
+    const REUSE: usize = 8;
+    let weight = (size_of::<T>() * if T::COMPLEX { 2 } else { 1 }) as f64 / 8.0;
+    (volume(sides.map(|side| side.max(REUSE))) * (weight / LEAST_WORK)) as usize
+}
+
+/// `0..len` in `count` parts, or in fewer if they would be shorter than `least`. The cuts are moved
+/// to the nearest edge of a block of the micro-kernel.
+fn cuts<T: Scalar>(len: usize, least: usize, count: usize) -> impl Iterator<Item = Range<usize>> {
+    let (count, block) = (count.min(len / least).max(1), 2 * T::STRIP);
+    let at = move |k| if k == count { len } else { (k * len / count + block / 2) / block * block };
+    (0..count).map(move |k| at(k)..at(k + 1))
+}
+
+/// `C = alpha·A·B + beta·C`, but for C. No matrix is empty, and alpha is not zero.
+#[derive(Clone, Copy)]
+pub(super) struct Factors<'a, T> {
+    pub alpha: T,
+    pub a: MatRef<'a, T>,
+    pub b: MatRef<'a, T>,
+    pub beta: T,
+}
+
+/// Which operands a piece copies into the layout of a tile. With no memory for that, it does not.
+#[derive(Clone, Copy)]
+struct Copies {
+    a: bool,
+    c: bool,
+}
+
+impl<T: Scalar> Factors<'_, T> {
+    pub fn multiply(self, context: Context, c: MatMut<T>) -> Result<()> {
+        // Vectors run down C, unless it is thin. Then they run as they do in the large factor.
+        let layout = match c.shape() {
+            (_, 1) => Some(Layout::Columns),
+            (1, _) => Some(Layout::Rows),
+            (m, n) if m.min(n) >= THIN || self.a.cols() < THIN => c.layout(),
+            (m, n) => if m < n { self.b } else { self.a }.layout(),
+        };
+        let (Factors { alpha, a, b, beta }, c) = if layout == Some(Layout::Rows) {
+            (Factors { a: self.b.transposed(), b: self.a.transposed(), ..self }, c.transposed())
+        } else {
+            (self, c)
+        };
+        if c.cols() == 1 {
+            return gemv(context, alpha, a, b, beta, c);
+        }
+
+        // Rows of B that lie far apart would be read a cache line at a time, by every piece.
+        let (runtime, (rows, cols)) = (context.in_memory().runtime(), b.shape());
+        let far = !b.is_column_major() && rows >= THIN && rows.max(cols) > PACKED_FROM;
+        let shape = TileShape { rows, cols, layout: Layout::Rows };
+        let wanted = far && c.rows().min(cols) >= THIN;
+        let mut room = wanted.then(|| Buffer::recycled(shape.storage::<T>()).ok()).flatten();
+        let b = match &mut room {
+            Some(room) => pack(runtime, b, MatMut::from_tile(room, shape))?,
+            None => b,
+        };
+        Factors { alpha, a, b, beta }.share_out(runtime, c)
+    }
+
+    fn share_out(self, runtime: &Runtime, c: MatMut<T>) -> Result<()> {
+        let ((m, n), k) = (c.shape(), self.a.cols());
+        // A streamed A has C read and written for every few columns.
+        let busy_c = is_streamed(&self.a, n) && n > T::STRIP / 2 && k > PACKED_FROM;
+        let copies = Copies {
+            a: !self.a.is_column_major() || (m.min(k) >= THIN && n > PACKED_FROM),
+            c: m.min(n) < THIN && (busy_c || !c.is_column_major()),
+        };
+
+        let workers = runtime.workers().min(worthwhile::<T>([m, n, k])).max(1);
+        let rounds = |len: usize, most| len.div_ceil(most).next_multiple_of(workers);
+        let (least, down, across) = if n < THIN && m >= n {
+            (SLAB.0, rounds(m, LONGEST), 1)
+        } else if m.min(k) < THIN {
+            let across = rounds(n, LONGEST).min(n / SLAB.1).max(1);
+            (SLAB.0, workers.div_ceil(across), across)
+        } else {
+            // Rows first, since pieces side by side each pack the same rows of A.
+            let down = rounds(m, pass_height::<T>(k.min(pass_depth::<T>()))).min(m / THIN);
+            (THIN, down, workers.div_ceil(down))
+        };
+        if down * across == 1 {
+            self.piece(copies, c);
+            return Ok(());
+        }
+        Ok(runtime.scope(|s| {
+            let mut below = c;
+            for (i, rows) in cuts::<T>(m, least, down).enumerate() {
+                let mut right;
+                (right, below) = below.split_at_row(rows.len());
+                for (j, cols) in cuts::<T>(n, SLAB.1, across).enumerate() {
+                    let c;
+                    (c, right) = right.split_at_col(cols.len());
+                    let flops =
+                        if T::COMPLEX { 8.0 } else { 2.0 } * volume([c.rows(), c.cols(), k]);
+                    let (a, b) = (self.a.slice(rows.clone(), ..), self.b.slice(.., cols));
+                    let task = s.task("gemm").indices([i, j]).cost(flops);
+                    task.run((), move |()| Factors { a, b, ..self }.piece(copies, c));
+                }
+            }
+        })?)
+    }
+
+    fn piece(self, copies: Copies, mut c: MatMut<T>) {
+        let (Factors { alpha, a, b, beta }, kernels) = (self, T::kernels());
+        let in_copy = |mut copy: MatMut<T>| {
+            if beta != T::ZERO {
+                kernels.copy(c.view(), copy.view_mut(), Part::Full);
+            }
+            self.piece(Copies { c: false, ..copies }, copy.view_mut());
+            kernels.copy(copy.view(), c.view_mut(), Part::Full);
+        };
+        if copies.c && with_tile((a.rows(), b.cols()), Layout::Columns, in_copy).is_ok() {
+            return;
+        }
+        if !copies.a {
+            return kernels.gemm(alpha, a, b, beta, c, Part::Full);
+        }
+        for inner in evenly(0..a.cols(), pass_depth::<T>()) {
+            let beta = if inner.start == 0 { beta } else { T::ONE };
+            let (height, b) = (pass_height::<T>(inner.len()), b.slice(inner.clone(), ..));
+            for rows in cuts::<T>(a.rows(), THIN, a.rows().div_ceil(height)) {
+                let (a, mut c) =
+                    (a.slice(rows.clone(), inner.clone()), c.view_mut().slice(rows, ..));
+                let mut multiply = |a: MatRef<T>| {
+                    kernels.gemm(alpha, a, b, beta, c.view_mut(), Part::Full);
+                };
+                let packed = with_tile(a.shape(), Layout::Columns, |mut packed| {
+                    kernels.copy(a, packed.view_mut(), Part::Full);
+                    multiply(packed.view());
+                });
+                packed.unwrap_or_else(|_| multiply(a));
+            }
+        }
+    }
+}
+
+/// Copies B, with a share for each worker.
+fn pack<'a, T: Scalar>(
+    runtime: &Runtime,
+    b: MatRef<T>,
+    mut packed: MatMut<'a, T>,
+) -> Result<MatRef<'a, T>> {
+    runtime.scope(|s| {
+        let (mut rest, share) = (packed.view_mut(), b.rows().div_ceil(runtime.workers()));
+        for (k, rows) in evenly(0..b.rows(), share.min(PACKED_AT_ONCE)).enumerate() {
+            let to;
+            (to, rest) = rest.split_at_row(rows.len());
+            let copy = move |()| T::kernels().copy(b.slice(rows, ..), to, Part::Full);
+            s.task("load").indices([k]).run((), copy);
+        }
+    })?;
+    Ok(packed.into_view())
+}
