@@ -1,18 +1,16 @@
 //! Products of a matrix and a vector. Each reads the matrix once, in the order of memory.
 
+use std::ops::Range;
+
 use crate::geometry::{Band, pieces};
 use crate::prefetch::{Ahead, Cursor, STREAMS};
-use crate::simd::{Simd, enter};
+use crate::simd::{Simd, enter, unrolled};
 use crate::stack::{STACK_TILE, staged, with_copy};
-use crate::vectors::sweep;
+use crate::streams::{PerStream, Streams, dot};
 use crate::{MatMut, MatRef, Scalar};
 
 /// The x and the y of `y += alpha·A·x`.
 pub type InOut<'a, T> = (MatRef<'a, T>, MatMut<'a, T>);
-
-/// A column of up to a page ends before a hardware prefetcher has got going, so the next columns are
-/// asked for. With longer ones that only gets in its way.
-const SHORT_BYTES: usize = 4096;
 
 /// `y += alpha·A·x`, while the next tiles are fetched.
 pub(crate) fn gemv<T: Scalar, S: Simd<T>>(
@@ -26,44 +24,28 @@ pub(crate) fn gemv<T: Scalar, S: Simd<T>>(
     ahead.spread_over(1);
     let (down, along) = (a.has_vectors::<S>(), a.transposed().has_vectors::<S>());
     if along && (!down || a.rows() == 1) {
-        let mut dots = |a: MatRef<T>, x: MatRef<T>| {
-            let dots = &mut (x, y.view_mut());
-            stream::<T, S, false, true>(
-                s,
-                alpha,
-                &a.transposed(),
-                &mut unused(),
-                dots,
-                false,
-                ahead,
-            );
-        };
         if x.has_vectors::<S>() {
-            return dots(a, x);
+            return by_dots(s, alpha, &a.transposed(), &x, &mut y, ahead);
         }
         for inner in pieces(a.cols(), STACK_TILE) {
             with_copy(s, x.slice(inner.clone(), ..), Band::FULL, |x| {
-                dots(a.slice(.., inner), x.view())
+                by_dots(s, alpha, &a.slice(.., inner).transposed(), &x.view(), &mut y, ahead)
             });
         }
         return;
     }
-    let mut columns = |a: MatRef<T>, x: MatRef<T>, mut y: MatMut<T>| {
-        let columns = &mut (x, y.view_mut());
-        stream::<T, S, true, false>(s, alpha, &a, columns, &mut unused(), false, ahead);
-    };
     if down && y.has_vectors::<S>() {
-        return columns(a, x, y);
+        return by_columns(s, alpha, &a, &x, &mut y, ahead);
     }
     for rows in pieces(a.rows(), STACK_TILE) {
         let a = a.slice(rows.clone(), ..);
         staged(s, y.view_mut().slice(rows, ..), Band::FULL, |mut y| {
             if down {
-                return columns(a, x, y);
+                return by_columns(s, alpha, &a, &x, &mut y, ahead);
             }
             for inner in pieces(a.cols(), STACK_TILE) {
                 with_copy(s, a.slice(.., inner.clone()), Band::FULL, |a| {
-                    columns(a.view(), x.slice(inner, ..), y.view_mut());
+                    by_columns(s, alpha, &a.view(), &x.slice(inner, ..), &mut y, ahead);
                 });
             }
         });
@@ -91,88 +73,99 @@ pub(crate) fn gemv_both<T: Scalar, S: Simd<T>>(
         a.has_vectors::<S>() && columns.1.has_vectors::<S>() && dots.0.has_vectors::<S>()
     };
     if fused(a, &direct, &mirrored) {
-        stream::<T, S, true, true>(s, alpha, &a, &mut direct, &mut mirrored, adjoint, ahead);
+        by_both(s, alpha, (&a, adjoint), &mut direct, &mut mirrored, ahead);
     } else if fused(mirror, &mirrored, &direct) {
-        stream::<T, S, true, true>(s, alpha, &mirror, &mut mirrored, &mut direct, adjoint, ahead);
+        by_both(s, alpha, (&mirror, adjoint), &mut mirrored, &mut direct, ahead);
     } else {
         gemv(s, alpha, a, direct.0, direct.1, ahead);
         gemv(s, alpha, mirror, mirrored.0, mirrored.1, ahead);
     }
 }
 
-#[inline(always)]
-fn unused<'a, T: Scalar>() -> InOut<'a, T> {
-    (MatRef::from_column(&[]), MatMut::from_column(&mut []))
-}
-
-/// One pass down the columns of A. If `COLUMNS`, it adds `alpha·A·x` for `columns`, as a sum of
-/// the columns in ascending order. If `DOTS`, it adds `alpha·Aᵀ·x` or `alpha·Aᴴ·x` for `dots`, as one
-/// dot product for each column.
-fn stream<T: Scalar, S: Simd<T>, const COLUMNS: bool, const DOTS: bool>(
+/// `y += alpha·A·x`, as a sum of the columns in ascending order.
+fn by_columns<T: Scalar, S: Simd<T>>(
     s: S,
     alpha: T,
     a: &MatRef<T>,
-    (weights, total): &mut InOut<T>,
-    (x, dots): &mut InOut<T>,
-    adjoint: bool,
+    x: &MatRef<T>,
+    y: &mut MatMut<T>,
     ahead: &mut Ahead,
 ) {
     enter!(s, {
-        // The dot products are of conj(x)·A as stored, so x is flipped to suit, and then they are.
-        let (m, conj_dots) = (a.rows(), a.conj != adjoint);
-        let (a_signs, x_signs) = (s.signs(false, a.conj), s.signs(false, conj_dots == x.conj));
-        let (x, mut total, tiled) = (x.vectors(s), total.vectors(s), a.raw.rows.jump != 0);
-        let lead = a.raw.cols.step.wrapping_mul(STREAMS as isize);
         for cols in pieces(a.cols(), STREAMS) {
-            let (mut factors, mut sums) = ([T::ZERO; STREAMS], [s.zero(); STREAMS]);
-            for k in 0..if COLUMNS { cols.len() } else { 0 } {
-                factors[k] = -times(alpha, weights.at(cols.start + k, 0));
-            }
-            let a = a.slice(.., cols.clone()).vectors(s);
-            let idle = Cursor::new(&raw const alpha, 0);
-            let mut next_tile = ahead.take(m * cols.len() / T::STRIP, idle);
-            macro_rules! pass {
-                ($width:expr, $k:ident, $span:ident, $fetch:expr) => {
-                    sweep!(s, $span in 0..m, {
-                        let mut sum = if COLUMNS { total.load($span, 0) } else { s.zero() };
-                        let x = if DOTS { x.load($span, 0) } else { s.zero() };
-                        let x = if T::COMPLEX { s.flip(x, x_signs) } else { x };
-                        for $k in 0..STREAMS {
-                            if $k < $width {
-                                let column = a.load($span, $k);
-                                if DOTS {
-                                    sums[$k] = s.add_conj_product(sums[$k], x, column);
-                                }
-                                let column = if T::COMPLEX { s.flip(column, a_signs) } else { column };
-                                sum = s.sub_product(sum, column, factors[$k]);
-                                $fetch;
-                            }
-                        }
-                        if COLUMNS {
-                            total.store($span, 0, sum);
-                        }
-                    })
-                };
-            }
-            // The usual widths are constants, so that their loops have no branch.
-            match cols.len() {
-                STREAMS if tiled => pass!(STREAMS, k, span, {
-                    k.is_multiple_of(T::STRIP / S::LANES).then(|| next_tile.advance())
-                }),
-                STREAMS if m * size_of::<T>() <= SHORT_BYTES => {
-                    pass!(STREAMS, k, span, a.fetch(span, k, lead))
-                }
-                STREAMS => pass!(STREAMS, k, span, {}),
-                1 => pass!(1, k, span, {}),
-                width => pass!(width, k, span, {}),
-            }
-            if DOTS {
-                for (j, sum) in cols.zip(s.sums(sums)) {
-                    dots[(j, 0)] += times(alpha, if conj_dots { sum.conj() } else { sum });
-                }
+            streams(s, a, &cols, ahead).subtract(&factors(alpha, x, &cols), y);
+        }
+    });
+}
+
+/// `y += alpha·Aᵀ·x`, as one dot product for each column.
+fn by_dots<T: Scalar, S: Simd<T>>(
+    s: S,
+    alpha: T,
+    a: &MatRef<T>,
+    x: &MatRef<T>,
+    y: &mut MatMut<T>,
+    ahead: &mut Ahead,
+) {
+    enter!(s, {
+        for cols in pieces(a.cols(), STREAMS) {
+            if cols.len() == 1 {
+                y[(cols.start, 0)] += times(alpha, dot(s, &a.slice(.., cols.clone()), x));
+            } else {
+                add_dots(alpha, streams(s, a, &cols, ahead).dots(x), y, cols);
             }
         }
     });
+}
+
+/// Both in one pass, the second with Aᴴ if `adjoint`.
+fn by_both<T: Scalar, S: Simd<T>>(
+    s: S,
+    alpha: T,
+    (a, adjoint): (&MatRef<T>, bool),
+    (weights, total): &mut InOut<T>,
+    (x, y): &mut InOut<T>,
+    ahead: &mut Ahead,
+) {
+    enter!(s, {
+        for cols in pieces(a.cols(), STREAMS) {
+            let (streams, factors) = (streams(s, a, &cols, ahead), factors(alpha, weights, &cols));
+            add_dots(alpha, streams.subtract_and_dots((&factors, total), (x, adjoint)), y, cols);
+        }
+    });
+}
+
+/// Whole columns of A. A tile ends before a hardware prefetcher has got going, so the next is asked
+/// for. With longer columns that only gets in its way.
+#[inline(always)]
+fn streams<'a, T: Scalar, S: Simd<T>>(
+    s: S,
+    a: &MatRef<'a, T>,
+    cols: &Range<usize>,
+    ahead: &mut Ahead,
+) -> Streams<'a, T, S> {
+    let (lines, idle) = (a.rows() * cols.len() / T::STRIP, Cursor::new(a.raw.ptr, 0));
+    let next = if a.raw.rows.jump == 0 { None } else { Some(ahead.take(lines, idle)) };
+    Streams::new(s, a, 0..a.rows(), cols.clone()).fetching(next)
+}
+
+/// `-alpha·x` on `rows`.
+#[inline(always)]
+fn factors<T: Scalar>(alpha: T, x: &MatRef<T>, rows: &Range<usize>) -> PerStream<T> {
+    let mut factors = [T::ZERO; STREAMS];
+    match x.run(rows.start, 0).first_chunk::<STREAMS>() {
+        Some(adjacent) if !x.conj => factors = adjacent.map(|x| -times(alpha, x)),
+        _ => unrolled!(k in 0..rows.len(), { factors[k] = -times(alpha, x.at(rows.start + k, 0)) }),
+    }
+    factors
+}
+
+#[inline(always)]
+fn add_dots<T: Scalar>(alpha: T, dots: PerStream<T>, y: &mut MatMut<T>, rows: Range<usize>) {
+    match y.run_mut(rows.start, 0).first_chunk_mut::<STREAMS>() {
+        Some(adjacent) => (0..STREAMS).for_each(|k| adjacent[k] += times(alpha, dots[k])),
+        None => rows.zip(dots).for_each(|(i, dot)| y[(i, 0)] += times(alpha, dot)),
+    }
 }
 
 /// `alpha·x`. A real factor must not meet an infinite part with its own zero one.

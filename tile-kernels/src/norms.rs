@@ -53,7 +53,7 @@ pub(crate) fn measure_rows<T: Scalar, S: Simd<T>>(
     assert!(sizes.shape() == (m, 1));
     // The sums of real numbers are what a factorization waits for.
     let summing = measure == Measure::Sum && !T::COMPLEX;
-    if summing && a.has_vectors::<S>() && sizes.has_vectors::<S>() {
+    if summing && m > 1 && a.has_vectors::<S>() && sizes.has_vectors::<S>() {
         enter!(s, {
             let (a, mut sizes) = (a.vectors(s), sizes.vectors(s));
             if n > 0 && band.covers(0..m, 0..n) {

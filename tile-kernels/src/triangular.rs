@@ -8,6 +8,12 @@ use crate::stack::{STACK_TILE, staged};
 use crate::substitute::substitute;
 use crate::{Diagonal, MatMut, MatRef, Scalar, Side, Triangle, Triangular, level2};
 
+/// Up to this many vectors would leave the registers of [`substitute`] half empty.
+const FEW: usize = 4;
+
+/// Up to this many vectors gain nothing from a product of matrices between the triangles.
+const ONE_PASS: usize = 2;
+
 /// What a triangular matrix does to another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Action {
@@ -30,9 +36,7 @@ pub(crate) fn triangular<T: Scalar, S: Simd<T>>(
     };
     let n = x.cols();
     assert!(a.shape() == (n, n), "the shapes of a triangular operation do not match");
-    if x.rows() == 1 {
-        level2::triangular(s, action, (a.transposed(), form.transposed()), x.transposed());
-    } else if !x.is_empty() {
+    if !x.is_empty() {
         from_right(s, action, a, form, x);
     }
 }
@@ -45,6 +49,10 @@ fn from_right<T: Scalar, S: Simd<T>>(
     form: Triangular,
     mut x: MatMut<T>,
 ) {
+    let one_pass = x.rows() <= ONE_PASS && level2::works_in_place::<T, S>(a, x.view().transposed());
+    if one_pass || (x.rows() <= FEW && x.cols() <= STACK_TILE) {
+        return level2::triangular(s, action, (a.transposed(), form.transposed()), x.transposed());
+    }
     if x.cols() > STACK_TILE {
         let half = midpoint(x.cols(), STACK_TILE / 2);
         let ([a11, a12, a21, a22], (x1, x2)) = (a.split_at(half, half), x.split_at_col(half));

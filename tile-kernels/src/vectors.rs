@@ -5,15 +5,14 @@
 use std::marker::PhantomData;
 use std::ops::Range;
 
-use crate::geometry::Raw;
-use crate::prefetch::prefetch_near;
+use crate::geometry::{Axis, Raw};
 use crate::simd::{ALL, Mask, Simd};
 use crate::{MatMut, MatRef, Scalar};
 
 /// Some of the rows of one register. Registers are counted from the top of a view.
 #[derive(Clone, Copy)]
 pub(crate) struct Span<T, S> {
-    top: usize,
+    index: usize,
     /// No row of the mask is at or after this one.
     end: usize,
     mask: Mask,
@@ -24,19 +23,18 @@ impl<T: Scalar, S: Simd<T>> Span<T, S> {
     /// All of register `index`.
     #[inline(always)]
     pub fn whole(index: usize) -> Self {
-        Span { top: index * S::LANES, end: (index + 1) * S::LANES, mask: ALL, lanes: PhantomData }
+        Span { index, end: (index + 1) * S::LANES, mask: ALL, lanes: PhantomData }
     }
 
     /// Those of `rows` that lie in register `index`.
     #[inline(always)]
     pub fn clipped(s: S, index: usize, rows: &Range<usize>) -> Self {
-        let top = index * S::LANES;
-        Span { top, end: rows.end, mask: s.mask(rows, top), lanes: PhantomData }
+        Span { index, end: rows.end, mask: s.mask(rows, index * S::LANES), lanes: PhantomData }
     }
 
     #[inline(always)]
     pub fn index(self) -> usize {
-        self.top / S::LANES
+        self.index
     }
 }
 
@@ -59,6 +57,31 @@ pub(crate) fn for_spans<T: Scalar, S: Simd<T>>(
     }
     if !rows.end.is_multiple_of(S::LANES) && whole.end >= whole.start {
         f(Span::clipped(s, whole.end, &rows));
+    }
+}
+
+/// The same for a long `f`, of which this makes two copies. The one that is told `true` gets the whole
+/// registers, if they are `wanted` apart.
+#[inline(always)]
+pub(crate) fn for_spans_by_kind<T: Scalar, S: Simd<T>>(
+    s: S,
+    rows: Range<usize>,
+    wanted: bool,
+    mut f: impl FnMut(Span<T, S>, bool),
+) {
+    let mut index = rows.start / S::LANES;
+    loop {
+        if wanted && index * S::LANES >= rows.start {
+            for index in index..rows.end / S::LANES {
+                f(Span { end: rows.end, ..Span::whole(index) }, true);
+            }
+            index = index.max(rows.end / S::LANES);
+        }
+        if index * S::LANES >= rows.end {
+            return;
+        }
+        f(Span::clipped(s, index, &rows), false);
+        index += 1;
     }
 }
 
@@ -113,20 +136,19 @@ impl<T: Scalar, S: Simd<T>, M> Vectors<T, S, M> {
     fn address(&self, span: Span<T, S>, j: usize) -> *mut T {
         assert!(span.end <= self.raw.rows.len && j < self.raw.cols.len);
         // The two facts that `has_vectors` gives save some arithmetic.
-        let down = span.top as isize
-            + ((span.top + self.raw.rows.phase) / T::STRIP) as isize * self.raw.rows.jump;
+        let (top, Axis { phase, jump, .. }) = (span.index * S::LANES, self.raw.rows);
+        let strips = if S::LANES == T::STRIP { span.index } else { (top + phase) / T::STRIP };
+        let down = top as isize + strips as isize * jump;
         self.raw
             .ptr
             .wrapping_offset(down)
             .wrapping_offset((j as isize).wrapping_mul(self.raw.cols.step))
     }
 
-    /// Asks for what lies `lead` elements after the span of column `j`, once for each cache line.
+    /// Makes ahead of a loop the check that each span of `rows` would make in it.
     #[inline(always)]
-    pub fn fetch(&self, span: Span<T, S>, j: usize, lead: isize) {
-        if span.top.is_multiple_of(T::STRIP) {
-            prefetch_near(self.address(span, j).wrapping_offset(lead));
-        }
+    pub fn check(&self, rows: &Range<usize>) {
+        assert!(rows.end <= self.raw.rows.len);
     }
 
     /// The span of column `j`, with zeros in the other lanes.

@@ -4,4 +4,5 @@ mod elementwise;
 mod factorizations;
 mod products;
 mod support;
+mod vectors;
 mod views;

@@ -1,0 +1,180 @@
+//! The inner loops of level 2: a few columns of a matrix, read side by side in one pass.
+
+use std::ops::Range;
+
+use crate::prefetch::{Cursor, STREAMS};
+use crate::simd::Simd;
+use crate::vectors::{Span, Vectors, for_spans_by_kind, sweep};
+use crate::{MatMut, MatRef, Scalar};
+
+/// A number for each column. Those of the columns that are missing are zero, or mean nothing.
+pub(crate) type PerStream<T> = [T; STREAMS];
+
+/// Some rows of up to [`STREAMS`] columns.
+pub(crate) struct Streams<'a, T, S> {
+    s: S,
+    a: Vectors<T, S, MatRef<'a, T>>,
+    rows: Range<usize>,
+    width: usize,
+    conj: bool,
+    /// What is fetched meanwhile, a line for each line that is read.
+    next: Option<Cursor>,
+}
+
+impl<'a, T: Scalar, S: Simd<T>> Streams<'a, T, S> {
+    /// A block of `a`, which must have vectors. The vectors that it meets are as long as a column
+    /// of `a`.
+    #[inline(always)]
+    pub fn new(s: S, a: &MatRef<'a, T>, rows: Range<usize>, cols: Range<usize>) -> Self {
+        let (width, conj) = (cols.len(), a.conj);
+        Streams { s, a: a.slice(.., cols).vectors(s), rows, width, conj, next: None }
+    }
+
+    #[inline(always)]
+    pub fn fetching(self, next: Option<Cursor>) -> Self {
+        Streams { next, ..self }
+    }
+
+    /// `y -= A·factors`, column after column.
+    #[inline(always)]
+    pub fn subtract(&self, factors: &PerStream<T>, y: &mut MatMut<T>) {
+        let mut y = y.vectors(self.s);
+        y.check(&self.rows);
+        self.pass(
+            #[inline(always)]
+            |span, columns| y.store(span, 0, self.subtracted(y.load(span, 0), columns, factors)),
+        );
+    }
+
+    /// `Aᵀ·x`.
+    #[inline(always)]
+    pub fn dots(&self, x: &MatRef<T>) -> PerStream<T> {
+        let (mut dots, x) = (Dots::new(self.s, self.conj, x.conj), x.vectors(self.s));
+        x.check(&self.rows);
+        self.pass(
+            #[inline(always)]
+            |span, columns| dots.add(x.load(span, 0), columns),
+        );
+        dots.sums()
+    }
+
+    /// Both of the above, with `Aᴴ·x` if `adjoint`.
+    #[inline(always)]
+    pub fn subtract_and_dots(
+        &self,
+        (factors, y): (&PerStream<T>, &mut MatMut<T>),
+        (x, adjoint): (&MatRef<T>, bool),
+    ) -> PerStream<T> {
+        let mut dots = Dots::new(self.s, self.conj != adjoint, x.conj);
+        let (x, mut y) = (x.vectors(self.s), y.vectors(self.s));
+        x.check(&self.rows);
+        y.check(&self.rows);
+        self.pass(
+            #[inline(always)]
+            |span, columns| {
+                dots.add(x.load(span, 0), columns);
+                y.store(span, 0, self.subtracted(y.load(span, 0), columns, factors));
+            },
+        );
+        dots.sums()
+    }
+
+    #[inline(always)]
+    fn subtracted(&self, mut y: S::V, columns: &PerStream<S::V>, factors: &PerStream<T>) -> S::V {
+        let s = self.s;
+        for k in 0..STREAMS {
+            let column =
+                if T::COMPLEX { s.flip(columns[k], s.signs(false, self.conj)) } else { columns[k] };
+            y = s.sub_product(y, column, factors[k]);
+        }
+        y
+    }
+
+    /// Calls `f` on each span, with what the columns store there. A missing column is zeros.
+    #[inline(always)]
+    fn pass(&self, mut f: impl FnMut(Span<T, S>, &PerStream<S::V>)) {
+        let mut next = self.next;
+        self.a.check(&self.rows);
+        for_spans_by_kind(
+            self.s,
+            self.rows.clone(),
+            self.width == STREAMS,
+            #[inline(always)]
+            |span, whole| {
+                let mut columns = [self.s.zero(); STREAMS];
+                for k in 0..STREAMS {
+                    if whole || k < self.width {
+                        columns[k] = self.a.load(span, k);
+                    }
+                }
+                if whole && let Some(next) = &mut next {
+                    (0..STREAMS * S::LANES / T::STRIP).for_each(|_| next.advance());
+                }
+                f(span, &columns);
+            },
+        );
+    }
+}
+
+/// Dot products under way. They are of `conj(x)·A` as stored, so x is flipped to suit, and then
+/// they are.
+struct Dots<T: Scalar, S: Simd<T>> {
+    s: S,
+    sums: PerStream<S::V>,
+    x_signs: S::V,
+    conj: bool,
+}
+
+impl<T: Scalar, S: Simd<T>> Dots<T, S> {
+    #[inline(always)]
+    fn new(s: S, conj: bool, conj_x: bool) -> Self {
+        Dots { s, sums: [s.zero(); STREAMS], x_signs: s.signs(false, conj == conj_x), conj }
+    }
+
+    #[inline(always)]
+    fn add_one(&mut self, k: usize, x: S::V, column: S::V) {
+        let x = if T::COMPLEX { self.s.flip(x, self.x_signs) } else { x };
+        self.sums[k] = self.s.add_conj_product(self.sums[k], x, column);
+    }
+
+    #[inline(always)]
+    fn add(&mut self, x: S::V, columns: &PerStream<S::V>) {
+        for k in 0..STREAMS {
+            self.add_one(k, x, columns[k]);
+        }
+    }
+
+    #[inline(always)]
+    fn sums(self) -> PerStream<T> {
+        let mut sums = self.s.sums(self.sums);
+        for k in 0..if T::COMPLEX && self.conj { STREAMS } else { 0 } {
+            sums[k] = sums[k].conj();
+        }
+        sums
+    }
+}
+
+/// From this length on, a lone dot product is read in several places at once, since memory serves
+/// many streams faster than two. A shorter one has the bits that it would have among others, which
+/// LU needs when it exchanges the only row of a tile.
+const LONG: usize = 4096;
+
+/// `aᵀ·x` for two columns that have vectors.
+#[inline(always)]
+pub(crate) fn dot<T: Scalar, S: Simd<T>>(s: S, a: &MatRef<T>, x: &MatRef<T>) -> T {
+    const PLACES: usize = STREAMS / 2;
+    let (len, mut dots) = (a.rows(), Dots::new(s, a.conj, x.conj));
+    let (a, x) = (a.vectors(s), x.vectors(s));
+    let registers = if len < LONG { 0 } else { len / S::LANES / PLACES };
+    for index in 0..registers {
+        for k in 0..PLACES {
+            let span = Span::whole(k * registers + index);
+            dots.add_one(k, x.load(span, 0), a.load(span, 0));
+        }
+    }
+    sweep!(s, span in PLACES * registers * S::LANES..len, {
+        dots.add_one(0, x.load(span, 0), a.load(span, 0));
+    });
+    let sums = dots.sums();
+    (sums[0] + sums[1]) + (sums[2] + sums[3])
+}
