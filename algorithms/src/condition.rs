@@ -1,9 +1,11 @@
 //! The condition estimate of Hager and Higham, which needs a few solves and no inverse.
 
 use smallvec::SmallVec;
-use tilerun_tile_kernels::{Measure, Real, STACK_TILE, Scalar, Transpose};
+use tilerun_tile_kernels::{MatMut, MatRef, Measure, Real, STACK_TILE, Scalar, Transpose};
 
 use crate::Result;
+use crate::context::INLINE;
+use crate::dense::{iamax, measure, scal};
 
 /// The search for the largest column of the inverse stops after this many steps, as LAPACK's does.
 const MAX_STEPS: usize = 4;
@@ -29,24 +31,24 @@ pub fn estimate_rcond<T: Scalar>(
     let scale = norm.sqrt();
     let mut finite = true;
     let inverse_norm = estimate_norm(n, |x: &mut [T], transpose| {
-        x.iter_mut().for_each(|x| *x = x.scaled(scale));
+        scal(&INLINE, T::from_real(scale), MatMut::from_column(x))?;
         solve(x, transpose)?;
-        finite &= x.iter().all(|x| x.is_finite());
-        Ok(())
+        let size = measure(Measure::Sum, MatRef::from_column(x));
+        finite &= size.is_finite();
+        Ok(size)
     })?;
     Ok(if finite && inverse_norm > zero { one / inverse_norm / scale } else { zero })
 }
 
-/// A lower bound on the 1-norm of the operator that `apply` applies.
+/// A lower bound on the 1-norm of the operator that `apply` applies. That returns the 1-norm of
+/// its result.
 fn estimate_norm<T: Scalar>(
     n: usize,
-    mut apply: impl FnMut(&mut [T], Transpose) -> Result<()>,
+    mut apply: impl FnMut(&mut [T], Transpose) -> Result<T::Real>,
 ) -> Result<T::Real> {
-    let size = |x: &[T]| Measure::Sum.of(x.iter().map(|x| x.modulus()));
     let real = |x: f64| T::from_real(Real::from_f64(x));
     let mut x = SmallVec::<[T; STACK_TILE]>::from_elem(real(1.0 / n as f64), n);
-    apply(&mut x, Transpose::No)?;
-    let (mut best, mut tried) = (size(&x), None);
+    let (mut best, mut tried) = (apply(&mut x, Transpose::No)?, None);
     if n == 1 {
         return Ok(best);
     }
@@ -55,18 +57,21 @@ fn estimate_norm<T: Scalar>(
     for _ in 0..MAX_STEPS {
         x.iter_mut().for_each(|x| *x = sign(*x));
         apply(&mut x, Transpose::Adjoint)?;
-        let steepest =
-            (0..n).fold(0, |best, k| if x[k].modulus() > x[best].modulus() { k } else { best });
+        if T::COMPLEX {
+            // `iamax` would go by |re| + |im|.
+            x.iter_mut().for_each(|x| *x = T::from_real(x.modulus()));
+        }
+        let steepest = iamax(&INLINE, MatRef::from_column(&x))?.unwrap_or(0);
         if tried.is_some_and(|last: usize| x[last].modulus() >= x[steepest].modulus()) {
             break;
         }
         x.fill(T::ZERO);
         (x[steepest], tried) = (T::ONE, Some(steepest));
-        apply(&mut x, Transpose::No)?;
-        if size(&x) <= best {
+        let size = apply(&mut x, Transpose::No)?;
+        if size <= best {
             break;
         }
-        best = size(&x);
+        best = size;
     }
 
     // A vector of alternating signs catches the matrices that are known to fool the climb.
@@ -76,8 +81,7 @@ fn estimate_norm<T: Scalar>(
                 / (1.5 * n as f64),
         );
     }
-    apply(&mut x, Transpose::No)?;
-    Ok(best.max_or_nan(size(&x)))
+    Ok(best.max_or_nan(apply(&mut x, Transpose::No)?))
 }
 
 fn sign<T: Scalar>(x: T) -> T {

@@ -15,7 +15,7 @@ const MAX_TILE_SIZE: usize = 1 << 30;
 /// Less work than this, in multiply-adds, is done before another thread could join in.
 const SHARED_WORK: usize = 1 << 20;
 
-static INLINE: Runtime = Runtime::inline();
+pub(crate) static INLINE: Runtime = Runtime::inline();
 
 /// A runtime and a tile size. Wherever one is asked for, a `&Runtime` will do.
 ///

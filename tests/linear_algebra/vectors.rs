@@ -50,9 +50,12 @@ fn level_1_matches_plain_loops() {
 
 fn level_2<T: Scalar>() {
     let rng = &mut Rng(2);
-    for _ in 0..120 {
+    // Orders at which the matrix is cut into strips, and a triangle is halved.
+    let large = [1_100_000, 4_500_000].map(|bytes| (bytes / size_of::<T>()).isqrt());
+    for round in 0..128 {
         let context = Context::new(global(), NonZeroUsize::new(rng.pick(&[1, 3, 64])).unwrap());
-        let [m, n] = [(); 2].map(|()| rng.pick(&[0, 1, 5, 8, 17, 64, 97, 150]));
+        let sizes: &[usize] = if round < 120 { &[0, 1, 5, 8, 17, 64, 97, 150] } else { &large };
+        let [m, n] = [(); 2].map(|()| rng.pick(sizes));
         let (alpha, beta) = (rng.scalar::<T>(), rng.scalar::<T>());
         let [alpha, beta] = [alpha, beta].map(|any| rng.pick(&[any, any, T::ONE, T::ZERO]));
         let op = rng.pick(&[Transpose::No, Transpose::Yes, Transpose::Adjoint]);
@@ -78,8 +81,11 @@ fn level_2<T: Scalar>() {
         y.plain().assert_near::<T>(&whole.times(&px).blend(alpha, beta, &py), 1.0 + n as f64);
 
         let form = Triangular { triangle, diagonal: rng.pick(&[Diagonal::Stored, Diagonal::Unit]) };
-        let (a, size) = (rng.positive::<T>(n), Real::from_f64(1.0 / n as f64));
-        let a = Matrix::from_fn(n, n, |i, j| a[(i, j)].scaled(size)).unwrap();
+        let (a, size) = (rng.matrix::<T>(n, n), Real::from_f64(1.0 / n as f64));
+        let a = Matrix::from_fn(n, n, |i, j| {
+            if i == j { T::ONE + T::ONE + a[(i, j)] } else { a[(i, j)].scaled(size) }
+        })
+        .unwrap();
         let a = rng.strided(&a, form.part());
         let unit = form.diagonal == Diagonal::Unit;
         let whole = if unit { a.plain().with_unit_diagonal() } else { a.plain() }.op(op);
@@ -105,7 +111,9 @@ fn level_2_matches_plain_loops() {
 #[test]
 fn a_large_matrix_of_any_shape_multiplies_a_vector() {
     let rng = &mut Rng(6);
-    for (m, n) in [(1, LONG), (LONG, 1), (4097, 19), (19, 4097), (300, 301), (300, 301)] {
+    for (m, n) in
+        [(1, LONG), (LONG, 1), (4097, 19), (19, 4097), (16_400, 130), (300, 301), (300, 301)]
+    {
         let [a, x, y] = [(m, n), (n, 1), (m, 1)].map(|(m, n)| rng.matrix::<f64>(m, n));
         let wanted = plain(&a).times(&plain(&x)).blend(0.3, 0.7, &plain(&y));
         let [a, x, mut y] = [a, x, y].map(|operand| rng.strided(&operand, Part::Full));
@@ -145,7 +153,9 @@ fn sums_have_the_same_bits_on_every_runtime() {
         for a in [a.as_matrix(), a.as_matrix().transposed()] {
             dense::gemv(context, 0.3, a, x.as_matrix(), 0.7, y.as_matrix_mut()).unwrap();
         }
-        dense::trsv(context, a.as_matrix(), Triangular::LOWER, y.as_matrix_mut()).unwrap();
+        for a in [a.as_matrix(), a.as_matrix().transposed()] {
+            dense::trsv(context, a, Triangular::LOWER, y.as_matrix_mut()).unwrap();
+        }
         (y, dense::dot(runtime, long, long).unwrap(), dense::nrm2(runtime, long).unwrap())
     };
     let model = spe::Builder::new(spe::Machine::named("cell").unwrap()).build().unwrap();

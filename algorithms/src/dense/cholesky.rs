@@ -2,7 +2,7 @@
 
 use tilerun_tile_kernels::{Diagonal, MatMut, MatRef, Part, Scalar, Side, Triangle, Triangular};
 
-use super::triangular::stage_triangle;
+use super::triangular::{is_untiled, stage_triangle};
 use super::{plan_for_columns, triangular_gram, triangular_inverse, trsm};
 use crate::tiles::Staged;
 use crate::{Context, Error, Result, check, estimate_rcond, graph};
@@ -56,7 +56,7 @@ pub fn cholesky_solve<'r, T: Scalar>(
     mut b: MatMut<T>,
 ) -> Result<()> {
     let (context, sides) = (context.into(), [b.rows(), b.rows(), b.cols()]);
-    if context.is_small(&sides) {
+    if is_untiled(context, b.shape()) {
         let l = if triangle == Triangle::Lower { factor } else { factor.adjoint() };
         trsm(context, Side::Left, T::ONE, l, Triangular::LOWER, b.view_mut())?;
         return trsm(context, Side::Left, T::ONE, l.adjoint(), Triangular::UPPER, b);

@@ -8,6 +8,7 @@ use std::ops::Range;
 use smallvec::{SmallVec, smallvec};
 use tilerun_tile_kernels::{MatMut, MatRef, Measure, Part, Scalar};
 
+use crate::tiles::take_rows;
 use crate::{Context, Result, check};
 
 /// The least that a task takes of a vector: some microseconds of memory traffic.
@@ -44,14 +45,6 @@ fn in_chunks<T: Scalar, R: Copy + Default + Send>(
         Ok(())
     })?;
     Ok(results)
-}
-
-/// Takes off the first `count` rows, or all that are left.
-pub(super) fn take_rows<'a, T: Scalar>(x: &mut MatMut<'a, T>, count: usize) -> MatMut<'a, T> {
-    let (count, all) = (count.min(x.rows()), std::mem::replace(x, MatMut::from_column(&mut [])));
-    let (front, rest) = all.split_at_row(count);
-    *x = rest;
-    front
 }
 
 /// Checks that x is a vector, and stands for a pass over it that writes nothing.
@@ -154,12 +147,16 @@ pub fn dot<'r, T: Scalar>(
 /// ```
 pub fn nrm2<'r, T: Scalar>(context: impl Into<Context<'r>>, x: MatRef<T>) -> Result<T::Real> {
     let lengths = in_chunks(context.into(), "nrm2", reading(x)?, |rows, _| {
-        let (row, mut length) = (x.slice(rows, ..).transposed(), [T::ZERO]);
-        let into = MatMut::from_column(&mut length);
-        T::kernels().measure_rows(Measure::Length, row, Part::Full, into);
-        length[0].re()
+        measure(Measure::Length, x.slice(rows, ..))
     })?;
     Ok(Measure::Length.of(lengths.iter().copied()))
+}
+
+/// A measure of x, taken on this thread.
+pub(crate) fn measure<T: Scalar>(measure: Measure, x: MatRef<T>) -> T::Real {
+    let mut size = [T::ZERO];
+    T::kernels().measure_rows(measure, x.transposed(), Part::Full, MatMut::from_column(&mut size));
+    size[0].re()
 }
 
 /// The first index, from 0, of the largest `|re| + |im|` in x, unless x is empty. A NaN counts as

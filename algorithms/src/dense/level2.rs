@@ -1,18 +1,43 @@
-//! A matrix and a vector. The matrix is read once, where it lies. But for `gemv`, these are the
-//! operations of level 3 on one column.
+//! A matrix and a vector. The matrix is read once, where it lies, and memory gives it fastest in
+//! long runs. So it is cut between its runs wherever it can be, and not into tiles.
 
-use tilerun_tile_kernels::{MatMut, MatRef, Part, Scalar, Side, Triangular};
+use std::ops::Range;
 
-use super::level1::take_rows;
-use super::{dot, symm, trmm, trsm};
+use tilerun_runtime::with_scratch;
+use tilerun_tile_kernels::{
+    Action, Layout, MatMut, MatRef, Part, Scalar, Side, Triangle, Triangular,
+};
+
+use super::{trmm, trsm};
+use crate::tiles::take_rows;
 use crate::{Context, Result, Symmetric, check};
 
-/// The most rows of a matrix in one task: their part of y stays in the first-level cache. Slabs are
-/// as tall as that allows, since memory gives long columns faster than short ones.
-const SLAB: usize = 2048;
-
 /// A smaller matrix is read before another thread could take a share.
-const SHARED_BYTES: usize = 512 << 10;
+const SHARED_BYTES: usize = 256 << 10;
+
+/// The least that a task takes of a matrix that has several tasks for each worker.
+const TASK_BYTES: usize = 512 << 10;
+
+/// The most tasks for each worker, or in all where the bits depend on their number. They even out
+/// the workers' speeds.
+const MAX_TASKS: usize = 16;
+
+/// The fewest columns that pay for a sum of their own.
+const NARROWEST: usize = 64;
+
+/// Longer columns can be cut into slabs, which are still long runs.
+const LONGEST: usize = 16 << 10;
+
+/// Slabs and strips end on a cache line, and between the groups of columns that a kernel takes.
+const ALIGN: usize = 16;
+
+fn bytes<T: Scalar>(a: MatRef<T>) -> usize {
+    a.rows().saturating_mul(a.cols()).saturating_mul(size_of::<T>())
+}
+
+fn flops<T: Scalar>(rows: usize, cols: usize) -> f64 {
+    (if T::COMPLEX { 8.0 } else { 2.0 }) * rows as f64 * cols as f64
+}
 
 /// `y = alpha·A·x + beta·y`. If beta is zero, y is not read.
 ///
@@ -29,35 +54,39 @@ pub fn gemv<'r, T: Scalar>(
     a: MatRef<T>,
     x: MatRef<T>,
     beta: T,
-    mut y: MatMut<T>,
+    y: MatMut<T>,
 ) -> Result<()> {
     check::shape("x", x.shape(), (a.cols(), 1))?;
     check::shape("y", y.shape(), (a.rows(), 1))?;
     let (context, (m, n)) = (context.into().in_memory(), a.shape());
     // One column is a multiple of a vector, which takes the same bits only if it is not cut.
-    if alpha == T::ZERO || n <= 1 || m.saturating_mul(n) <= SHARED_BYTES / size_of::<T>() {
+    if alpha == T::ZERO || n <= 1 || bytes(a) <= SHARED_BYTES {
         T::kernels().gemm(alpha, a, x, beta, y, Part::Full);
         return Ok(());
     }
-    if m == 1 {
-        let sum = [dot(context, a.transposed(), x)?];
-        T::kernels().scale(beta, y.view_mut(), Part::Full);
-        T::kernels().add(alpha, MatRef::from_column(&sum), y, Part::Full);
-        return Ok(());
+    let tallest = if a.layout() == Some(Layout::Rows) { NARROWEST } else { LONGEST };
+    if m <= tallest && n >= 2 * NARROWEST {
+        let strips = Strips { kind: "gemv", len: n, bytes: bytes(a), edge: |share| share };
+        return strips.sum(context, beta, y, |cols, beta, y| {
+            let (a, x) = (a.slice(.., cols.clone()), x.slice(cols, ..));
+            T::kernels().gemm(alpha, a, x, beta, y, Part::Full);
+        });
     }
     // No sum is cut, so the slabs may depend on the workers.
-    let slabs = m.div_ceil(SLAB).next_multiple_of(context.runtime().workers());
-    let height = m.div_ceil(slabs).next_multiple_of(T::STRIP);
-    context.run([m, n, 1], |s| {
+    let workers = context.runtime().workers();
+    let most =
+        if a.layout() == Some(Layout::Rows) { bytes(a) / TASK_BYTES } else { 2 * m / LONGEST };
+    let slabs = workers * (most / workers).clamp(1, MAX_TASKS);
+    let height = m.div_ceil(slabs).next_multiple_of(ALIGN);
+    Ok(context.runtime().scope(|s| {
         let mut rest = y;
         for top in (0..m).step_by(height) {
             let (a, y) = (a.slice(top..m.min(top + height), ..), take_rows(&mut rest, height));
-            let flops = (if T::COMPLEX { 8 } else { 2 } * a.rows()) as f64 * n as f64;
-            let task = s.task("gemv").indices([top / height]).cost(flops);
-            task.run((), move |()| T::kernels().gemm(alpha, a, x, beta, y, Part::Full));
+            let task = s.task("gemv").indices([top / height]).cost(flops::<T>(a.rows(), n));
+            task.worker(top / height * workers / slabs)
+                .run((), move |()| T::kernels().gemm(alpha, a, x, beta, y, Part::Full));
         }
-        Ok(())
-    })
+    })?)
 }
 
 /// `y = alpha·A·x + beta·y`, where one triangle of A stands for both.
@@ -80,9 +109,86 @@ pub fn symv<'r, T: Scalar>(
     beta: T,
     y: MatMut<T>,
 ) -> Result<()> {
+    check::square(a.shape())?;
     check::shape("x", x.shape(), (a.cols(), 1))?;
     check::shape("y", y.shape(), (a.rows(), 1))?;
-    symm(context, Side::Left, alpha, a, form, x, beta, y)
+    let by_rows = a.layout() == Some(Layout::Rows);
+    let (a, form) = if by_rows { (form.mirror(a), form.transposed()) } else { (a, form) };
+    let (n, lower, kernels) = (a.rows(), form.triangle == Triangle::Lower, T::kernels());
+    let add_strip = |cols: Range<usize>, beta: T, mut y: MatMut<T>| {
+        kernels.scale(beta, y.view_mut(), Part::Full);
+        if alpha == T::ZERO {
+            return;
+        }
+        let (above, rest) = y.split_at_row(cols.start);
+        let (mut y_own, below) = rest.split_at_row(cols.len());
+        let (others, y_others) = if lower { (cols.end..n, below) } else { (0..cols.start, above) };
+        let (corner, x_own) = (a.slice(cols.clone(), cols.clone()), x.slice(cols.clone(), ..));
+        let corner = if lower { corner } else { form.mirror(corner) };
+        kernels.symv(alpha, (corner, form.hermitian), x_own, y_own.view_mut());
+        let pairs = [(x_own, y_others), (x.slice(others.clone(), ..), y_own)];
+        kernels.gemv_both(alpha, (a.slice(others, cols), form.hermitian), pairs, None);
+    };
+    if alpha == T::ZERO || bytes(a) / 2 <= SHARED_BYTES {
+        add_strip(0..n, beta, y);
+        return Ok(());
+    }
+    let edge = if lower { |share: f64| 1.0 - (1.0 - share).sqrt() } else { f64::sqrt };
+    let strips = Strips { kind: "symv", len: n, bytes: bytes(a) / 2, edge };
+    strips.sum(context.into().in_memory(), beta, y, add_strip)
+}
+
+/// A matrix whose `len` columns are cut into strips of equal work, in a way that depends on it alone.
+struct Strips {
+    kind: &'static str,
+    len: usize,
+    bytes: usize,
+    /// The share of the columns that holds a share of the work.
+    edge: fn(f64) -> f64,
+}
+
+impl Strips {
+    /// Adds up what `add(columns, beta, y)` adds to `beta·y` for each strip. The first works on y
+    /// itself, and each of the others on a vector of its own.
+    fn sum<T: Scalar>(
+        self,
+        context: Context,
+        beta: T,
+        mut y: MatMut<T>,
+        add: impl Fn(Range<usize>, T, MatMut<T>) + Sync,
+    ) -> Result<()> {
+        let count =
+            1 << (self.bytes / TASK_BYTES).min(self.len / NARROWEST).clamp(2, MAX_TASKS).ilog2();
+        let edge = |strip: usize| {
+            let column = (self.edge)(strip as f64 / count as f64) * self.len as f64;
+            (column as usize).next_multiple_of(ALIGN).min(self.len)
+        };
+        let (m, stride, add) = (y.rows(), y.rows().next_multiple_of(ALIGN), &add);
+        let outcome = with_scratch((count - 1) * stride, |parts: &mut [T]| {
+            context.runtime().scope(|s| {
+                let others = parts
+                    .chunks_mut(stride)
+                    .map(|part| (T::ZERO, MatMut::from_column(&mut part[..m])));
+                for (strip, (beta, y)) in
+                    std::iter::once((beta, y.view_mut())).chain(others).enumerate()
+                {
+                    let cols = edge(strip)..edge(strip + 1);
+                    let task = s.task(self.kind).indices([strip]).cost(flops::<T>(m, cols.len()));
+                    task.worker(strip * s.runtime().workers() / count)
+                        .run((), move |()| add(cols, beta, y));
+                }
+            })?;
+            for part in parts.chunks(stride) {
+                T::kernels().add(T::ONE, MatRef::from_column(&part[..m]), y.view_mut(), Part::Full);
+            }
+            Ok(())
+        });
+        // With no memory for the sums, the matrix is one strip.
+        outcome.unwrap_or_else(|_| {
+            add(0..self.len, beta, y);
+            Ok(())
+        })
+    }
 }
 
 /// Replaces x by `A·x`, for a triangular A.
@@ -122,4 +228,34 @@ pub fn trsv<'r, T: Scalar>(
 ) -> Result<()> {
     check::shape("x", x.shape(), (a.cols(), 1))?;
     trsm(context, Side::Left, T::ONE, a, form, x)
+}
+
+/// Replaces x by `A⁻¹·x` or `A·x`. The triangle is halved for as long as the square between its
+/// halves is worth sharing.
+pub(super) fn triangular<T: Scalar>(
+    context: Context,
+    action: Action,
+    (a, form): (MatRef<T>, Triangular),
+    x: MatMut<T>,
+) -> Result<()> {
+    let n = a.rows();
+    if bytes(a) / 4 <= SHARED_BYTES {
+        T::kernels().triangular(action, Side::Left, a, form, x);
+        return Ok(());
+    }
+    let lower = form.triangle == Triangle::Lower;
+    let half = (n / 2).next_multiple_of(ALIGN);
+    let ([a11, a12, a21, a22], (x1, x2)) = (a.split_at(half, half), x.split_at_row(half));
+    // The second half of the result depends on both halves of x, and the first on itself.
+    let ((a1, mut x1), between, (a2, mut x2)) =
+        if lower { ((a11, x1), a21, (a22, x2)) } else { ((a22, x2), a12, (a11, x1)) };
+    if action == Action::Solve {
+        triangular(context, action, (a1, form), x1.view_mut())?;
+        gemv(context, -T::ONE, between, x1.view(), T::ONE, x2.view_mut())?;
+        triangular(context, action, (a2, form), x2)
+    } else {
+        triangular(context, action, (a2, form), x2.view_mut())?;
+        gemv(context, T::ONE, between, x1.view(), T::ONE, x2)?;
+        triangular(context, action, (a1, form), x1)
+    }
 }

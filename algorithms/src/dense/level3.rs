@@ -1,9 +1,9 @@
 //! General and symmetric products, and norms.
 
-use tilerun_tile_kernels::{Layout, MatMut, MatRef, Part, STACK_TILE, Scalar, Side, Triangle};
+use tilerun_tile_kernels::{Layout, MatMut, MatRef, Part, STACK_TILE, Scalar, Side};
 
 use super::pieces::{Factors, worthwhile};
-use super::{Plan, THIN, plan_for_columns};
+use super::{Plan, THIN, symv};
 use crate::tasks::{mirror, settle_diagonal, with_tile};
 use crate::tiles::Staged;
 use crate::{Context, Norm, Result, Source, Structure, Symmetric, check, graph};
@@ -61,13 +61,11 @@ pub fn symm<'r, T: Scalar>(
     check::applies(side, a.shape(), b.shape())?;
     check::shape("C", c.shape(), b.shape())?;
     let (context, sides) = (context.into(), [c.rows(), c.cols(), a.rows()]);
-    if context.is_small(&sides) && side == Side::Left && c.cols() == 1 {
-        let lower = if form.triangle == Triangle::Lower { a } else { form.mirror(a) };
-        T::kernels().scale(beta, c.view_mut(), Part::Full);
-        if alpha != T::ZERO {
-            T::kernels().symv(alpha, (lower, form.hermitian), b, c);
-        }
-        return Ok(());
+    if side == Side::Left && c.cols() == 1 {
+        return symv(context, alpha, a, form, b, beta, c);
+    } else if side == Side::Right && c.rows() == 1 {
+        let (a, form) = (a.transposed(), form.transposed());
+        return symv(context, alpha, a, form, b.transposed(), beta, c.transposed());
     }
     if context.is_small(&sides) && a.rows() <= STACK_TILE {
         let multiply = |mut whole: MatMut<T>| {
@@ -82,7 +80,7 @@ pub fn symm<'r, T: Scalar>(
     let count = if side == Side::Left { c.cols() } else { c.rows() };
     let layout =
         (count >= THIN).then_some(if side == Side::Left { Layout::Rows } else { Layout::Columns });
-    let context = if count == 1 { plan_for_columns(context, 1).0 } else { context.local() };
+    let context = context.local();
     let mut a = Staged::new(context, a, form.triangle.into(), layout);
     let (mut b, mut c) =
         (Staged::new(context, b, Part::Full, layout), Staged::new(context, c, Part::Full, layout));

@@ -2,6 +2,7 @@
 
 use tilerun_tile_kernels::{Layout, MatMut, MatRef, Part, Scalar, Side, Transpose, Triangular};
 
+use super::triangular::is_untiled;
 use super::{plan_for_columns, tall_lu, triangular_inverse, trsm};
 use crate::graph::Pivots;
 use crate::tasks::with_tile;
@@ -73,7 +74,7 @@ pub fn lu_solve<'r, T: Scalar>(
     check::shape("the list of pivots", (pivots.len(), 1), (factors.rows(), 1))?;
     check::pivots(pivots, factors.rows())?;
     let (context, sides) = (context.into(), [b.rows(), b.rows(), b.cols()]);
-    if context.is_small(&sides) {
+    if is_untiled(context, b.shape()) {
         let swaps = pivots.iter().map(|&row| row as usize).enumerate();
         if transpose == Transpose::No {
             swap_rows(&mut b, swaps);
@@ -101,7 +102,10 @@ pub fn lu_solve<'r, T: Scalar>(
 
 fn swap_rows<T: Scalar>(b: &mut MatMut<T>, swaps: impl Iterator<Item = (usize, usize)> + Clone) {
     for j in 0..b.cols() {
-        swaps.clone().for_each(|(p, q)| (b[(p, j)], b[(q, j)]) = (b[(q, j)], b[(p, j)]));
+        let mut x = b.view_mut().slice(.., j..=j);
+        for (p, q) in swaps.clone() {
+            (x[(p, 0)], x[(q, 0)]) = (x[(q, 0)], x[(p, 0)]);
+        }
     }
 }
 

@@ -29,6 +29,7 @@ mod triangular;
 
 pub use cholesky::{cholesky, cholesky_inverse, cholesky_rcond, cholesky_solve};
 pub use least_squares::least_squares;
+pub(crate) use level1::measure;
 pub use level1::{axpy, copy, dot, iamax, nrm2, scal};
 pub use level2::{gemv, symv, trmv, trsv};
 pub use level3::{gemm, norm, symm, syr2k, syrk};

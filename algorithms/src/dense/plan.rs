@@ -22,7 +22,7 @@ pub(super) fn plan_for_columns(context: Context, count: usize) -> (Context, Opti
 }
 
 /// Up to this side, an operand stays in the caches, and is read as fast where it lies as in tiles.
-const CACHED: usize = 1024;
+pub(super) const CACHED: usize = 1024;
 
 /// How the operands of a product are laid out. `None` is where they lie.
 pub(super) struct Plan<'r> {

@@ -4,13 +4,23 @@ use tilerun_tile_kernels::{
     Action, Diagonal, Layout, MatMut, MatRef, Part, Scalar, Side, Triangle, Triangular,
 };
 
-use super::Plan;
+use super::plan::CACHED;
+use super::{Plan, level2};
 use crate::tasks::{gram_tile, invert_tile};
 use crate::tiles::Staged;
 use crate::{Context, Result, check, graph};
 
 /// Up to this order a triangle stays in the second-level cache, and a copy would not pay.
 const IN_PLACE: usize = 320;
+
+/// Up to this many vectors take so little work that tasks gain nothing on a triangle in cache.
+const FEW: usize = 8;
+
+/// Whether a triangle acts on a B of this shape with no graph of tiles.
+#[inline]
+pub(super) fn is_untiled(context: Context, (rows, cols): (usize, usize)) -> bool {
+    cols == 1 || context.is_small(&[rows, cols]) || (cols <= FEW && rows <= CACHED)
+}
 
 /// Replaces B by `alpha·A⁻¹·B` or `alpha·B·A⁻¹`, for a triangular A. As in the BLAS, a zero on the
 /// diagonal gives infinities and no error.
@@ -60,22 +70,24 @@ fn triangular<T: Scalar>(
     alpha: T,
     a: MatRef<T>,
     form: Triangular,
-    mut b: MatMut<T>,
+    b: MatMut<T>,
 ) -> Result<()> {
     check::applies(side, a.shape(), b.shape())?;
     let sides = [b.rows(), b.cols(), a.rows()];
-    if context.is_small(&sides) {
-        T::kernels().scale(alpha, b.view_mut(), Part::Full);
-        if alpha != T::ZERO {
-            T::kernels().triangular(action, side, a, form, b);
-        }
-        return Ok(());
-    }
-    let (a, form, b) = if side == Side::Left {
+    let (a, form, mut b) = if side == Side::Left {
         (a, form, b)
     } else {
         (a.transposed(), form.transposed(), b.transposed())
     };
+    if is_untiled(context, b.shape()) {
+        T::kernels().scale(alpha, b.view_mut(), Part::Full);
+        if alpha != T::ZERO && b.cols() == 1 {
+            level2::triangular(context, action, (a, form), b)?;
+        } else if alpha != T::ZERO {
+            T::kernels().triangular(action, Side::Left, a, form, b);
+        }
+        return Ok(());
+    }
     // If the columns of B are vectors, A is the factor that is read most, and B can stay. Else B is
     // turned into rows, as the kernel for the diagonal wants it.
     let Plan { context, vectors, elements, .. } = Plan::new(context, &b, a.rows());

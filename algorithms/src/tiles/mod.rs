@@ -20,5 +20,5 @@ pub(crate) use operands::{Muts, Task};
 pub use shared::Shared;
 pub(crate) use shuffle::{Order, Shuffler};
 pub use staged::Source;
-pub(crate) use staged::{Origin, Staged};
+pub(crate) use staged::{Origin, Staged, take_rows};
 pub(crate) use store::Store;

@@ -90,14 +90,15 @@ impl<'a, 's, T: Scalar> Shared<'a, 's, T> {
         shared
     }
 
-    pub(super) fn backed_by(mut self, mut origin: Origin<'s, T>) -> Self {
-        let (grid, mut column) = (self.grid, origin.split_off(0, false));
+    pub(super) fn backed_by(mut self, origin: Origin<'s, T>) -> Self {
+        let (grid, mut columns) = (self.grid, origin.transposed());
+        let mut column = columns.take_rows(0);
         self.views.extend(grid.tiles().map(|(i, j)| {
             if i == 0 {
-                column = origin.split_off(grid.tile, false);
+                column = columns.take_rows(grid.tile).transposed();
             }
             let part = if i == j { grid.part } else { Part::Full };
-            self.s.own(View { origin: column.split_off(grid.tile, true), part })
+            self.s.own(View { origin: column.take_rows(grid.tile), part })
         }));
         self.states.extend(self.packed.iter().map(|_| Cell::new(State::Absent)));
         self

@@ -48,31 +48,32 @@ impl<T: Scalar> Origin<'_, T> {
         }
     }
 
-    /// Takes off the first `count` rows or columns, or all that are left.
-    pub fn split_off(&mut self, count: usize, rows: bool) -> Self {
-        let (m, n) = self.view().shape();
-        let (front, rest) =
-            match std::mem::replace(self, Origin::Constant(MatRef::from_column(&[]))) {
-                Origin::Constant(a) => {
-                    let (front, rest) = if rows {
-                        a.split_at_row(count.min(m))
-                    } else {
-                        a.split_at_col(count.min(n))
-                    };
-                    (front.into(), rest.into())
-                }
-                Origin::Mutable(a) => {
-                    let (front, rest) = if rows {
-                        a.split_at_row(count.min(m))
-                    } else {
-                        a.split_at_col(count.min(n))
-                    };
-                    (front.into(), rest.into())
-                }
-            };
-        *self = rest;
-        front
+    pub fn transposed(self) -> Self {
+        match self {
+            Origin::Constant(a) => a.transposed().into(),
+            Origin::Mutable(a) => a.transposed().into(),
+        }
     }
+
+    /// Takes off the first `count` rows, or all that are left.
+    pub fn take_rows(&mut self, count: usize) -> Self {
+        match self {
+            Origin::Constant(a) => {
+                let (front, rest) = a.split_at_row(count.min(a.rows()));
+                *a = rest;
+                front.into()
+            }
+            Origin::Mutable(a) => take_rows(a, count).into(),
+        }
+    }
+}
+
+/// Takes off the first `count` rows, or all that are left.
+pub(crate) fn take_rows<'a, T: Scalar>(a: &mut MatMut<'a, T>, count: usize) -> MatMut<'a, T> {
+    let (count, all) = (count.min(a.rows()), std::mem::replace(a, MatMut::from_column(&mut [])));
+    let (front, rest) = all.split_at_row(count);
+    *a = rest;
+    front
 }
 
 /// A view, with room for a copy in tiles if that pays and there is memory for it.
