@@ -1,9 +1,9 @@
 //! Iterative refinement: solves in single precision, corrected by residuals in double.
 
-use tilerun_tile_kernels::{Part, Real, Scalar, Side};
+use tilerun_tile_kernels::{MatMut, Part, Real, Scalar, Side};
 
-use crate::tasks::Tasks;
-use crate::{Error, Norm, Result, Source, Structure, Symmetric, TileMatrix, check, graph};
+use crate::tasks::{Tasks, with_room};
+use crate::{Error, Norm, Result, Source, Structure, Symmetric, TileMatrix, check, dense, graph};
 
 /// LAPACK's limit on the number of corrections.
 const MAX_ITERATIONS: usize = 30;
@@ -50,6 +50,13 @@ pub fn refine<T: Scalar>(
     mut solve: impl FnMut(&mut TileMatrix<T::Single>) -> Result<()>,
 ) -> Result<(TileMatrix<T>, Refinement)> {
     check::applies(Side::Left, a.shape(), b.shape())?;
+    let symmetric = match a.structure() {
+        Structure::General => None,
+        Structure::Hermitian(triangle) => Some(Symmetric::hermitian(triangle)),
+        Structure::Triangular(_) => {
+            return Err(Error::Invalid("refinement needs a general or Hermitian matrix"));
+        }
+    };
     let (context, (n, count)) = (a.context(), b.shape());
     let tolerance = (n as f64).sqrt() * T::Real::EPSILON.to_f64() / 2.0 * norm;
     let mut x = TileMatrix::zeros(context, n, count, Structure::General)?;
@@ -59,32 +66,16 @@ pub fn refine<T: Scalar>(
 
     for iterations in 0..=MAX_ITERATIONS {
         solve(&mut correction)?;
-        let (x_sizes, r_sizes) = context.run([n, n, count], |s| {
-            let (a_tiles, b, x, r, correction) =
-                (a.share(s), b.share_ref(s), x.share(s), r.share(s), correction.share(s));
-            let (a_tiles, x, r, correction) =
-                (a_tiles.tiles(), x.tiles(), r.tiles(), correction.tiles());
-            Tasks::ANY.widen(correction, r);
-            graph::add(T::ONE, r, x)?;
-            // The sums start from B, as a caller's own check with GEMM does. In another order, a
-            // residual that just passes here can just fail there.
-            graph::copy(b.tiles(), r, Part::Full)?;
-            match a.structure() {
-                Structure::General => graph::gemm(-T::ONE, a_tiles, x, T::ONE, r),
-                Structure::Hermitian(triangle) => graph::symm(
-                    Side::Left,
-                    -T::ONE,
-                    a_tiles,
-                    Symmetric::hermitian(triangle),
-                    x,
-                    T::ONE,
-                    r,
-                ),
-                Structure::Triangular(_) => {
-                    Err(Error::Invalid("refinement needs a general or Hermitian matrix"))
-                }
-            }?;
-            Tasks::ANY.narrow(r, correction, Part::Full);
+        context.run([n, count, 1], |s| {
+            let r = r.share(s);
+            Tasks::ANY.widen(correction.share_ref(s).tiles(), r.tiles());
+            graph::add(T::ONE, r.tiles(), x.share(s).tiles())
+        })?;
+        residual(a, symmetric, (&x, b), &mut r)?;
+        let (x_sizes, r_sizes) = context.run([n, count, 1], |s| {
+            let (x, r) = (x.share_ref(s), r.share_ref(s));
+            let (x, r) = (x.tiles(), r.tiles());
+            Tasks::ANY.narrow(r, correction.share(s).tiles(), Part::Full);
             Ok((
                 graph::column_norms(Norm::Max, x, Part::Full)?,
                 graph::column_norms(Norm::Max, r, Part::Full)?,
@@ -107,4 +98,38 @@ pub fn refine<T: Scalar>(
         }
     }
     Ok((x, Refinement { iterations: MAX_ITERATIONS, fallback: Some(Fallback::Stalled) }))
+}
+
+/// `R = B - A·X`. The sums start from B, as a caller's own check with GEMM does. In another order, a
+/// residual that just passes here can just fail there.
+fn residual<T: Scalar>(
+    a: Source<T>,
+    symmetric: Option<Symmetric>,
+    (x, b): (&TileMatrix<T>, &TileMatrix<T>),
+    r: &mut TileMatrix<T>,
+) -> Result<()> {
+    let (context, (n, count)) = (a.context(), b.shape());
+    // Tiles would cut the columns of a view short, and memory gives short runs at half the speed.
+    if let (Source::View(a, ..), 1) = (a, count) {
+        return with_room(2 * n, |room| {
+            let (mut solution, mut rest) = MatMut::from_column(room).split_at_row(n);
+            x.copy_to(solution.view_mut())?;
+            b.copy_to(rest.view_mut())?;
+            let (x, y) = (solution.view(), rest.view_mut());
+            match symmetric {
+                None => dense::gemv(context, -T::ONE, a, x, T::ONE, y),
+                Some(form) => dense::symv(context, -T::ONE, a, form, x, T::ONE, y),
+            }?;
+            r.copy_from(rest.view())
+        })?;
+    }
+    context.run([n, n, count], |s| {
+        let (a, x, b, r) = (a.share(s), x.share_ref(s), b.share_ref(s), r.share(s));
+        let (a, x, r) = (a.tiles(), x.tiles(), r.tiles());
+        graph::copy(b.tiles(), r, Part::Full)?;
+        match symmetric {
+            None => graph::gemm(-T::ONE, a, x, T::ONE, r),
+            Some(form) => graph::symm(Side::Left, -T::ONE, a, form, x, T::ONE, r),
+        }
+    })
 }

@@ -20,7 +20,7 @@ fn refinement_reaches_double_accuracy() {
             plain(a).assert_solved::<T>(&plain(&x), &plain(&b));
         }
     }
-    for (n, count) in [(0, 1), (7, 1), (200, 1), (130, 20)] {
+    for (n, count) in [(0, 1), (7, 1), (200, 1), (333, 1), (130, 20)] {
         check::<f64>(n, count);
         check::<C64>(n, count);
     }
