@@ -10,6 +10,10 @@ use super::block::{ALIGNMENT, Block};
 use super::pool;
 use crate::OutOfMemory;
 
+/// Scratch soon comes back, so it may borrow a block this many times too large. The shrinking panels
+/// of a factorization then share one, and do not leave a block in every size class.
+const SCRATCH_SLACK: usize = 16;
+
 /// An owned `[T]` that starts on a 64-byte boundary. Large ones ask for huge pages.
 pub struct Buffer<T: Pod> {
     elements: NonNull<[T]>,
@@ -26,7 +30,7 @@ unsafe impl<T: Pod + Sync> Sync for Buffer<T> {}
 impl<T: Pod> Buffer<T> {
     /// `len` zeros. A large buffer takes its pages from the system only as they are touched.
     pub fn zeroed(len: usize) -> Result<Self, OutOfMemory> {
-        Self::new(len, false)
+        Self::new(len, false, pool::fresh)
     }
 
     /// `len` elements with unspecified values, from a pool to which they return on drop.
@@ -34,14 +38,17 @@ impl<T: Pod> Buffer<T> {
     /// The pool keeps at most [`POOL_CAP_BYTES`](crate::POOL_CAP_BYTES), and may be used in the
     /// child of a `fork`.
     pub fn recycled(len: usize) -> Result<Self, OutOfMemory> {
-        Self::new(len, true)
+        Self::new(len, true, |bytes| pool::take(bytes, bytes / 16))
     }
 
-    fn new(len: usize, pooled: bool) -> Result<Self, OutOfMemory> {
+    fn new(
+        len: usize,
+        pooled: bool,
+        source: fn(usize) -> Option<Block>,
+    ) -> Result<Self, OutOfMemory> {
         const { assert!(align_of::<T>() <= ALIGNMENT) };
         let bytes = len.saturating_mul(size_of::<T>());
-        let block = if pooled { pool::take(bytes) } else { pool::fresh(bytes) };
-        let block = block.ok_or(OutOfMemory { bytes })?;
+        let block = source(bytes).ok_or(OutOfMemory { bytes })?;
         let elements = NonNull::slice_from_raw_parts(block.start().cast(), len);
         Ok(Self { elements, block: Some(block), pooled })
     }
@@ -90,5 +97,6 @@ pub fn with_scratch<T: Pod, R>(
     len: usize,
     work: impl FnOnce(&mut [T]) -> R,
 ) -> Result<R, OutOfMemory> {
-    Ok(work(&mut Buffer::recycled(len)?))
+    let source = |bytes: usize| pool::take(bytes, bytes.saturating_mul(SCRATCH_SLACK));
+    Ok(work(&mut Buffer::new(len, true, source)?))
 }

@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
 use std::sync::{Mutex, MutexGuard};
 
 use super::block::{ALIGNMENT, Block, has_room};
@@ -15,6 +16,8 @@ const THREAD_BLOCKS: usize = 8;
 /// A large block must leave as much again free, up to this much. A caller can do without the block,
 /// but not without the tasks and temporaries that it goes on to allocate.
 const SPARE_BYTES: usize = 32 << 20;
+/// The most by which a size is rounded up: less than a huge page.
+const LARGEST_STEP: usize = 1 << 20;
 /// Tries at the lock before doing without the pool: longer than anyone who is running holds it.
 const LOCK_TRIES: usize = 256;
 
@@ -36,9 +39,10 @@ fn pool() -> Option<MutexGuard<'static, Pool>> {
 }
 
 impl Pool {
-    fn take(&mut self, bytes: usize) -> Option<Block> {
-        let block = self.by_size.get_mut(&bytes)?.pop()?;
-        self.bytes -= bytes;
+    /// The smallest block with one of these sizes.
+    fn take(&mut self, sizes: RangeInclusive<usize>) -> Option<Block> {
+        let block = self.by_size.range_mut(sizes).find_map(|(_, blocks)| blocks.pop())?;
+        self.bytes -= block.bytes();
         Some(block)
     }
 
@@ -59,9 +63,10 @@ impl Pool {
     }
 }
 
-/// Rounds up to one of eight sizes per doubling, so that similar requests share blocks.
+/// Rounds up to one of eight sizes per doubling, so that similar requests share blocks. Large sizes
+/// are closer, because a huge page that reaches into the rounding takes memory for all of it.
 fn size_class(bytes: usize) -> Option<usize> {
-    let step = (bytes.checked_next_power_of_two()? / 16).max(ALIGNMENT);
+    let step = (bytes.checked_next_power_of_two()? / 16).clamp(ALIGNMENT, LARGEST_STEP);
     bytes.max(1).checked_next_multiple_of(step)
 }
 
@@ -75,15 +80,17 @@ pub(super) fn fresh(bytes: usize) -> Option<Block> {
     })
 }
 
-/// A block of at least `bytes`, used before if there is one.
-pub(super) fn take(bytes: usize) -> Option<Block> {
+/// A block of at least `bytes`. It is one that was used before, if any has at most `spare` bytes
+/// more than a new one would.
+pub(super) fn take(bytes: usize, spare: usize) -> Option<Block> {
     let bytes = size_class(bytes)?;
+    let sizes = bytes..=bytes.saturating_add(spare);
     let warm = WARM.try_with(|warm| {
         let mut warm = warm.borrow_mut();
-        let at = warm.iter().rposition(|block| block.bytes() == bytes)?;
+        let at = warm.iter().rposition(|block| sizes.contains(&block.bytes()))?;
         Some(warm.remove(at))
     });
-    warm.ok().flatten().or_else(|| pool()?.take(bytes)).or_else(|| fresh(bytes))
+    warm.ok().flatten().or_else(|| pool()?.take(sizes)).or_else(|| fresh(bytes))
 }
 
 pub(super) fn put(block: Block) {
@@ -119,6 +126,16 @@ mod tests {
             assert!((bytes..=bytes + bytes / 8).contains(&size_class(bytes).unwrap()));
         }
         assert_eq!(size_class(usize::MAX), None);
+    }
+
+    #[test]
+    fn the_pool_gives_the_smallest_block_that_is_asked_for() {
+        let mut pool = Pool { by_size: BTreeMap::new(), bytes: 0 };
+        for bytes in [64, 512, 256, 4096] {
+            pool.put(Block::zeroed(bytes).unwrap());
+        }
+        let taken = [(); 3].map(|()| pool.take(128..=1024).map(|block| block.bytes()));
+        assert_eq!((taken, pool.bytes), ([Some(256), Some(512), None], 64 + 4096));
     }
 
     #[test]
