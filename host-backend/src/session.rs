@@ -10,6 +10,12 @@ use crate::team::Team;
 /// thread changes between submitting and running seldom.
 const DRAINED_PART: usize = 8;
 
+/// A task's memory grows with its operands, by some 50 bytes each. So the window is also full when
+/// it holds about this many for each worker.
+const OPERANDS_PER_WORKER: u64 = 8 << 10;
+/// However many operands they have, there is room for this many tasks for each worker.
+const TASKS_PER_WORKER: u64 = 64;
+
 /// One scope on a [`Host`](crate::Host), seen from the thread that opened it.
 ///
 /// A back end that adds transfers to the graph wraps this. Since nobody else completes them, it
@@ -18,18 +24,29 @@ const DRAINED_PART: usize = 8;
 pub struct HostSession<'a> {
     seat: Seat<'a>,
     window: usize,
+    /// The tasks submitted so far, and their operands.
+    submitted: (u64, u64),
     /// For each worker, the last task bound to it. Empty until the policy binds one.
     last_bound: Vec<Option<Ticket>>,
 }
 
 impl<'a> HostSession<'a> {
     pub(crate) fn new(team: &'a Team, board: &'a Board, window: usize) -> Self {
-        Self { seat: Seat::new(team, board, 0), window, last_bound: Vec::new() }
+        Self { seat: Seat::new(team, board, 0), window, submitted: (0, 0), last_bound: Vec::new() }
     }
 
     /// The most tasks that should be in flight.
     pub fn window(&self) -> usize {
         self.window
+    }
+
+    /// Whether this many tasks fill the window, if each has as many operands as the mean so far.
+    #[inline]
+    fn is_full(&self, in_flight: usize) -> bool {
+        let ((tasks, operands), workers) = (self.submitted, self.seat.team.workers() as u64);
+        in_flight >= self.window
+            || (in_flight as u64 > TASKS_PER_WORKER * workers
+                && in_flight as u64 * operands > OPERANDS_PER_WORKER * workers * tasks)
     }
 
     /// Adds `task` to the graph, however many are in flight, and queues it once it is ready.
@@ -78,9 +95,11 @@ impl<'a> HostSession<'a> {
 // SAFETY: `insert` takes every draft at once, and only for the graph that the board's workers serve.
 unsafe impl Session for HostSession<'_> {
     fn submit(&mut self, graph: &mut Graph, task: Draft) {
+        self.submitted = (self.submitted.0 + 1, self.submitted.1 + task.operands().len() as u64);
         self.insert(graph, task);
-        if graph.in_flight() >= self.window {
-            self.drive(graph, Goal::InFlight(self.window - self.window.div_ceil(DRAINED_PART)));
+        let tasks = graph.in_flight();
+        if self.is_full(tasks) {
+            self.drive(graph, Goal::InFlight(tasks - tasks.div_ceil(DRAINED_PART)));
         }
     }
 

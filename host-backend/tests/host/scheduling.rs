@@ -184,6 +184,20 @@ fn no_more_than_a_window_of_tasks_is_ever_unfinished() {
 }
 
 #[test]
+fn tasks_with_many_operands_fill_the_window_sooner() {
+    let (ran, mut most) = (AtomicUsize::new(0), 0);
+    let result = Builder::new().threads(1).build().scope(|s| {
+        let handles: Vec<_> = (0..64).map(|k| s.own(k)).collect();
+        for submitted in 1..=1000 {
+            let operands = tilerun_runtime::read_all(handles.iter().copied());
+            s.task("count").run(operands, |_| _ = ran.fetch_add(1, SeqCst));
+            most = most.max(submitted - ran.load(SeqCst));
+        }
+    });
+    assert!(result.is_ok() && (64..=256).contains(&most), "{most}");
+}
+
+#[test]
 fn a_task_released_as_a_wait_ends_wakes_a_worker() {
     let runtime = host(3);
     for _ in 0..5 {
