@@ -1,10 +1,10 @@
 //! The search for a pivot: the first element with the largest `|re| + |im|`.
 
 use crate::simd::{Simd, enter, from_bits, to_bits};
-use crate::vectors::{Span, sweep};
+use crate::vectors::sweep;
 use crate::{MatRef, Scalar};
 
-/// The largest size that each lane has met, and the register in which it met it.
+/// The largest size that each lane has met, and the first row of the register that held it.
 pub(crate) struct Search<T: Scalar, S: Simd<T>> {
     s: S,
     sizes: S::V,
@@ -17,10 +17,10 @@ impl<T: Scalar, S: Simd<T>> Search<T, S> {
         Search { s, sizes: s.zero(), places: s.zero() }
     }
 
-    /// Takes in the elements `x` of `span`. A NaN is never greater, so it is never chosen.
+    /// Takes in the elements `x` from row `top` on. A NaN is never greater, so it is never chosen.
     #[inline(always)]
-    pub fn meet(&mut self, span: Span<T, S>, x: S::V) {
-        let (s, place) = (self.s, self.s.splat_real(from_bits(span.index() as u64)));
+    pub fn meet(&mut self, top: usize, x: S::V) {
+        let (s, place) = (self.s, self.s.splat_real(from_bits(top as u64)));
         self.places = s.if_greater(s.size(x), self.sizes, place, self.places);
         self.sizes = s.max(s.size(x), self.sizes);
     }
@@ -34,7 +34,7 @@ impl<T: Scalar, S: Simd<T>> Search<T, S> {
         let mut first = usize::MAX;
         while lanes != 0 {
             let lane = lanes.trailing_zeros() as usize / S::PARTS;
-            first = first.min(to_bits(places[lane].re()) as usize * S::LANES + lane);
+            first = first.min(to_bits(places[lane].re()) as usize + lane);
             lanes &= lanes - 1;
         }
         (size > T::Real::ZERO).then_some((first, size))
@@ -52,7 +52,7 @@ pub(crate) fn largest<T: Scalar, S: Simd<T>>(s: S, x: MatRef<T>) -> Option<(usiz
     }
     enter!(s, {
         let (mut search, column) = (Search::new(s), x.vectors(s));
-        sweep!(s, span in 0..x.rows(), { search.meet(span, column.load(span, 0)) });
+        sweep!(s, span in 0..x.rows(), { search.meet(span.index() * S::LANES, column.load(span, 0)) });
         search.result()
     })
 }

@@ -14,6 +14,7 @@ mod cholesky;
 mod convert;
 mod copy;
 mod corner;
+mod eliminate;
 mod few_rows;
 mod gemm;
 mod gemv;
@@ -43,6 +44,7 @@ mod vectors;
 mod view;
 
 pub use cache::{pass_depth, pass_height};
+pub use eliminate::elimination_step;
 pub use gemm::Product;
 pub use gemv::InOut;
 pub use isa::{Isa, IsaError};

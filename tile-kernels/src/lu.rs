@@ -1,16 +1,17 @@
 //! The LU factorization of one block or panel, by recursion down to a few columns.
 
+use crate::eliminate::{eliminate, elimination_step};
 use crate::gemm::gemm;
 use crate::geometry::{Band, midpoint};
-use crate::largest::Search;
-use crate::scalar::safe_reciprocal;
-use crate::simd::{Simd, enter};
+use crate::simd::Simd;
 use crate::triangular::triangular;
-use crate::vectors::sweep;
-use crate::{Action, MatMut, Scalar, Side, Triangular, lu_small};
+use crate::{Action, MatMut, MatRef, Scalar, Side, Triangular, lu_small};
 
 /// The columns at which the recursion ends: the width of the widest micro-kernel.
 const BASE: usize = 8;
+
+/// It also ends at this ratio of rows to columns, where exchanges and solves no longer count.
+const TALL: usize = 4;
 
 pub(crate) fn getrf<T: Scalar, S: Simd<T>>(s: S, a: MatMut<T>, pivots: &mut [u32], search: bool) {
     let (m, n) = a.shape();
@@ -22,8 +23,8 @@ pub(crate) fn getrf<T: Scalar, S: Simd<T>>(s: S, a: MatMut<T>, pivots: &mut [u32
     if lu_small::fits::<T, S>(m, n) {
         return lu_small::getrf(s, a, pivots, search);
     }
-    if n <= BASE {
-        return unblocked(s, a, pivots, search);
+    if n <= BASE.min(m) || m >= TALL * n {
+        return by_columns(s, a, pivots, search);
     }
     let half = midpoint(n, BASE).min(m);
     let ((mut left, mut right), (first, second)) =
@@ -47,67 +48,41 @@ fn permute<T: Scalar>(mut a: MatMut<T>, pivots: &[u32]) {
     }
 }
 
-/// Crout's order, which passes over the rows once for each column. That pass scales the column
-/// before, brings this one up to date, and looks for its pivot.
-fn unblocked<T: Scalar, S: Simd<T>>(s: S, mut a: MatMut<T>, pivots: &mut [u32], search: bool) {
-    enter!(s, {
-        let (m, n) = a.shape();
-        let mut reciprocal = T::ONE;
-        for j in 0..pivots.len().min(BASE) {
-            let mut above = [T::ZERO; BASE];
-            above[..j].copy_from_slice(&a.run_mut(0, j)[..j]);
-            let mut largest = Search::new(s);
-            let mut columns = a.vectors(s);
-            sweep!(s, span in j..m, {
-                let mut x = columns.load(span, j);
-                for k in 0..BASE - 2 {
-                    if k + 1 < j {
-                        x = s.sub_product(x, columns.load(span, k), above[k]);
-                    }
-                }
-                if j > 0 {
-                    let multipliers = s.product(columns.load(span, j - 1), reciprocal);
-                    columns.store(span, j - 1, multipliers);
-                    x = s.sub_product(x, multipliers, above[j - 1]);
-                    columns.store(span, j, x);
-                }
-                largest.meet(span, x);
-            });
-
-            let row = largest.result().filter(|_| search).map_or(j, |(row, _)| row);
-            pivots[j] = row as u32;
-            for k in 0..n {
-                a.run_mut(0, k).swap(j, row);
-            }
-            let pivot = a[(j, j)];
-            reciprocal = safe_reciprocal(pivot).unwrap_or_else(|| {
-                divide(&mut a.run_mut(0, j)[j + 1..], pivot);
-                T::ONE
-            });
-
-            let mut multipliers = [T::ZERO; BASE];
-            for k in 0..j {
-                multipliers[k] = a[(j, k)];
-            }
-            for k in j + 1..n {
-                let column = a.run_mut(0, k);
-                column[j] = column[..j]
-                    .iter()
-                    .zip(&multipliers)
-                    .fold(column[j], |sum, (&u, &l)| sum - l * u);
-            }
+/// One pass over the rows for each column.
+fn by_columns<T: Scalar, S: Simd<T>>(s: S, mut a: MatMut<T>, pivots: &mut [u32], search: bool) {
+    let (n, mut pivot) = (a.cols(), T::ONE);
+    for j in 0..=n {
+        let (done, next) = elimination_step(j, n);
+        let (top, mut below) =
+            a.view_mut().slice(done.start.., done.start..next.end).split_at_row(done.len());
+        let (l, mut u) = top.split_at_col(done.len());
+        solve(s, &l.view(), &mut u);
+        let found = eliminate(s, &mut below, pivot, &u.view());
+        if j < n {
+            let row = j + found.filter(|_| search).map_or(0, |(row, _)| row);
+            (0..n).for_each(|k| a.run_mut(0, k).swap(j, row));
+            (pivots[j], pivot) = (row as u32, a[(j, j)]);
         }
-        let (done, mut columns) = (pivots.len(), a.vectors(s));
-        sweep!(s, span in done..m, {
-            columns.store(span, done - 1, s.product(columns.load(span, done - 1), reciprocal));
-        });
-    });
+    }
 }
 
-/// Scales by a pivot that has no safe reciprocal. A zero pivot leaves its column as it is.
-#[cold]
-pub(crate) fn divide<T: Scalar>(column: &mut [T], pivot: T) {
-    if pivot != T::ZERO {
-        column.iter_mut().for_each(|x| *x = x.quotient(pivot));
+/// `U = L⁻¹·U`, where L is unit lower triangular.
+#[inline(always)]
+fn solve<T: Scalar, S: Simd<T>>(s: S, l: &MatRef<T>, u: &mut MatMut<T>) {
+    if l.rows() >= S::COLS {
+        return triangular(
+            s,
+            Action::Solve,
+            Side::Left,
+            (*l, Triangular::UNIT_LOWER),
+            u.view_mut(),
+        );
+    }
+    for k in 1..l.rows() {
+        let multipliers = l.run(k, k - 1);
+        for j in 0..u.cols() {
+            let (above, column) = u.run_mut(0, j).split_at_mut(k);
+            column.iter_mut().zip(multipliers).for_each(|(x, &l)| *x -= l * above[k - 1]);
+        }
     }
 }

@@ -4,7 +4,7 @@
 //! of an exchange. So the rows of a copy stay where they are, a mask says which are still to be
 //! eliminated, and they are put in order once, at the end.
 
-use crate::lu::divide;
+use crate::eliminate::divide;
 use crate::scalar::safe_reciprocal;
 use crate::simd::{Mask, Simd, enter};
 use crate::stack::{STACK_TILE, with_stack};

@@ -6,7 +6,7 @@ use crate::{
     Triangular,
 };
 use crate::{
-    cholesky, convert, copy, gemm, gemv, largest, level2, lu, norms, qr, reflect, swap, triangular,
+    cholesky, convert, copy, eliminate, gemm, gemv, largest, level2, lu, norms, qr, reflect, swap, triangular,
 };
 
 /// The kernels for one element type on one instruction set.
@@ -45,6 +45,11 @@ pub trait Kernels<T: Scalar>: Sync {
     /// Replaces a column-major A by L and U, where `P·A = L·U`. Row k was exchanged with row
     /// `pivots[k]`, which is k itself without `search`. A zero pivot does not stop it.
     fn getrf(&self, a: MatMut<T>, pivots: &mut [u32], search: bool);
+
+    /// One pass of LU over some rows, whose column-major `a` is L and then C, where L has a column for
+    /// each row of the column-major U. It divides the last column of L by `pivot`, unless that is zero,
+    /// computes `C -= L·U`, and gives [`largest`](Self::largest) of the first column of C.
+    fn eliminate(&self, a: MatMut<T>, pivot: T, u: MatRef<T>) -> Option<(usize, T::Real)>;
 
     /// The first row of the column `x` with the largest `|re| + |im|`, and that size. There is none if
     /// every element is zero or NaN. `x` has fewer than 2³² rows.
@@ -114,6 +119,10 @@ impl<T: Scalar, S: Simd<T>> Kernels<T> for S {
 
     fn getrf(&self, a: MatMut<T>, pivots: &mut [u32], search: bool) {
         lu::getrf(*self, a, pivots, search);
+    }
+
+    fn eliminate(&self, mut a: MatMut<T>, pivot: T, u: MatRef<T>) -> Option<(usize, T::Real)> {
+        eliminate::eliminate(*self, &mut a, pivot, &u)
     }
 
     fn largest(&self, x: MatRef<T>) -> Option<(usize, T::Real)> {
