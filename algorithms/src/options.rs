@@ -90,3 +90,16 @@ pub enum Pivoting {
     /// The diagonal. This is stable only for special matrices, such as diagonally dominant ones.
     None,
 }
+
+impl Pivoting {
+    /// Whether the factors of a matrix of `rows` rows are valid, given their first `zero_pivot`.
+    /// Without a search, what lies below a zero pivot may not be zero, and was not eliminated.
+    pub fn check(self, zero_pivot: Option<usize>, rows: usize) -> crate::Result<()> {
+        match zero_pivot {
+            Some(column) if self == Pivoting::None && column + 1 < rows => {
+                Err(crate::Error::NeedsPivoting { column })
+            }
+            _ => Ok(()),
+        }
+    }
+}

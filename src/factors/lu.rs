@@ -60,12 +60,8 @@ impl<T: Scalar> Lu<T> {
             .on(&runtime)
             .run([m, n, m.min(n)], |s| graph::lu(a.share(s).tiles(), &pivots.share(s), pivoting))?;
         let health = Health::new(norm, a.diagonal()?)?;
-        match health.zero_pivot() {
-            Some(column) if pivoting == Pivoting::None && column + 1 < m => {
-                Err(Error::NeedsPivoting { column })
-            }
-            _ => Ok(Lu { factors: a, pivots, health }),
-        }
+        pivoting.check(health.zero_pivot(), m)?;
+        Ok(Lu { factors: a, pivots, health })
     }
 
     /// Takes up what [`tiles`](Self::tiles), [`pivots`](Self::pivots) and [`norm`](Self::norm) gave.

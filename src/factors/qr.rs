@@ -3,8 +3,8 @@
 use super::{Health, in_tiles, to_tiles};
 use crate::graph::{self, QrFactors};
 use crate::{
-    AsMatrix, AsMatrixMut, Context, Layout, Matrix, Norm, Part, Real, Result, Scalar, Shared, Side,
-    Structure, TileMatrix, Tiles, Transpose, global,
+    AsMatrix, AsMatrixMut, Context, Layout, MatRef, Matrix, Norm, Part, Real, Result, Scalar,
+    Shared, Side, Structure, TileMatrix, Tiles, Transpose, global,
 };
 
 /// Rounding leaves about `√rows` epsilons of a column that depends on those before it, and for few
@@ -54,22 +54,28 @@ impl<T: Scalar> Qr<T> {
         context: impl Into<Context<'r>>,
         a: &(impl AsMatrix<T> + ?Sized),
     ) -> Result<Self> {
-        Self::from_tiles(to_tiles(context.into(), a.as_matrix())?)
+        let a = a.as_matrix();
+        let tiles = TileMatrix::unspecified(context, a.rows(), a.cols(), Structure::General)?;
+        Self::factor(tiles, Some(a), false)
     }
 
     /// Factors a general tile matrix where it lies.
     pub fn from_tiles(a: TileMatrix<T>) -> Result<Self> {
-        Self::factor(a, false)
+        Self::factor(a, None, false)
     }
 
-    fn factor(mut a: TileMatrix<T>, transposed: bool) -> Result<Self> {
+    /// Factors `a`, or else a copy in it of `source`.
+    fn factor(mut a: TileMatrix<T>, source: Option<MatRef<T>>, transposed: bool) -> Result<Self> {
         let (m, n) = if transposed { (a.cols(), a.rows()) } else { a.shape() };
         let (runtime, mut q) = (a.context().runtime().clone(), QrFactors::new(a.context(), m, n)?);
         let context = a.context().on(&runtime);
-        context
-            .run([m, n, m.min(n)], |s| graph::qr(turned(&a.share(s), transposed), &q.share(s)))?;
-        let sums = context.run([m.min(n), n, 1], |s| {
-            graph::column_norms(Norm::One, turned(&a.share_ref(s), transposed), Part::Upper)
+        let sums = context.run([m, n, m.min(n)], |s| {
+            let a = match source {
+                Some(source) => a.share_copy_of(s, source)?,
+                None => a.share(s),
+            };
+            graph::qr(turned(&a, transposed), &q.share(s))?;
+            graph::column_norms(Norm::One, turned(&a, transposed), Part::Upper)
         })?;
         let mut health =
             Health::new(sums.iter().copied().fold(T::Real::ZERO, Real::max_or_nan), a.diagonal()?)?;
@@ -220,7 +226,7 @@ impl<T: Scalar> Lq<T> {
 
     /// Factors a general tile matrix where it lies. It is fastest in [`Layout::Columns`].
     pub fn from_tiles(a: TileMatrix<T>) -> Result<Self> {
-        Qr::factor(a, true).map(Lq)
+        Qr::factor(a, None, true).map(Lq)
     }
 
     /// The smallest X with `A·X = B`. Dependent rows are refused as [`Qr::solve`] refuses columns.

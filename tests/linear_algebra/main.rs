@@ -6,6 +6,7 @@ mod faults;
 mod in_place;
 mod interop;
 mod mixed;
+mod panels;
 mod products;
 mod properties;
 mod singular_values;

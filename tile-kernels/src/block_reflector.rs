@@ -3,309 +3,330 @@
 
 use std::ops::Range;
 
-use crate::geometry::{Axis, Raw};
-use crate::micro::{Block, for_runs, masks, offsets, opaque};
+use crate::geometry::Raw;
 use crate::prefetch::{Ahead, Cursor};
-use crate::reflect::packed;
+use crate::reflect::{BLOCK_FACTOR, packed};
 use crate::simd::{ALL, Mask, Simd, enter, unrolled};
-use crate::{MatMut, MatRef, Reflectors, Scalar};
+use crate::{MatMut, MatRef, Reflectors, Scalar, Top};
 
-/// The reflectors in a block. Applying T adds `WIDTH / 256` to the work on a tile, and a narrower
-/// block would not fill the registers.
+/// The reflectors in a block. A narrower one would not fill the registers.
 pub(crate) const WIDTH: usize = 8;
+
+/// The elements of a row of V that are adjacent in any tile.
+const HALF: usize = WIDTH / 2;
+
+/// The most registers of a row of C that are worked on together.
+const MAX_REGISTERS: usize = 3;
 
 /// The rows of C that are updated side by side, to hide the latency of their chains of sums.
 const ROWS_AT_ONCE: usize = 4;
 
-/// The rows of V below its unit triangle.
-#[derive(Clone, Copy)]
-pub(crate) enum Tails<'a, T> {
-    /// One under the other, in one matrix.
-    Stacked(MatRef<'a, T>),
-    /// Among the columns of the blocks of a factored stack.
-    Tiled(&'a Reflectors<'a, T>),
+/// Row after row.
+pub(crate) type Square<T> = [[T; WIDTH]; WIDTH];
+
+/// The first `side` rows and columns.
+pub(crate) fn view<T: Scalar>(square: &Square<T>, side: usize) -> MatRef<'_, T> {
+    MatRef::from_strides(square.as_flattened(), side, side, (WIDTH, 1))
+        .expect("a square holds itself")
 }
 
-type Square<T> = [[T; WIDTH]; WIDTH];
-
+/// V is a square head in the rows `cols` of a stack, and tails in the blocks below it.
 pub(crate) struct BlockReflector<'a, T> {
-    /// The columns of the stack that V came from, and so the rows of its head.
+    /// The columns of the factored stack that hold V.
     pub cols: Range<usize>,
-    /// The unit triangle at the top of V, written out. If it is `None`, it is the identity, and V
-    /// has zeros in the rest of the first block.
-    head: Option<Square<T>>,
-    tails: Tails<'a, T>,
-    factor: Square<T>,
+    /// Under a triangle the head is the identity, and V has zeros in the rest of the first block.
+    pub top: Top,
+    /// The factored stack, unless it is the one that the block is applied to.
+    pub source: Option<&'a Reflectors<'a, T>>,
+    /// T, packed.
+    pub t: &'a [T],
+    pub adjoint: bool,
 }
 
-impl<'a, T: Scalar> BlockReflector<'a, T> {
-    /// The block with the packed factor `t`, or its adjoint.
-    #[inline]
-    pub fn new(
-        cols: Range<usize>,
-        head: Option<MatRef<T>>,
-        tails: Tails<'a, T>,
-        t: &[T],
-        adjoint: bool,
-    ) -> Self {
-        let (width, zeros) = (cols.len().min(WIDTH), [[T::ZERO; WIDTH]; WIDTH]);
-        let mut block = BlockReflector { cols, head: head.map(|_| zeros), tails, factor: zeros };
-        for j in 0..width {
-            for (i, &t) in t[packed(0, j)..=packed(j, j)].iter().enumerate() {
-                if adjoint { block.factor[i][j] = t.conj() } else { block.factor[j][i] = t }
-            }
-            if let (Some(square), Some(head)) = (&mut block.head, &head) {
-                square[j][j] = T::ONE;
-                (j + 1..width).for_each(|i| square[j][i] = head.at(i, j));
-            }
-        }
-        block
+impl<T: Scalar> BlockReflector<'_, T> {
+    /// Block `k` of the source.
+    #[inline(always)]
+    pub fn given(&self, k: usize) -> Option<MatRef<'_, T>> {
+        self.source.and_then(|q| if k == 0 { q.top } else { Some(q.below[k - 1]) })
     }
 
+    /// The first row of the tail in block `k`.
     #[inline(always)]
-    pub fn starts_with_identity(&self) -> bool {
-        self.head.is_none()
+    pub fn tail_start(&self, k: usize) -> usize {
+        if k == 0 { self.cols.end } else { 0 }
+    }
+
+    /// The head, with its ones and zeros.
+    #[inline(always)]
+    pub fn head(&self, c: &[MatMut<T>]) -> Square<T> {
+        let (v, mut head) = (self.given(0).unwrap_or(c[0].view()), [[T::ZERO; WIDTH]; WIDTH]);
+        for i in 0..self.cols.len().min(WIDTH) {
+            for j in 0..if self.top == Top::Full { i } else { 0 } {
+                head[i][j] = v.at(self.cols.start + i, self.cols.start + j);
+            }
+            head[i][i] = T::ONE;
+        }
+        head
     }
 
     /// T, or Tᴴ.
-    #[inline(always)]
-    pub fn factor(&self) -> MatRef<'_, T> {
-        self.view(&self.factor)
-    }
-
-    #[inline(always)]
-    fn view<'b>(&self, square: &'b Square<T>) -> MatRef<'b, T> {
-        let whole = MatRef::from_strides(square.as_flattened(), WIDTH, WIDTH, (1, WIDTH));
-        whole.expect("a square holds itself").slice(..self.cols.len(), ..self.cols.len())
-    }
-
-    /// Calls `f` with each piece of V, but for an identity, and the rows of `c` beside it.
-    #[inline(always)]
-    pub fn for_pieces(&self, c: &mut [MatMut<T>], mut f: impl FnMut(MatRef<T>, MatMut<T>)) {
-        let mut row = 0;
-        // The first block of `c` has two pieces: the head, and what lies below it.
-        for piece in if self.head.is_some() { 0 } else { 2 }..=c.len() {
-            let c = c[piece.saturating_sub(1)].view_mut();
-            let rows = [self.cols.clone(), self.cols.end..c.rows()]
-                .get(piece)
-                .cloned()
-                .unwrap_or(0..c.rows());
-            let v = match (piece, &self.head, self.tails) {
-                (0, Some(head), _) => self.view(head),
-                (_, _, Tails::Stacked(v)) => {
-                    row += rows.len();
-                    v.slice(row - rows.len()..row, ..)
-                }
-                (1, _, Tails::Tiled(Reflectors { top: Some(top), .. })) => {
-                    top.slice(rows.clone(), self.cols.clone())
-                }
-                (_, _, Tails::Tiled(q)) => q.below[piece - 2].slice(.., self.cols.clone()),
-            };
-            assert!(v.shape() == (rows.len(), self.cols.len()), "the stacks do not match");
-            f(v, c.slice(rows, ..));
+    pub fn factor(&self) -> Square<T> {
+        let mut factor = [[T::ZERO; WIDTH]; WIDTH];
+        for j in 0..self.cols.len() {
+            for (i, &t) in self.t[packed(0, j)..=packed(j, j)].iter().enumerate() {
+                if self.adjoint { factor[j][i] = t.conj() } else { factor[i][j] = t }
+            }
         }
+        factor
     }
 }
 
-/// Multiplies columns `cols` of the stack `c` by each of `blocks`, which have the full width.
+/// Multiplies columns `cols` of the stack `c` by `block`, while `ahead` is fetched. It does nothing
+/// and says so, unless the block has the full width, and the rows of V and C are vectors.
 pub(crate) fn apply_to_rows<T: Scalar, S: Simd<T>>(
     s: S,
-    blocks: &[BlockReflector<T>],
+    block: &BlockReflector<T>,
     c: &mut [MatMut<T>],
     cols: Range<usize>,
-    next: &[MatRef<T>],
-) {
-    assert!(c.iter().all(|c| c.view().transposed().has_vectors::<S>() && cols.end <= c.cols()));
-    assert!(blocks.iter().all(|block| block.cols.len() == WIDTH && block.cols.end <= c[0].rows()));
-    let mut ahead = Ahead::nothing();
-    next.iter().for_each(|tile| ahead.push(*tile));
-    ahead.spread_over(
-        cols.len().div_ceil(S::ROWS * S::LANES) * blocks.len() * c[c.len() - 1].rows(),
-    );
-    for_runs!(cols.clone(), cols.clone(), false, apply_to_run(s, blocks, c, &cols, &mut ahead));
+    ahead: &mut Ahead,
+) -> bool {
+    assert!(block.source.is_none_or(|q| c.len() == 1 + q.below.len()), "the stacks do not match");
+    assert!(block.cols.start.is_multiple_of(WIDTH) && block.cols.end <= c[0].rows());
+    let mut suits = block.cols.len() == WIDTH && c[0].cols() > 1;
+    for (k, c) in c.iter().enumerate() {
+        let v = block.given(k).unwrap_or(c.view());
+        let holds_v = v.rows() == c.rows() && block.cols.end <= v.cols();
+        assert!(
+            cols.end <= c.cols() && (holds_v || k < block.top.first_tail()),
+            "the stacks do not match"
+        );
+        suits &= c.raw.transposed().has_vectors(S::LANES)
+            && v.raw.transposed().has_vectors(HALF)
+            && !v.conj;
+    }
+    if !suits {
+        return false;
+    }
+    let head = (block.top == Top::Full).then(|| block.head(c));
+    let mut j = cols.start / S::LANES * S::LANES;
+    while j < cols.end {
+        let whole = j >= cols.start && j + S::ROWS * S::LANES <= cols.end;
+        let mask = s.mask(&cols, j);
+        // SAFETY: the checks above are those that it asks for, and `c` is borrowed exclusively.
+        j += unsafe {
+            if whole {
+                apply_to_registers::<T, S, false>(s, (block, &head), c, (j, ALL), ahead)
+            } else {
+                apply_to_registers::<T, S, true>(s, (block, &head), c, (j, mask), ahead)
+            }
+        };
+    }
+    true
 }
 
-#[inline(always)]
-fn apply_to_run<T: Scalar, S: Simd<T>, const ROWS: usize, const EDGE: bool>(
-    run: Range<usize>,
-    s: S,
-    blocks: &[BlockReflector<T>],
-    c: &mut [MatMut<T>],
-    cols: &Range<usize>,
-    ahead: &mut Ahead,
-) {
-    for j in run.step_by(ROWS * S::LANES) {
-        apply_to_registers::<T, S, ROWS, EDGE>(j, s, blocks, c, cols, ahead);
+/// Some rows of V, by halves, and some registers of the rows of C beside them.
+#[derive(Clone, Copy)]
+struct Piece<T> {
+    v: [*const T; 2],
+    c: [*mut T; MAX_REGISTERS],
+    /// From one row to the next, in V and in C.
+    steps: (isize, isize),
+    rows: usize,
+}
+
+impl<T: Scalar> Piece<T> {
+    #[inline(always)]
+    fn v(&self, i: usize, k: usize) -> *const T {
+        self.v[k / HALF].wrapping_offset(i as isize * self.steps.0).wrapping_add(k % HALF)
+    }
+
+    #[inline(always)]
+    fn c(&self, i: usize, r: usize) -> *mut T {
+        self.c[r].wrapping_offset(i as isize * self.steps.1)
+    }
+
+    #[inline(always)]
+    fn skip(&mut self, rows: usize) {
+        self.v = [self.v(rows, 0), self.v(rows, HALF)];
+        self.c = [self.c(rows, 0), self.c(rows, 1), self.c(rows, 2)];
+        self.rows -= rows;
     }
 }
 
-/// Works on the `ROWS` registers of each row from column `j` on. They stay in cache for all blocks.
-#[inline(always)]
-fn apply_to_registers<T: Scalar, S: Simd<T>, const ROWS: usize, const EDGE: bool>(
-    j: usize,
-    s: S,
-    blocks: &[BlockReflector<T>],
-    c: &mut [MatMut<T>],
-    cols: &Range<usize>,
-    ahead: &mut Ahead,
-) {
-    // SAFETY: `apply_to_rows` has checked that the rows of `c` are vectors and hold `cols` and the
-    // heads, and `for_pieces` that each piece of V matches its rows. `for_runs` starts on a
-    // register, and sets `EDGE` unless all lanes lie in `cols`. `w` is a matrix of `WIDTH` columns.
-    enter!(s, unsafe {
-        let lanes = masks::<T, S, ROWS, EDGE>(s, cols.clone(), j);
-        let top = c[0].raw.transposed();
-        let along_top = offsets::<T, S, ROWS>(&top.rows, j);
-        for block in blocks {
-            let in_head =
-                |k: usize, v: usize| top.at(0, block.cols.start + k).wrapping_offset(along_top[v]);
+/// The rows of W.
+type Products<T, S> = [[<S as Simd<T>>::V; MAX_REGISTERS]; WIDTH];
 
-            let mut w = [[s.zero(); ROWS]; WIDTH];
-            for first in (0..WIDTH).step_by(S::COLS) {
-                let mut negated = Block::<T, S, ROWS>::zero(s);
-                for k in 0..if block.starts_with_identity() { S::COLS } else { 0 } {
-                    for v in 0..ROWS {
-                        negated.sums[k][v] =
-                            s.flip(s.load(in_head(first + k, v), lanes[v]), s.signs(true, true));
-                    }
-                }
-                block.for_pieces(
-                    c,
-                    #[inline(always)]
-                    |v, c| {
-                        let (tops, ahead) = (
-                            v.raw.column_tops(first),
-                            ahead.take(v.rows(), Cursor::new(v.raw.ptr, 0)),
-                        );
-                        negated.subtract(
-                            (&c.raw.transposed(), j, lanes),
-                            (&tops, &v.raw.rows),
-                            s.turning(!v.conj),
-                            ahead,
-                        );
-                    },
-                );
-                w[first..first + S::COLS].copy_from_slice(&negated.sums[..S::COLS]);
-            }
-
-            const { assert!(size_of::<S::V>() == S::BYTES) };
-            let (height, t) = (ROWS * S::LANES, block.factor().raw.transposed());
-            let w = Raw {
-                ptr: w.as_mut_ptr().cast(),
-                rows: Axis::plain(height, 1),
-                cols: Axis::plain(WIDTH, height as isize),
-            };
-            let mut tw = [[s.zero(); ROWS]; WIDTH];
-            for first in (0..WIDTH).step_by(S::COLS) {
-                let (mut product, idle) = (Block::<T, S, ROWS>::zero(s), Cursor::new(t.ptr, 0));
-                product.subtract(
-                    (&w, 0, [ALL; ROWS]),
-                    (&t.column_tops(first), &t.rows),
-                    s.turning(false),
-                    idle,
-                );
-                tw[first..first + S::COLS].copy_from_slice(&product.sums[..S::COLS]);
-            }
-
-            for k in 0..if block.starts_with_identity() { WIDTH } else { 0 } {
-                for v in 0..ROWS {
-                    let updated = s.add(
-                        s.load(in_head(k, v), lanes[v]),
-                        s.flip(tw[k][v], s.signs(true, true)),
-                    );
-                    s.store(in_head(k, v), lanes[v], updated);
-                }
-            }
-            block.for_pieces(
-                c,
-                #[inline(always)]
-                |v, c| subtract_rows(s, (v, &tw), (&c.raw.transposed(), j, lanes)),
-            );
-        }
-    });
-}
-
-/// `C -= V·W`, where `c` is the transpose of C, with its first row and masks.
+/// Works on the registers of each row from column `j` on, of which an edge has one, and returns
+/// how many columns that was.
 ///
 /// # Safety
-/// As for A in [`Block::subtract`], and valid to write. V must have `WIDTH` columns, and a row for
-/// each column of `c`.
+/// The shapes of the stacks must match, with a head of the full width. The rows of C must consist of
+/// vectors, of which `j` starts one and `mask` has only lanes that exist, and those of V of halves.
+#[inline(always)]
+unsafe fn apply_to_registers<T: Scalar, S: Simd<T>, const EDGE: bool>(
+    s: S,
+    (block, head): (&BlockReflector<T>, &Option<Square<T>>),
+    c: &[MatMut<T>],
+    (j, mask): (usize, Mask),
+    ahead: &mut Ahead,
+) -> usize {
+    // SAFETY: each piece consists of rows that the caller vouches for.
+    enter!(s, unsafe {
+        let (count, mask) = if EDGE { (1, mask) } else { (S::ROWS, ALL) };
+        let beside = |v: [*const T; 2], step: isize, c: &Raw<T>, rows: Range<usize>| {
+            let register = |r: usize| c.at(rows.start, j + r * S::LANES);
+            let (steps, rows) = ((step, c.rows.step), rows.len());
+            Piece { v, c: [register(0), register(1), register(2)], steps, rows }
+        };
+        let in_head = {
+            let v = head.as_ref().map_or(std::ptr::null(), |head| head.as_ptr().cast::<T>());
+            beside([v, v.wrapping_add(HALF)], WIDTH as isize, &c[0].raw, block.cols.clone())
+        };
+        // The head is piece 0, and the tail in block k is piece k + 1.
+        let pieces = 2 * block.top.first_tail()..c.len() + 1;
+        let piece = inlined(
+            #[inline(always)]
+            |index: usize| {
+                let Some(k) = index.checked_sub(1) else { return in_head };
+                let (v, first) = (block.given(k).map_or(c[k].raw, |v| v.raw), block.tail_start(k));
+                let halves = [v.at(first, block.cols.start), v.at(first, block.cols.start + HALF)];
+                beside(halves.map(<*mut T>::cast_const), v.rows.step, &c[k].raw, first..c[k].rows())
+            },
+        );
+
+        let mut w = [[s.zero(); MAX_REGISTERS]; WIDTH];
+        if head.is_none() {
+            for k in 0..WIDTH {
+                for r in 0..count {
+                    w[k][r] = s.flip(s.load(in_head.c(k, r), mask), s.signs(true, true));
+                }
+            }
+        }
+        for index in pieces.clone() {
+            let piece = piece(index);
+            let ahead = ahead.take(piece.rows, Cursor::new(piece.v[0], 0));
+            for first in (0..WIDTH).step_by(S::COLS) {
+                subtract_products(s, (piece, count, mask), &mut w, first, ahead);
+            }
+        }
+        let w = times_factor(s, block, &w, count);
+        if head.is_none() {
+            for k in 0..WIDTH {
+                for r in 0..count {
+                    let negated = s.flip(w[k][r], s.signs(true, true));
+                    s.store(in_head.c(k, r), mask, s.add(s.load(in_head.c(k, r), mask), negated));
+                }
+            }
+        }
+        for index in pieces {
+            let mut piece = piece(index);
+            while piece.rows >= ROWS_AT_ONCE {
+                subtract_rows::<T, S, ROWS_AT_ONCE>(s, (&mut piece, count, mask), &w);
+            }
+            while piece.rows > 0 {
+                subtract_rows::<T, S, 1>(s, (&mut piece, count, mask), &w);
+            }
+        }
+        count * S::LANES
+    })
+}
+
+#[inline(always)]
+fn inlined<F>(f: F) -> F {
+    f
+}
+
+/// `W -= Vᴴ·C`, on as many rows of W from `first` on as the registers hold.
+///
+/// # Safety
+/// The piece must be valid to read, in the lanes of `mask` of `count` registers.
+#[inline(always)]
+unsafe fn subtract_products<T: Scalar, S: Simd<T>>(
+    s: S,
+    (mut piece, count, mask): (Piece<T>, usize, Mask),
+    w: &mut Products<T, S>,
+    first: usize,
+    mut ahead: Cursor,
+) {
+    while piece.rows > 0 {
+        let mut row = [s.zero(); MAX_REGISTERS];
+        for r in 0..count {
+            // SAFETY: passed on to the caller.
+            row[r] = unsafe { s.load(piece.c(0, r), mask) };
+        }
+        for k in first..first + S::COLS {
+            // SAFETY: passed on to the caller.
+            let v = unsafe { *piece.v(0, k) };
+            for r in 0..count {
+                w[k][r] = s.pin(s.sub_turned(w[k][r], row[r], v, s.turning(true)));
+            }
+        }
+        ahead.advance();
+        piece.skip(1);
+    }
+}
+
+/// `-T·W`, or `-Tᴴ·W`.
+#[inline(always)]
+fn times_factor<T: Scalar, S: Simd<T>>(
+    s: S,
+    block: &BlockReflector<T>,
+    w: &Products<T, S>,
+    count: usize,
+) -> Products<T, S> {
+    let (t, mut product) = (&block.t[..BLOCK_FACTOR], [[s.zero(); MAX_REGISTERS]; WIDTH]);
+    // In these orders, each row of the product can take the registers of its row of W.
+    if block.adjoint {
+        unrolled!(step in 0..WIDTH, {
+            let j = WIDTH - 1 - step;
+            for i in 0..j + 1 {
+                for r in 0..count {
+                    product[j][r] = s.sub_product(product[j][r], w[i][r], t[packed(i, j)].conj());
+                }
+            }
+        });
+    } else {
+        unrolled!(i in 0..WIDTH, {
+            for j in i..WIDTH {
+                for r in 0..count {
+                    product[i][r] = s.sub_product(product[i][r], w[j][r], t[packed(i, j)]);
+                }
+            }
+        });
+    }
+    product
+}
+
+/// `C -= V·W` on the first `ROWS` rows of a piece, which it then skips.
+///
+/// # Safety
+/// As for [`subtract_products`], and C must be valid to write. The piece must have that many rows.
 #[inline(always)]
 unsafe fn subtract_rows<T: Scalar, S: Simd<T>, const ROWS: usize>(
     s: S,
-    (v, w): (MatRef<T>, &[[S::V; ROWS]; WIDTH]),
-    (c, j, lanes): (&Raw<T>, usize, [Mask; ROWS]),
+    (piece, count, mask): (&mut Piece<T>, usize, Mask),
+    w: &Products<T, S>,
 ) {
-    let (down, turning) = (v.raw.rows, s.turning(v.conj));
-    let (tops, along) = (v.raw.column_tops::<WIDTH>(0), offsets::<T, S, ROWS>(&c.rows, j));
-    let (mut row, mut first) = (0, 0);
-    while first < down.len {
-        let (end, step) = (first + down.run::<T>(first), (down.step, c.cols.step));
-        let mut to = c.at(0, first);
-        while first < end {
-            let count = if end - first >= ROWS_AT_ONCE { ROWS_AT_ONCE } else { 1 };
-            // SAFETY: these are `count` rows of V, evenly spaced, and those of C beside them.
-            unsafe {
-                if count == 1 {
-                    subtract_group::<T, S, ROWS, 1>(
-                        s,
-                        (&tops, row, turning),
-                        w,
-                        (to, along, lanes),
-                        step,
-                    );
-                } else {
-                    subtract_group::<T, S, ROWS, ROWS_AT_ONCE>(
-                        s,
-                        (&tops, row, turning),
-                        w,
-                        (to, along, lanes),
-                        step,
-                    );
+    let mut sums = [[s.zero(); MAX_REGISTERS]; ROWS];
+    // SAFETY: passed on to the caller.
+    unsafe {
+        for i in 0..ROWS {
+            for r in 0..count {
+                sums[i][r] = s.load(piece.c(i, r), mask);
+            }
+        }
+        unrolled!(k in 0..WIDTH, {
+            for i in 0..ROWS {
+                for r in 0..count {
+                    sums[i][r] = s.pin(s.sub_product(sums[i][r], w[k][r], *piece.v(i, k)));
                 }
             }
-            row = opaque(row + count as isize * step.0);
-            to = to.wrapping_offset(count as isize * step.1);
-            first += count;
-        }
-        row += down.jump;
-    }
-}
-
-/// The same on `COUNT` rows, which start at `row` of V and at `to`, and are `step` apart in each.
-///
-/// # Safety
-/// Those rows must be valid to read, and in C to write.
-#[inline(always)]
-unsafe fn subtract_group<T: Scalar, S: Simd<T>, const ROWS: usize, const COUNT: usize>(
-    s: S,
-    (tops, row, turning): (&[*mut T; WIDTH], isize, S::V),
-    w: &[[S::V; ROWS]; WIDTH],
-    (to, along, lanes): (*mut T, [isize; ROWS], [Mask; ROWS]),
-    step: (isize, isize),
-) {
-    let in_c = |r: usize, x: usize| to.wrapping_offset(r as isize * step.1 + along[x]);
-    let mut sums = [[s.zero(); ROWS]; COUNT];
-    for r in 0..COUNT {
-        for x in 0..ROWS {
-            // SAFETY: passed on to the caller.
-            sums[r][x] = unsafe { s.load(in_c(r, x), lanes[x]) };
-        }
-    }
-    unrolled!(k in 0..WIDTH, {
-        let column = tops[k].wrapping_offset(row);
-        for r in 0..COUNT {
-            // SAFETY: passed on to the caller.
-            let factor = unsafe { *column.wrapping_offset(r as isize * step.0) };
-            for x in 0..ROWS {
-                sums[r][x] = s.pin(s.sub_turned(sums[r][x], w[k][x], factor, turning));
+        });
+        for i in 0..ROWS {
+            for r in 0..count {
+                s.store(piece.c(i, r), mask, sums[i][r]);
             }
         }
-    });
-    for r in 0..COUNT {
-        for x in 0..ROWS {
-            // SAFETY: passed on to the caller.
-            unsafe { s.store(in_c(r, x), lanes[x], sums[r][x]) };
-        }
     }
+    piece.skip(ROWS);
 }

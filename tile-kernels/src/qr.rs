@@ -2,15 +2,16 @@
 //!
 //! The reflectors are LAPACK's: `H = I - tau·v·vᴴ`, where `v` starts with a 1 that is not stored.
 
-use std::ops::Range;
-
-use crate::block_reflector::{BlockReflector, Tails, WIDTH};
+use crate::block_reflector::{BlockReflector, WIDTH, view};
 use crate::copy::copy;
+use crate::gemm::gemm;
 use crate::geometry::{Band, pieces};
-use crate::reflect::{BLOCK_FACTOR, apply, packed};
-use crate::scalar::squares_are_safe;
+use crate::householder::factor;
+use crate::prefetch::Ahead;
+use crate::reflect::{BLOCK_FACTOR, apply};
 use crate::simd::{Simd, enter};
-use crate::{Layout, MatMut, Measure, Part, Real, Scalar, TileShape};
+use crate::strip::{Rows, Strip, registers};
+use crate::{MatMut, MatRef, Part, Scalar, block_factors_len};
 
 /// What the first block of a stack holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,15 +22,17 @@ pub enum Top {
     Triangle,
 }
 
-/// The scratch elements that [`Kernels::qr`](crate::Kernels::qr) needs for a stack of `rows` rows.
-pub fn qr_scratch_len<T: Scalar>(rows: usize) -> usize {
-    panel_shape(rows).storage::<T>()
+impl Top {
+    /// The first block of the stack in which reflectors have more than their head.
+    #[inline(always)]
+    pub(crate) fn first_tail(self) -> usize {
+        usize::from(self == Top::Triangle)
+    }
 }
 
-/// A block's columns are factored in a tile of their own, padded with zeros. There they are vectors
-/// whatever the layout of the stack, and no store needs a mask, which would stall the next load.
-fn panel_shape(rows: usize) -> TileShape {
-    TileShape { rows: rows.max(WIDTH), cols: WIDTH, layout: Layout::Columns }
+/// Whether the rows of every block are vectors, as [`Kernels::qr`](crate::Kernels::qr) needs.
+pub fn has_row_vectors<T: Scalar>(stack: &[MatMut<T>]) -> bool {
+    stack.iter().all(|a| a.raw.transposed().has_vectors(T::STRIP))
 }
 
 pub(crate) fn qr<T: Scalar, S: Simd<T>>(
@@ -37,179 +40,76 @@ pub(crate) fn qr<T: Scalar, S: Simd<T>>(
     top: Top,
     stack: &mut [MatMut<T>],
     factors: &mut [T],
-    scratch: &mut [T],
 ) {
     let (top_rows, n) = stack[0].shape();
-    let below: usize = stack[1..].iter().map(MatMut::rows).sum();
     assert!(
-        top_rows >= n || (top == Top::Full && below == 0),
+        top_rows >= n || (top == Top::Full && stack[1..].iter().all(MatMut::is_empty)),
         "the first block must hold the diagonal"
     );
-    assert!(factors.len() >= crate::block_factors_len(n.min(top_rows)));
+    assert!(factors.len() >= block_factors_len(n.min(top_rows)));
     for (cols, t) in pieces(n.min(top_rows), WIDTH).zip(factors.chunks_exact_mut(BLOCK_FACTOR)) {
-        let (head, part) = match top {
-            Top::Full => (cols.start..top_rows, Part::Full),
-            Top::Triangle => (cols.clone(), Part::Upper),
-        };
-        let (width, shape) = (cols.len(), panel_shape(head.len() + below));
-        let panel = &mut scratch[..shape.storage::<T>()];
-        let (len, strip) = (panel.len(), WIDTH * T::STRIP);
-        panel[..if width < WIDTH { len } else { strip.max(WIDTH * WIDTH) }].fill(T::ZERO);
-        panel[len - strip..].fill(T::ZERO);
-
-        let mut exchange = |panel: &mut [T], gather: bool| {
-            let mut v = MatMut::from_tile(panel, shape).slice(.., ..width);
-            for (k, a) in stack.iter_mut().enumerate() {
-                let (rows, band) =
-                    if k == 0 { (head.clone(), part.into()) } else { (0..a.rows(), Band::FULL) };
-                let piece;
-                (piece, v) = v.split_at_row(rows.len());
-                let a = a.view_mut().slice(rows, cols.clone());
-                if gather { copy(s, a.view(), piece, band) } else { copy(s, piece.view(), a, band) }
-            }
-        };
-        exchange(panel, true);
-        unblocked(s, panel, width, t);
-        exchange(panel, false);
-
+        factor(s, top, stack, cols.clone(), t);
         if cols.end < n {
-            let v = MatMut::from_tile(panel, shape).slice(.., ..width);
-            let (head, tails) = v.view().split_at_row(width);
-            let head = (top == Top::Full).then_some(head);
-            apply(
-                s,
-                &[BlockReflector::new(cols.clone(), head, Tails::Stacked(tails), t, true)],
-                stack,
-                cols.end..n,
-                &[],
-            );
+            let block = BlockReflector { cols: cols.clone(), top, source: None, t, adjoint: true };
+            apply(s, &block, stack, cols.end..n, &mut Ahead::nothing());
         }
     }
 }
 
-/// Runs the body for each register's height of a panel. Column k of it is `$row[column(k)]`.
-macro_rules! for_registers {
-    (($top:ident, $row:ident) in $panel:expr, $body:block) => {
-        for (index, strip) in $panel.chunks_exact_mut(WIDTH * T::STRIP).enumerate() {
-            for within in 0..T::STRIP / S::LANES {
-                let ($top, $row) =
-                    (index * T::STRIP + within * S::LANES, &mut strip[within * S::LANES..]);
-                $body
-            }
+/// From the last block to the first. In the rows of a block, the columns before its own are still
+/// zero, so they can go on holding their reflectors.
+pub(crate) fn expand<T: Scalar, S: Simd<T>>(s: S, stack: &mut [MatMut<T>], factors: &[T]) {
+    let n = stack[0].cols();
+    assert!(stack[0].rows() >= n, "the first block must hold the diagonal");
+    for cols in pieces(n, WIDTH).rev() {
+        let (t, later) = (&factors[block_factors_len(cols.start)..], cols.end..n);
+        let block = BlockReflector { cols, top: Top::Full, source: None, t, adjoint: false };
+        if !later.is_empty() {
+            apply(s, &block, stack, later, &mut Ahead::nothing());
         }
+        expand_own_columns(s, &block, stack);
+    }
+}
+
+/// Replaces V by `X - V·W`, where X is the triangle above V, and `W = T·Vᴴ·X`.
+fn expand_own_columns<T: Scalar, S: Simd<T>>(
+    s: S,
+    block: &BlockReflector<T>,
+    stack: &mut [MatMut<T>],
+) {
+    let (cols, head, t) = (block.cols.clone(), block.head(stack), block.factor());
+    let (width, origin) = (cols.len(), cols.start / S::LANES * S::LANES);
+    let (lanes, [head, t]) =
+        (cols.start - origin..cols.end - origin, [&head, &t].map(|a| view(a, width)));
+    let multiply = |alpha: T, a: MatRef<T>, b: MatRef<T>, beta: T, c: MatMut<T>| {
+        gemm(s, alpha, (a, b), beta, c, Band::FULL);
     };
-}
-
-/// Factors the first `width` columns of a panel, and forms their block factor `t`.
-fn unblocked<T: Scalar, S: Simd<T>>(s: S, panel: &mut [T], width: usize, t: &mut [T]) {
+    let mut room = [(); 3].map(|()| Rows::<T, WIDTH>::zeros());
+    let [mut x, mut products, mut w] = room.each_mut().map(|rows| rows.view(width, lanes.clone()));
+    let corner = stack[0].view_mut().slice(cols.clone(), cols.clone());
+    copy(s, corner.view(), x.view_mut(), Part::Upper.into());
+    multiply(T::ONE, head.adjoint(), x.view(), T::ZERO, products.view_mut());
+    multiply(T::ONE, t, products.view(), T::ZERO, w.view_mut());
+    multiply(-T::ONE, head, w.view(), T::ONE, x.view_mut());
+    copy(s, x.view(), corner, Band::FULL);
     enter!(s, {
-        let t = &mut t[..BLOCK_FACTOR];
-        let column = |k: usize| -> Range<usize> { k * T::STRIP..k * T::STRIP + S::LANES };
-        let element = |i: usize, k: usize| (i / T::STRIP * WIDTH + k) * T::STRIP + i % T::STRIP;
-        let head = element(WIDTH.next_multiple_of(T::STRIP), 0);
-        // A finished column holds all of v, with its one and its zeros. Meanwhile R waits here.
-        let (mut r, mut diagonal) = ([[s.zero(); WIDTH]; WIDTH], [T::ZERO; WIDTH]);
-        let mut squares = s.zero();
-        for_registers!((top, row) in panel, {
-            let x = s.read(&row[column(0)]);
-            let x = if top == 0 { s.select(s.mask(&(0..1), 0), s.zero(), x) } else { x };
-            squares = s.mul_add(x, x, squares);
-        });
-        for j in 0..width.min(WIDTH) {
-            let (first, sum) = (panel[element(j, j)], s.sum(squares));
-            let (rest, total) =
-                (sum.re() + sum.im(), sum.re() + sum.im() + first.modulus_squared());
-            let Reflector { beta, tau, factor } =
-                if squares_are_safe(rest) && squares_are_safe(total) {
-                    reflector_of_length(first, total.sqrt())
-                } else {
-                    let shape = panel_shape(panel.len() / WIDTH);
-                    extreme_reflector(MatMut::from_tile(panel, shape).slice(j.., j..=j))
-                };
-            diagonal[j] = T::from_real(beta);
-
-            // vᴴ times every column: the later ones for the update, the earlier ones for `t`.
-            let mut sums = [s.zero(); WIDTH];
-            for_registers!((top, row) in panel, {
-                let x = s.read(&row[column(j)]);
-                let mut v = s.product(x, factor);
-                if top < WIDTH {
-                    r[j][top / S::LANES] = x;
-                    let unit = s.select(s.mask(&(j..j + 1), top), s.splat(T::ONE), s.zero());
-                    v = s.select(s.mask(&(0..j + 1), top), unit, v);
-                }
-                for k in 0..WIDTH {
-                    sums[k] = s.add_conj_product(sums[k], v, s.read(&row[column(k)]));
-                }
-                s.write(&mut row[column(j)], v);
-            });
-            let dots = s.sums(sums);
-
-            if j + 1 < WIDTH {
-                let weights = dots.map(|dot| tau.conj() * dot);
-                squares = s.zero();
-                for_registers!((top, row) in panel, {
-                    let v = s.read(&row[column(j)]);
-                    let x = s.sub_product(s.read(&row[column(j + 1)]), v, weights[j + 1]);
-                    s.write(&mut row[column(j + 1)], x);
-                    let x = if top < WIDTH { s.select(s.mask(&(0..j + 2), top), s.zero(), x) } else { x };
-                    squares = s.mul_add(x, x, squares);
-                    for k in (2..WIDTH).rev() {
-                        if k == j + 1 {
-                            break;
-                        }
-                        let x = s.sub_product(s.read(&row[column(k)]), v, weights[k]);
-                        s.write(&mut row[column(k)], x);
-                    }
-                });
-            }
-
-            for i in 0..j {
-                t[packed(i, j)] =
-                    -tau * (i..j).fold(T::ZERO, |sum, k| sum + t[packed(i, k)] * dots[k].conj());
-            }
-            t[packed(j, j)] = tau;
+        let mut w = [[s.zero(); WIDTH]; WIDTH];
+        for k in 0..WIDTH {
+            w[k] = room[2].strip(s, k).load(0);
         }
-        for_registers!((top, row) in panel[..head], {
-            for j in 0..width.min(WIDTH) {
-                let x = s.select(s.mask(&(0..j), top), r[j][top / S::LANES % WIDTH], s.read(&row[column(j)]));
-                s.write(&mut row[column(j)], s.select(s.mask(&(j..j + 1), top), s.splat(diagonal[j]), x));
+        for (k, a) in stack.iter_mut().enumerate() {
+            let mut tail = Strip::new(s, a, (block.tail_start(k), origin), lanes.clone());
+            while let Some(mut one) = tail.take(1) {
+                let mut row = [s.zero(); WIDTH];
+                for k in 0..WIDTH {
+                    // Beyond the width, the rows of W are zero.
+                    let v = *one.at(0, lanes.start + k.min(width - 1));
+                    for r in 0..registers::<T, S>() {
+                        row[r] = s.sub_product(row[r], w[k][r], v);
+                    }
+                }
+                one.store(0, &row);
             }
-        });
+        }
     });
-}
-
-/// The reflector that takes a vector x to `beta` times the first unit vector.
-struct Reflector<T: Scalar> {
-    beta: T::Real,
-    tau: T,
-    /// What turns the rest of x into the rest of v.
-    factor: T,
-}
-
-#[inline(always)]
-fn reflector_of_length<T: Scalar>(first: T, length: T::Real) -> Reflector<T> {
-    let beta = if first.re() >= T::Real::ZERO { -length } else { length };
-    let difference = first - T::from_real(beta);
-    Reflector { beta, tau: -divided(difference, beta), factor: T::ONE.quotient(difference) }
-}
-
-/// The case of a column that is zero, not finite, or too large or small to square. It is scaled.
-#[cold]
-fn extreme_reflector<T: Scalar>(mut x: MatMut<T>) -> Reflector<T> {
-    let rows = 0..x.rows();
-    if x[(0, 0)].im() == T::Real::ZERO && rows.clone().skip(1).all(|i| x[(i, 0)] == T::ZERO) {
-        return Reflector { beta: x[(0, 0)].re(), tau: T::ZERO, factor: T::ONE };
-    }
-    let largest = Measure::Largest
-        .of(rows.clone().flat_map(|i| [x[(i, 0)].re().modulus(), x[(i, 0)].im().modulus()]));
-    rows.clone().for_each(|i| x[(i, 0)] = divided(x[(i, 0)], largest));
-    let length = rows.fold(T::Real::ZERO, |sum, i| sum + x[(i, 0)].modulus_squared()).sqrt();
-    let reflector = reflector_of_length(x[(0, 0)], length);
-    Reflector { beta: reflector.beta * largest, ..reflector }
-}
-
-#[inline(always)]
-fn divided<T: Scalar>(x: T, by: T::Real) -> T {
-    T::from_parts(x.re() / by, x.im() / by)
 }

@@ -4,13 +4,13 @@
 
 use std::ops::Range;
 
-use crate::block_reflector::{BlockReflector, Tails, WIDTH, apply_to_rows};
-use crate::copy::{add, copy};
+use crate::block_reflector::{BlockReflector, WIDTH, apply_to_rows, view};
 use crate::gemm::gemm;
 use crate::geometry::{Band, pieces};
+use crate::prefetch::Ahead;
 use crate::simd::Simd;
 use crate::stack::{STACK_TILE, with_stack};
-use crate::{Layout, MatMut, MatRef, Scalar, TileShape};
+use crate::{Layout, MatMut, MatRef, Scalar, TileShape, Top};
 
 /// The elements of one block factor, which is packed column after column.
 pub(crate) const BLOCK_FACTOR: usize = packed(0, WIDTH);
@@ -43,6 +43,18 @@ pub struct Reflectors<'a, T> {
     pub factors: &'a [T],
 }
 
+impl<T: Scalar> Reflectors<'_, T> {
+    /// The blocks of reflectors, or their adjoints, from the first to the last.
+    fn blocks(&self, adjoint: bool) -> impl DoubleEndedIterator<Item = BlockReflector<'_, T>> {
+        let count = self.top.map_or_else(|| self.below[0].cols(), |top| top.rows().min(top.cols()));
+        let top = if self.top.is_some() { Top::Full } else { Top::Triangle };
+        pieces(count, WIDTH).map(move |cols| {
+            let t = &self.factors[block_factors_len(cols.start)..];
+            BlockReflector { cols, top, source: Some(self), t, adjoint }
+        })
+    }
+}
+
 pub(crate) fn reflect<T: Scalar, S: Simd<T>>(
     s: S,
     q: &Reflectors<T>,
@@ -50,46 +62,24 @@ pub(crate) fn reflect<T: Scalar, S: Simd<T>>(
     c: &mut [MatMut<T>],
     next: &[MatRef<T>],
 ) {
-    const GROUP: usize = STACK_TILE / WIDTH;
-    assert!(c.len() == 1 + q.below.len(), "the stacks do not match");
-    let count = q.top.map_or_else(|| q.below[0].cols(), |top| top.rows().min(top.cols()));
-    let blocks = count.div_ceil(WIDTH);
-    for steps in pieces(blocks, GROUP) {
-        let group: [_; GROUP] = std::array::from_fn(|k| {
-            let step = (steps.start + k).min(blocks - 1);
-            let block = if adjoint { step } else { blocks - 1 - step };
-            let cols = block * WIDTH..count.min((block + 1) * WIDTH);
-            let head = q.top.map(|top| top.slice(cols.clone(), cols.clone()));
-            BlockReflector::new(
-                cols,
-                head,
-                Tails::Tiled(q),
-                &q.factors[block * BLOCK_FACTOR..],
-                adjoint,
-            )
-        });
-        apply(s, &group[..steps.len()], c, 0..c[0].cols(), next);
-    }
+    let (mut ahead, (rows, n)) = (Ahead::nothing(), c[c.len() - 1].shape());
+    next.iter().for_each(|tile| ahead.push(*tile));
+    ahead.spread_over(n.div_ceil(S::ROWS * S::LANES) * (q.factors.len() / BLOCK_FACTOR) * rows);
+    let (blocks, each) = (q.blocks(adjoint), |block| apply(s, &block, c, 0..n, &mut ahead));
+    if adjoint { blocks.for_each(each) } else { blocks.rev().for_each(each) }
 }
 
-/// Multiplies columns `cols` of the stack `c` by each of `blocks` in turn, while `next` is fetched.
+/// Multiplies columns `cols` of the stack `c` by `block`.
 pub(crate) fn apply<T: Scalar, S: Simd<T>>(
     s: S,
-    blocks: &[BlockReflector<T>],
+    block: &BlockReflector<T>,
     c: &mut [MatMut<T>],
     cols: Range<usize>,
-    next: &[MatRef<T>],
+    ahead: &mut Ahead,
 ) {
-    let by_rows = c.iter().all(|c| c.view().transposed().has_vectors::<S>()) && c[0].cols() > 1;
-    for blocks in blocks.chunk_by(|a, b| a.cols.len() == b.cols.len()) {
-        if by_rows && blocks[0].cols.len() == WIDTH {
-            apply_to_rows(s, blocks, c, cols.clone(), next);
-            continue;
-        }
+    if !apply_to_rows(s, block, c, cols.clone(), ahead) {
         for piece in pieces(cols.len(), STACK_TILE) {
-            for block in blocks {
-                apply_by_products(s, block, c, cols.start + piece.start..cols.start + piece.end);
-            }
+            apply_by_products(s, block, c, cols.start + piece.start..cols.start + piece.end);
         }
     }
 }
@@ -102,35 +92,25 @@ fn apply_by_products<T: Scalar, S: Simd<T>>(
     cols: Range<usize>,
 ) {
     let layout = c[0].layout().unwrap_or(Layout::Columns);
-    let shape = TileShape { rows: block.cols.len(), cols: cols.len(), layout };
+    let (width, head, factor) = (block.cols.len(), block.head(c), block.factor());
+    let shape = TileShape { rows: width, cols: cols.len(), layout };
+    let [head, factor] = [&head, &factor].map(|square| view(square, width));
+    let mut for_pieces = |f: &mut dyn FnMut(MatRef<T>, MatMut<T>)| {
+        f(head, c[0].view_mut().slice(block.cols.clone(), cols.clone()));
+        for k in block.top.first_tail()..c.len() {
+            // V lies left of `cols`, if it is in the same stack.
+            let (left, right) = c[k].view_mut().split_at_col(cols.start);
+            let (v, first) = (block.given(k).unwrap_or(left.view()), block.tail_start(k));
+            f(v.slice(first.., block.cols.clone()), right.slice(first.., ..cols.len()));
+        }
+    };
     with_stack(2 * shape.storage::<T>(), |room| {
         let (w, tw) = room.split_at_mut(shape.storage::<T>());
         let (mut w, mut tw) = (MatMut::from_tile(w, shape), MatMut::from_tile(tw, shape));
-        if block.starts_with_identity() {
-            copy(s, c[0].view().slice(block.cols.clone(), cols.clone()), w.view_mut(), Band::FULL);
-        }
-        block.for_pieces(c, |v, c| {
-            gemm(
-                s,
-                T::ONE,
-                (v.adjoint(), c.view().slice(.., cols.clone())),
-                T::ONE,
-                w.view_mut(),
-                Band::FULL,
-            );
+        for_pieces(&mut |v, c| {
+            gemm(s, T::ONE, (v.adjoint(), c.view()), T::ONE, w.view_mut(), Band::FULL);
         });
-        gemm(s, T::ONE, (block.factor(), w.view()), T::ZERO, tw.view_mut(), Band::FULL);
-        if block.starts_with_identity() {
-            add(
-                s,
-                -T::ONE,
-                tw.view(),
-                c[0].view_mut().slice(block.cols.clone(), cols.clone()),
-                Band::FULL,
-            );
-        }
-        block.for_pieces(c, |v, c| {
-            gemm(s, -T::ONE, (v, tw.view()), T::ONE, c.slice(.., cols.clone()), Band::FULL)
-        });
+        gemm(s, T::ONE, (factor, w.view()), T::ZERO, tw.view_mut(), Band::FULL);
+        for_pieces(&mut |v, c| gemm(s, -T::ONE, (v, tw.view()), T::ONE, c, Band::FULL));
     });
 }

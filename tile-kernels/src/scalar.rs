@@ -150,7 +150,7 @@ pub trait Real: Scalar<Real = Self> + PartialOrd + Div<Output = Self> {
 
 /// `1 / x`, where multiplying by it is as good as dividing by `x`.
 #[inline(always)]
-pub fn safe_reciprocal<T: Scalar>(x: T) -> Option<T> {
+pub(crate) fn safe_reciprocal<T: Scalar>(x: T) -> Option<T> {
     let size = x.re().modulus() + x.im().modulus();
     let tiny = T::Real::MIN_POSITIVE;
     (size >= tiny && size <= T::Real::ONE / tiny).then(|| T::ONE.quotient(x))

@@ -6,7 +6,8 @@ use crate::{
     Triangular,
 };
 use crate::{
-    cholesky, convert, copy, eliminate, gemm, gemv, largest, level2, lu, norms, qr, reflect, swap, triangular,
+    cholesky, convert, copy, eliminate, gemm, gemv, largest, level2, lu, norms, qr, reflect, swap,
+    triangular,
 };
 
 /// The kernels for one element type on one instruction set.
@@ -59,9 +60,13 @@ pub trait Kernels<T: Scalar>: Sync {
     fn swap_rows(&self, blocks: &mut [MatMut<T>], swaps: &[Swap]);
 
     /// Replaces a stack of blocks by R and the Householder vectors. The first block must hold the
-    /// diagonal. See [`block_factors_len`](crate::block_factors_len) and
-    /// [`qr_scratch_len`](crate::qr_scratch_len) for the lengths of the slices.
-    fn qr(&self, top: Top, stack: &mut [MatMut<T>], factors: &mut [T], scratch: &mut [T]);
+    /// diagonal, and the stack must have [row vectors](crate::has_row_vectors). `factors` has
+    /// [`block_factors_len`](crate::block_factors_len) elements.
+    fn qr(&self, top: Top, stack: &mut [MatMut<T>], factors: &mut [T]);
+
+    /// Replaces what [`qr`](Self::qr) made of a [full](Top::Full) stack that is not wide by the first
+    /// columns of Q, times the triangle that is now in the place of R.
+    fn expand(&self, stack: &mut [MatMut<T>], factors: &[T]);
 
     /// Replaces a stack C by `Q·C`, or by `Qᴴ·C`. Its blocks have the heights of those of Q.
     /// The tiles in `next` are fetched meanwhile.
@@ -133,8 +138,12 @@ impl<T: Scalar, S: Simd<T>> Kernels<T> for S {
         swap::swap_rows(*self, blocks, swaps);
     }
 
-    fn qr(&self, top: Top, stack: &mut [MatMut<T>], factors: &mut [T], scratch: &mut [T]) {
-        qr::qr(*self, top, stack, factors, scratch);
+    fn qr(&self, top: Top, stack: &mut [MatMut<T>], factors: &mut [T]) {
+        qr::qr(*self, top, stack, factors);
+    }
+
+    fn expand(&self, stack: &mut [MatMut<T>], factors: &[T]) {
+        qr::expand(*self, stack, factors);
     }
 
     fn reflect(&self, q: &Reflectors<T>, adjoint: bool, c: &mut [MatMut<T>], next: &[MatRef<T>]) {

@@ -5,7 +5,7 @@ use tilerun_tile_kernels::{Layout, MatMut, MatRef, Part, Scalar, Side, Transpose
 use super::triangular::is_untiled;
 use super::{plan_for_columns, tall_lu, triangular_inverse, trsm};
 use crate::graph::Pivots;
-use crate::tasks::with_tile;
+use crate::tasks::{lu_panel, with_tile};
 use crate::tiles::Staged;
 use crate::{Context, Error, Norm, Pivoting, Result, check, estimate_rcond, graph};
 
@@ -32,10 +32,13 @@ pub fn lu<'r, T: Scalar>(
     let (context, (m, n)) = (context.into().local(), a.shape());
     check::shape("the list of pivots", (pivots.len(), 1), (m.min(n), 1))?;
     check::pivotable(m)?;
+    let small = context.is_small(&[m, n]);
     if a.is_column_major() && pivoting == Pivoting::Partial && tall_lu::suits(m, n) {
         tall_lu::lu(context, a.view_mut(), pivots)?;
-    } else if a.is_column_major() && (context.is_small(&[m, n]) || n <= context.tile_size()) {
+    } else if a.is_column_major() && (small || n <= context.tile_size()) {
         T::kernels().getrf(a.view_mut(), pivots, pivoting == Pivoting::Partial);
+    } else if small {
+        lu_panel(&mut [a.view_mut()], pivots, pivoting)?;
     } else {
         let mut found = Pivots::new(context, m, n)?;
         let mut a = Staged::new(context, a.view_mut(), Part::Full, Some(Layout::Rows));
@@ -43,12 +46,8 @@ pub fn lu<'r, T: Scalar>(
             .run([m, n, m.min(n)], |s| graph::lu(a.share(s).tiles(), &found.share(s), pivoting))?;
         pivots.copy_from_slice(&found.to_vec()?);
     }
-    match check::zero_pivot(a.view()) {
-        Some(column) if pivoting == Pivoting::None && column + 1 < m => {
-            Err(Error::NeedsPivoting { column })
-        }
-        singular => Ok(singular),
-    }
+    let singular = check::zero_pivot(a.view());
+    pivoting.check(singular, m).map(|()| singular)
 }
 
 /// Replaces B by `A⁻¹·B`, `A⁻ᵀ·B` or `A⁻ᴴ·B`, given what [`lu`] left. As in LAPACK, a zero pivot

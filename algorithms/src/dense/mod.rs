@@ -23,7 +23,6 @@ mod plan;
 mod qr;
 mod reflectors;
 mod tall_lu;
-mod tall_qr;
 mod transpose;
 mod triangular;
 

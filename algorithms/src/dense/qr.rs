@@ -4,19 +4,16 @@
 
 use tilerun_runtime::OutOfMemory;
 use tilerun_tile_kernels::{
-    Layout, MatMut, MatRef, Part, STACK_TILE, Scalar, Side, Top, Transpose, block_factors_len,
+    Layout, MatMut, MatRef, Part, STACK_TILE, Scalar, Side, Transpose, block_factors_len,
     scalar_factor,
 };
 
-use super::{THIN, reflectors, tall_qr};
+use super::{THIN, reflectors};
 use crate::graph::householder;
 use crate::options::from_left;
-use crate::tasks::{with_qr_scratch, with_room, with_tile};
+use crate::tasks::{qr_panel, with_room};
 use crate::tiles::Staged;
 use crate::{Context, Error, Result, check};
-
-/// The columns that the kernel factors at once. Only the rest gain from having rows as vectors.
-const ONE_BLOCK: usize = 8;
 
 /// Replaces A by R and the reflectors whose product is Q, where `A = Q·R`. `tau` has one element
 /// for each of the diagonal.
@@ -37,33 +34,20 @@ pub fn qr<'r, T: Scalar>(
     let (context, (m, n)) = (context.into().local(), a.shape());
     check::shape("tau", (tau.len(), 1), (m.min(n), 1))?;
     if m.max(n) <= STACK_TILE.min(context.tile_size()) {
-        if n <= ONE_BLOCK {
-            return Ok(factor_block(a, tau)?);
-        }
-        return with_tile((m, n), Layout::Rows, |mut tile| {
-            T::kernels().copy(a.view(), tile.view_mut(), Part::Full);
-            factor_block(tile.view_mut(), tau)?;
-            T::kernels().copy(tile.view(), a, Part::Full);
-            Ok(())
-        })?;
+        return Ok(with_room(block_factors_len(tau.len()), |factors| {
+            qr_panel(&mut [a], factors)?;
+            tau.iter_mut().enumerate().for_each(|(k, tau)| *tau = scalar_factor(factors, k));
+            Ok::<(), OutOfMemory>(())
+        })??);
     }
-    if let Some(room) = tall_qr::suits(m, n).then(|| tall_qr::Room::new(m, n)).flatten() {
-        return tall_qr::factor(context, a, tau, room);
-    }
-    let mut a = Staged::new(context, a, Part::Full, Some(Layout::Rows));
+    // A single panel is copied a leaf at a time, which then stays in cache.
+    let mut a =
+        Staged::new(context, a, Part::Full, (n > context.tile_size()).then_some(Layout::Rows));
     let mut tau = Staged::new(context, MatMut::from_column(tau), Part::Full, None);
     context.run([m, n, m.min(n)], |s| {
         householder::factor(a.share(s).tiles(), tau.share(s).tiles());
         Ok(())
     })
-}
-
-fn factor_block<T: Scalar>(a: MatMut<T>, tau: &mut [T]) -> Result<(), OutOfMemory> {
-    with_room(block_factors_len(tau.len()), |factors| {
-        with_qr_scratch(Top::Full, &mut [a], factors)?;
-        tau.iter_mut().enumerate().for_each(|(k, tau)| *tau = scalar_factor(factors, k));
-        Ok(())
-    })?
 }
 
 /// Replaces A by L and the reflectors whose product is Q, where `A = L·Q`.

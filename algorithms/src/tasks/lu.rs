@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 use smallvec::SmallVec;
-use tilerun_runtime::{Handle, read_all, with_scratch};
-use tilerun_tile_kernels::{MatMut, Part, Scalar, Swap};
+use tilerun_runtime::{Handle, read_all};
+use tilerun_tile_kernels::{MatMut, Scalar, Swap};
 
-use super::{Tasks, volume};
+use super::{Tasks, lu_panel, volume};
 use crate::tiles::Muts;
 use crate::{Pivoting, Tiles};
 
@@ -30,24 +30,9 @@ impl Tasks {
             [panel],
             pivots.overwrite(),
             move |[], [mut tiles], pivots| {
-                // The search for a pivot runs down a column, so the panel is factored column-major. An
-                // odd number of cache lines between columns keeps them out of each other's sets.
-                let (kernels, stride) = (T::kernels(), (m.div_ceil(T::STRIP) | 1) * T::STRIP);
-                let factor = |room: &mut [T]| {
-                    let mut a = MatMut::from_strides(room, m, n, (1, stride))
-                        .expect("the room fits the panel");
-                    let height = tiles[0].rows();
-                    let rows = |k: usize| k * height..m.min((k + 1) * height);
-                    for (k, tile) in tiles.iter().enumerate() {
-                        kernels.copy(tile.view(), a.view_mut().slice(rows(k), ..), Part::Full);
-                    }
-                    kernels.getrf(a.view_mut(), pivots, pivoting == Pivoting::Partial);
-                    for (k, tile) in tiles.iter_mut().enumerate() {
-                        kernels.copy(a.view().slice(rows(k), ..), tile.view_mut(), Part::Full);
-                    }
-                    pivots.iter_mut().for_each(|row| *row += first);
-                };
-                Ok(with_scratch(stride * n, factor)?)
+                lu_panel(&mut tiles, pivots, pivoting)?;
+                pivots.iter_mut().for_each(|row| *row += first);
+                Ok(())
             },
         );
     }
@@ -107,7 +92,7 @@ impl Tasks {
             [],
             writes,
             lists,
-            move |[], [rest, top], lists| {
+            move |[], [mut rest, mut top], lists| {
                 let mut swaps = SmallVec::<[Swap; 64]>::new();
                 for (panel, pivots) in (0..).zip(lists) {
                     let moved = (0..).zip(pivots).filter(|&(k, &row)| {
@@ -121,16 +106,12 @@ impl Tasks {
                 if undo {
                     swaps.reverse();
                 }
+                let (top, rest) = (top.iter_mut(), rest.iter_mut());
                 let mut tiles: Muts<T> =
-                    top.into_iter().map(shorten).chain(rest.into_iter().map(shorten)).collect();
+                    top.map(MatMut::view_mut).chain(rest.map(MatMut::view_mut)).collect();
                 T::kernels().swap_rows(&mut tiles, &swaps);
                 Ok(())
             },
         );
     }
-}
-
-/// Lets views with different lifetimes share a list.
-pub(super) fn shorten<'short, 'long: 'short, T>(tile: MatMut<'long, T>) -> MatMut<'short, T> {
-    tile
 }

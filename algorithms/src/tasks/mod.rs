@@ -3,13 +3,14 @@
 
 mod elementwise;
 mod lu;
+mod panel;
 mod products;
 mod qr;
 mod symv;
 mod triangular;
 
+pub(crate) use panel::{lu_panel, qr_panel};
 pub(crate) use products::{mirror, settle_diagonal};
-pub(crate) use qr::with_qr_scratch;
 use tilerun_runtime::{OutOfMemory, with_scratch};
 use tilerun_tile_kernels::{Layout, MatMut, STACK_TILE, Scalar, TileShape, with_stack};
 pub(crate) use triangular::{gram_tile, invert_tile};

@@ -1,27 +1,19 @@
 //! Making Householder reflectors, and applying them.
 
-use tilerun_runtime::{Handle, OutOfMemory, overwrite_all, read_all};
+use std::slice::from_mut;
+
+use tilerun_runtime::{Handle, overwrite_all, read_all};
 use tilerun_tile_kernels::{
-    Action, Layout, MatMut, MatRef, Part, Reflectors, Scalar, Side, Top, Triangular,
-    qr_scratch_len, scalar_factor,
+    Action, Layout, MatRef, Part, Reflectors, Scalar, Side, Top, Triangular, scalar_factor,
 };
 
-use super::{Tasks, volume, with_room, with_tile};
+use super::panel::{by_rows, qr_panel};
+use super::{Tasks, volume, with_tile};
 use crate::Tiles;
 use crate::tiles::{Task, evenly};
 
 /// The block factors of the reflectors that one kernel call made.
 type Factors<'s, T> = Handle<'s, [T]>;
-
-/// The QR kernel, with its scratch.
-pub(crate) fn with_qr_scratch<T: Scalar>(
-    top: Top,
-    stack: &mut [MatMut<T>],
-    factors: &mut [T],
-) -> Result<(), OutOfMemory> {
-    let rows = stack.iter().map(MatMut::rows).sum();
-    with_room(qr_scratch_len::<T>(rows), |scratch| T::kernels().qr(top, stack, factors, scratch))
-}
 
 fn qr_operations((m, n): (usize, usize)) -> f64 {
     2.0 * volume([m.max(n), m.min(n), m.min(n)]) - 2.0 / 3.0 * volume([m.min(n); 3])
@@ -42,7 +34,7 @@ impl Tasks {
             [a, v],
             factors.overwrite(),
             |[], [mut a, mut v], factors| {
-                with_qr_scratch(Top::Full, &mut a, factors)?;
+                qr_panel(&mut a, factors)?;
                 let (rows, cols) = a[0].shape();
                 T::kernels().copy(a[0].view(), v[0].view_mut().slice(..rows, ..cols), Part::Full);
                 T::kernels().scale(T::ZERO, a[0].view_mut(), Part::StrictlyLower);
@@ -88,12 +80,27 @@ impl Tasks {
                 (a.block(rows.clone(), ..), overwrite_all(factors[rows].iter().copied()));
             let (m, n) = a.shape();
             let task = self.task("tsqrt", r.corner().1, 2.0 * volume([m, n, n]));
-            task.run_with::<T, T, _, 0, 2>([], [a, r], factors, |[], [a, mut r], factors| {
-                for (mut a, factors) in a.into_iter().zip(factors) {
-                    with_qr_scratch(Top::Triangle, &mut [r[0].view_mut(), a.view_mut()], factors)?;
-                }
-                Ok(())
-            });
+            task.run_with::<T, T, _, 0, 2>(
+                [],
+                [a, r],
+                factors,
+                |[], [mut a, mut r], mut factors| {
+                    let mut folded = Ok(());
+                    by_rows(&mut r, &mut |r| {
+                        folded = a.iter_mut().zip(&mut factors).try_for_each(|(a, factors)| {
+                            by_rows(from_mut(a), &mut |a| {
+                                T::kernels().qr(
+                                    Top::Triangle,
+                                    &mut [r[0].view_mut(), a[0].view_mut()],
+                                    factors,
+                                );
+                            })
+                        });
+                    })?;
+                    folded?;
+                    Ok(())
+                },
+            );
         }
     }
 
@@ -151,11 +158,48 @@ impl Tasks {
             [panel, tau],
             factors.overwrite(),
             |[], [mut panel, mut tau], factors| {
-                with_qr_scratch(Top::Full, &mut panel, factors)?;
+                qr_panel(&mut panel, factors)?;
                 (0..tau[0].rows()).for_each(|k| tau[0][(k, 0)] = scalar_factor(factors, k));
                 Ok(())
             },
         );
+    }
+
+    /// Factors some tiles of a column, and writes their triangle, and zeros, to the tile `r`.
+    pub fn reduce_leaf<'s, T: Scalar>(
+        self,
+        leaf: Tiles<'_, 's, T>,
+        r: Tiles<'_, 's, T>,
+        factors: Factors<'s, T>,
+    ) {
+        let task = self.task("geqrf", leaf.corner().1, qr_operations(leaf.shape()));
+        Task { overwrites: true, ..task }.run_with::<T, T, _, 0, 2>(
+            [],
+            [leaf, r],
+            factors.overwrite(),
+            |[], [mut leaf, mut r], factors| {
+                qr_panel(&mut leaf, factors)?;
+                T::kernels().scale(T::ZERO, r[0].view_mut(), Part::StrictlyLower);
+                T::kernels().copy(leaf[0].view(), r[0].view_mut(), Part::Upper);
+                Ok(())
+            },
+        );
+    }
+
+    /// Replaces what [`reduce_leaf`](Self::reduce_leaf) left by its Q times the triangle in `x`.
+    pub fn expand_leaf<'s, T: Scalar>(
+        self,
+        leaf: Tiles<'_, 's, T>,
+        x: Tiles<'_, 's, T>,
+        factors: Factors<'s, T>,
+    ) {
+        let task = self.task("orgqr", leaf.corner().1, qr_operations(leaf.shape()));
+        task.run_with([x], [leaf], factors.read(), move |[x], [mut leaf], factors| {
+            Ok(by_rows(&mut leaf, &mut |leaf| {
+                T::kernels().copy(x[0], leaf[0].view_mut().slice(..x[0].rows(), ..), Part::Upper);
+                T::kernels().expand(leaf, factors);
+            })?)
+        });
     }
 
     /// Applies the adjoint of what [`geqrf`](Self::geqrf) left in `v` to the tile column `c`.

@@ -319,6 +319,23 @@ impl<T: Scalar> TileMatrix<T> {
         Shared::packed(s, self.grid, self.store.share(s))
     }
 
+    /// Like [`copy_from`](Self::copy_from) and then [`share`](Self::share), but
+    /// each tile is copied just before its first task, and is then still in cache.
+    pub fn share_copy_of<'a, 's>(
+        &'s mut self,
+        s: &'a Scope<'s>,
+        a: MatRef<'s, T>,
+    ) -> Result<Shared<'a, 's, T>> {
+        check::shape("the source", a.shape(), self.shape())?;
+        if !self.runtime.shares_memory() || self.structure != Structure::General {
+            self.copy_from(a)?;
+            return Ok(self.share(s));
+        }
+        let mut shared = self.share(s).backed_by(a.into());
+        shared.kept = true;
+        Ok(shared)
+    }
+
     /// Lends the tiles to a scope, to be read.
     pub fn share_ref<'a, 's>(&'s self, s: &'a Scope<'s>) -> Shared<'a, 's, T> {
         Shared::packed(s, self.grid, self.store.share_ref(s))

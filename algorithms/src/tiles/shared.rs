@@ -39,6 +39,8 @@ pub struct Shared<'a, 's, T: Scalar> {
     states: PerTile<Cell<State>>,
     /// Whether the scope owns the tiles, and can free them when this is dropped.
     temporary: bool,
+    /// Whether it is the tiles that are kept, so that all are loaded and none is stored.
+    pub(super) kept: bool,
 }
 
 /// One tile of the caller's matrix.
@@ -73,6 +75,7 @@ impl<'a, 's, T: Scalar> Shared<'a, 's, T> {
             views: PerTile::new(),
             states: PerTile::new(),
             temporary: false,
+            kept: false,
         }
     }
 
@@ -143,7 +146,7 @@ impl<'a, 's, T: Scalar> Shared<'a, 's, T> {
 
     /// Writes those of `tiles` that have changed back to the caller's matrix.
     pub(super) fn store(&self, tiles: Tiles<T>) {
-        if self.states.is_empty() {
+        if self.states.is_empty() || self.kept {
             return;
         }
         let layout = self.grid.layout;
@@ -187,6 +190,9 @@ impl<T: Scalar> Drop for Shared<'_, '_, T> {
     fn drop(&mut self) {
         if std::thread::panicking() {
             return;
+        }
+        if self.kept {
+            self.prepare(self.tiles(), (true, false), 0);
         }
         self.store(self.tiles());
         if self.temporary {

@@ -184,6 +184,17 @@ impl<T: Scalar> Simd<T> for Avx2 {
     }
 
     #[inline(always)]
+    fn spread(self, a: __m256d, lane: usize) -> __m256d {
+        // The instruction moves `f32`s, so an `f64` goes as its two halves.
+        let (low, high) = if is_double::<T>() { (2 * lane, 2 * lane + 1) } else { (lane, lane) };
+        // SAFETY: `self` proves that the processor has the instructions.
+        unsafe {
+            let halves = _mm256_set1_epi64x((high << 32 | low) as i64);
+            _mm256_castps_pd(_mm256_permutevar8x32_ps(_mm256_castpd_ps(a), halves))
+        }
+    }
+
+    #[inline(always)]
     fn butterfly(self, bytes: usize, a: __m256d, b: __m256d) -> (__m256d, __m256d) {
         // SAFETY: `self` proves that the processor has the instructions.
         unsafe {

@@ -187,6 +187,19 @@ impl<T: Scalar> Simd<T> for Avx512 {
     }
 
     #[inline(always)]
+    fn spread(self, a: __m512d, lane: usize) -> __m512d {
+        // SAFETY: `self` proves that the processor has the instructions.
+        unsafe {
+            if is_double::<T>() {
+                _mm512_permutexvar_pd(_mm512_set1_epi64(lane as i64), a)
+            } else {
+                let lanes = _mm512_set1_epi32(lane as i32);
+                _mm512_castps_pd(_mm512_permutexvar_ps(lanes, _mm512_castpd_ps(a)))
+            }
+        }
+    }
+
+    #[inline(always)]
     fn butterfly(self, bytes: usize, a: __m512d, b: __m512d) -> (__m512d, __m512d) {
         // SAFETY: `self` proves that the processor has the instructions.
         unsafe {

@@ -100,6 +100,8 @@ pub(crate) trait Simd<T: Scalar>: Copy + Sync + 'static {
     fn select(self, mask: Mask, yes: Self::V, no: Self::V) -> Self::V;
     /// Exchanges each real number with its neighbour.
     fn swap_parts(self, a: Self::V) -> Self::V;
+    /// Real number `lane` of `a`, in every lane.
+    fn spread(self, a: Self::V, lane: usize) -> Self::V;
     /// Takes `a` and `b` in groups of `bytes`, and gives `(a0 b0 a2 b2 …, a1 b1 a3 b3 …)`.
     fn butterfly(self, bytes: usize, a: Self::V, b: Self::V) -> (Self::V, Self::V);
 
@@ -216,17 +218,7 @@ pub(crate) trait Simd<T: Scalar>: Copy + Sync + 'static {
         unsafe { self.store(to[..Self::LANES].as_mut_ptr(), ALL, v) }
     }
 
-    /// The sum of the elements, in a fixed order.
-    #[inline(always)]
-    fn sum(self, mut a: Self::V) -> T {
-        for level in 0..Self::LANES.ilog2() {
-            let (even, odd) = self.butterfly(size_of::<T>() << level, a, a);
-            a = self.add(even, odd);
-        }
-        self.to_array(a)[0]
-    }
-
-    /// The sum of the elements of each of eight registers, in the order of [`Simd::sum`].
+    /// The sum of the elements of each of eight registers, in a fixed order.
     #[inline(always)]
     fn sums(self, mut a: [Self::V; 8]) -> [T; 8] {
         for level in 0..Self::LANES.ilog2() {

@@ -120,6 +120,11 @@ impl<T: Scalar> Simd<T> for Portable {
     }
 
     #[inline(always)]
+    fn spread(self, a: Lanes<T>, lane: usize) -> Lanes<T> {
+        lanes::<T>(|_| a[lane % width::<T>()])
+    }
+
+    #[inline(always)]
     fn butterfly(self, bytes: usize, a: Lanes<T>, b: Lanes<T>) -> (Lanes<T>, Lanes<T>) {
         let group = bytes / size_of::<T::Real>();
         let even = lanes::<T>(|k| if k & group == 0 { a[k] } else { b[k ^ group] });

@@ -1,8 +1,8 @@
-use tilerun_tile_kernels::{
-    Layout, Part, Real, Reflectors, Top, block_factors_len, qr_scratch_len, scalar_factor,
-};
+use tilerun_tile_kernels::{Layout, Part, Real, Reflectors, Top, block_factors_len, scalar_factor};
 
 use crate::support::{Plain, Storage, Stored, everywhere};
+
+const BY_ROWS: [Storage; 2] = [Storage::Tile(Layout::Rows), Storage::RowMajor];
 
 fn stacked<T: tilerun_tile_kernels::Scalar>(blocks: &[Stored<T>]) -> Plain {
     let blocks: Vec<_> = blocks.iter().map(|block| block.plain(Part::Full)).collect();
@@ -35,7 +35,7 @@ everywhere! {
 
     fn lu_factors_multiply_back_with_small_multipliers<T>(kernels, rng) {
         for _ in 0..100 {
-            let (m, n) = (rng.size() * rng.pick(&[1, 1, 3]), rng.size());
+            let (m, n) = (rng.size() * rng.pick(&[1, 1, 3, 9]), rng.size());
             let (mut a, k) = (rng.matrix_in::<T>(Storage::ColumnMajor, m, n), m.min(n));
             let (before, mut pivots) = (a.plain(Part::Full), vec![0; k]);
             kernels.getrf(a.view_mut(), &mut pivots, true);
@@ -57,21 +57,36 @@ everywhere! {
         assert_eq!((pivots, a.view().at(34, 1), a.view().at(5, 0)), ([0, 21], T::ONE, T::ZERO));
     }
 
+    fn a_pass_of_lu_scales_subtracts_and_searches<T>(kernels, rng) {
+        // No reciprocal of the last pivot is safe.
+        let tiny = T::from_real(T::Real::MIN_POSITIVE).scaled(Real::from_f64(0.125));
+        for _ in 0..60 {
+            let (m, depth, n) = (rng.size() * rng.pick(&[1, 13]), rng.size().max(1), rng.size());
+            let pivot = rng.pick(&[T::ONE + T::ONE, T::ZERO, tiny]);
+            let (mut a, u) = (rng.matrix_in::<T>(Storage::ColumnMajor, m, depth + n), rng.matrix_in::<T>(Storage::ColumnMajor, depth, n));
+            let before = a.plain(Part::Full);
+            a.update(|_, j, x| if j + 1 == depth && pivot != T::ZERO { x * pivot } else { x });
+            let found = kernels.eliminate(a.view_mut(), pivot, u.view());
+            let product = Plain::new(m, depth, |i, j| before.at(i, j)).times(&u.plain(Part::Full));
+            a.plain(Part::Full).assert_near::<T>(&before.map(|i, j, x| if j < depth { x } else { x - product.at(i, j - depth) }));
+            assert_eq!(found, if n == 0 { None } else { kernels.largest(a.view().slice(.., depth..=depth)) });
+        }
+    }
+
     fn qr_gives_reflectors_that_take_r_back_to_a<T>(kernels, rng) {
         for _ in 0..80 {
             let (n, top, below) = (rng.size().max(1), rng.pick(&[Top::Full, Top::Triangle]), rng.below(3));
             let below = below.max(usize::from(top == Top::Triangle));
             let top_rows = if below == 0 { rng.size().max(1) } else { n + rng.below(3) };
             let heights: Vec<_> = std::iter::once(top_rows).chain((0..below).map(|_| rng.size().max(1))).collect();
-            let storage = rng.pick(&[Storage::Tile(Layout::Rows), Storage::Tile(Layout::Rows), Storage::ColumnMajor]);
+            let storage = rng.pick(&BY_ROWS);
             let mut a: Vec<_> = heights.iter().map(|&rows| rng.matrix_in::<T>(storage, rows, n)).collect();
             if top == Top::Triangle {
                 a[0].update(|i, j, x| if i <= j { x } else { T::ZERO });
             }
             let (original, count) = (a.clone(), n.min(top_rows));
             let mut factors = vec![T::ZERO; block_factors_len(count)];
-            let mut scratch = vec![T::ZERO; qr_scratch_len::<T>(heights.iter().sum())];
-            kernels.qr(top, &mut a.iter_mut().map(Stored::view_mut).collect::<Vec<_>>(), &mut factors, &mut scratch);
+            kernels.qr(top, &mut a.iter_mut().map(Stored::view_mut).collect::<Vec<_>>(), &mut factors);
 
             let (factored, r) = (stacked(&a), stacked(&a).only(Part::Upper));
             let product = (0..count).rev().fold(r.clone(), |c, k| {
@@ -83,7 +98,11 @@ everywhere! {
 
             let below: Vec<_> = a[1..].iter().map(Stored::view).collect();
             let q = Reflectors { top: (top == Top::Full).then(|| a[0].view()), below: &below, factors: &factors };
-            let mut c = original.clone();
+            let mut c: Vec<_> = heights.iter().map(|&rows| rng.matrix::<T>(rows, n)).collect();
+            if rng.pick(&[true, false]) {
+                c.clone_from(&original);
+            }
+            c.iter_mut().zip(&original).for_each(|(c, a)| c.update(|i, j, _| a.view().at(i, j)));
             for (adjoint, want) in [(true, r), (false, stacked(&original))] {
                 kernels.reflect(&q, adjoint, &mut c.iter_mut().map(Stored::view_mut).collect::<Vec<_>>(), &[]);
                 stacked(&c).assert_near::<T>(&want);
@@ -91,17 +110,39 @@ everywhere! {
         }
     }
 
-    fn qr_of_a_scaled_matrix_is_the_scaled_qr<T>(kernels, rng) {
-        let huge = T::Real::MAX.to_f64().powf(0.7);
-        let original = rng.matrix::<T>(30, 11);
-        let factor = |scale: f64| {
-            let mut a = original.clone();
-            a.update(|_, _, x| x.scaled(Real::from_f64(scale)));
-            let (mut factors, mut scratch) = (vec![T::ZERO; block_factors_len(11)], vec![T::ZERO; qr_scratch_len::<T>(30)]);
-            kernels.qr(Top::Full, &mut [a.view_mut()], &mut factors, &mut scratch);
-            a.plain(Part::Full).map(|i, j, x| if i <= j { x / scale } else { x })
+    fn expanding_r_gives_back_a<T>(kernels, rng) {
+        for _ in 0..40 {
+            let (n, storage) = (rng.size().max(1), rng.pick(&BY_ROWS));
+            let heights = [n + rng.below(3), rng.size(), rng.size()];
+            let mut a = heights.map(|rows| rng.matrix_in::<T>(storage, rows, n));
+            let (original, mut factors) = (stacked(&a), vec![T::ZERO; block_factors_len(n)]);
+            kernels.qr(Top::Full, &mut a.each_mut().map(Stored::view_mut), &mut factors);
+            kernels.expand(&mut a.each_mut().map(Stored::view_mut), &factors);
+            stacked(&a).assert_near::<T>(&original);
+        }
+    }
+
+    fn scaling_the_columns_scales_those_of_r_and_leaves_q<T>(kernels, rng) {
+        let original = rng.matrix_in::<T>(Storage::RowMajor, 30, 11);
+        let factor = |powers: [f64; 2]| {
+            let scale = |j: usize| T::Real::MAX.to_f64().powf(powers[j % 2]);
+            let (mut a, mut factors) = (original.clone(), vec![T::ZERO; block_factors_len(11)]);
+            a.update(|_, j, x| x.scaled(Real::from_f64(scale(j))));
+            kernels.qr(Top::Full, &mut [a.view_mut()], &mut factors);
+            a.plain(Part::Full).map(|i, j, x| if i <= j { x.unscale(scale(j)) } else { x })
         };
-        factor(huge).assert_near::<T>(&factor(1.0));
-        factor(1.0 / huge).assert_near::<T>(&factor(1.0));
+        // In the last two, the first column can be squared, but not multiplied by the second.
+        for powers in [[0.7; 2], [-0.7; 2], [0.7, -0.7], [0.3, 0.75], [-0.3, -0.75]] {
+            factor(powers).assert_near::<T>(&factor([0.0; 2]));
+        }
+    }
+
+    fn qr_passes_a_column_that_is_done_and_spreads_a_nan<T>(kernels, rng) {
+        let (mut a, mut factors) = (rng.matrix_in::<T>(Storage::RowMajor, 21, 10), vec![T::ONE; block_factors_len(10)]);
+        a.update(|i, j, x| if j == 4 || (j == 0 && i > 0) { T::ZERO } else if j == 0 { T::ONE } else { x });
+        a.view_mut()[(20, 9)] = T::from_real(Real::from_f64(f64::NAN));
+        kernels.qr(Top::Full, &mut [a.view_mut()], &mut factors);
+        assert_eq!([0, 4].map(|k| (scalar_factor(&factors, k), a.view().at(k, k))), [(T::ZERO, T::ONE), (T::ZERO, T::ZERO)]);
+        assert!(a.view().at(8, 8).is_finite() && !a.view().at(9, 9).is_finite());
     }
 }
