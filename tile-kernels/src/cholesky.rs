@@ -1,90 +1,106 @@
-//! The Cholesky factorization of one block, by recursion down to a few registers.
+//! The Cholesky factorization of one block, a panel of the [micro-kernel](crate::micro) at a time.
 
 use std::cmp::Ordering;
 
+use crate::cache::pass_depth;
 use crate::gemm::gemm;
-use crate::geometry::midpoint;
-use crate::simd::{MAX_LANES, Simd, enter};
-use crate::stack::{STACK_TILE, staged, with_stack};
+use crate::geometry::{Axis, Band, midpoint, pieces};
+use crate::micro::{Block, Panel, masks};
+use crate::prefetch::Cursor;
+use crate::simd::{MAX_LANES, Simd, enter, unrolled};
+use crate::stack::{STACK_TILE, staged};
+use crate::substitute::substitute_panel;
 use crate::triangular::triangular;
-use crate::vectors::{Span, sweep};
-use crate::{Action, MatMut, Part, Real, Scalar, Side, Triangular};
+use crate::{Action, Diagonal, MatMut, Part, Real, Scalar, Side, Triangular};
 
-/// The order at which the recursion ends. Up to here a column waits for the square root before it,
-/// and its update costs nothing more. Every cut falls between strips.
-const fn base<T: Scalar>() -> usize {
-    if T::COMPLEX { 16 } else { MAX_BASE }
-}
-const MAX_BASE: usize = 32;
+/// The registers in a column of the block on the diagonal.
+const ROWS: usize = 2;
 
+/// Halves a matrix until it takes one pass, or fits the stack if it has no vectors.
 pub(crate) fn potrf<T: Scalar, S: Simd<T>>(s: S, a: MatMut<T>) -> Result<(), usize> {
-    let n = a.rows();
+    let (n, lower) = (a.rows(), Part::Lower.into());
     assert!(a.cols() == n, "a Cholesky factorization needs a square matrix");
-    if n <= STACK_TILE && !a.has_vectors::<S>() {
-        return staged(s, a, Part::Lower.into(), |a| potrf(s, a));
+    if a.has_vectors::<S>() && n <= pass_depth::<T>() {
+        return by_panels(s, a);
     }
-    if n <= base::<T>() {
-        return if n == 0 { Ok(()) } else { unblocked(s, a) };
+    if n <= STACK_TILE {
+        return staged(s, a, lower, |a| by_panels(s, a));
     }
     let half = midpoint(n, MAX_LANES);
     let [mut a11, _, mut a21, mut a22] = a.split_at(half, half);
     potrf(s, a11.view_mut())?;
-    triangular(
-        s,
-        Action::Solve,
-        Side::Right,
-        (a11.view().adjoint(), Triangular::UPPER),
-        a21.view_mut(),
-    );
-    gemm(
-        s,
-        -T::ONE,
-        (a21.view(), a21.view().adjoint()),
-        T::ONE,
-        a22.view_mut(),
-        Part::Lower.into(),
-    );
+    let divisor = (a11.view().adjoint(), Triangular::UPPER);
+    triangular(s, Action::Solve, Side::Right, divisor, a21.view_mut());
+    gemm(s, -T::ONE, (a21.view(), a21.view().adjoint()), T::ONE, a22.view_mut(), lower);
     potrf(s, a22).map_err(|column| half + column)
 }
 
-/// Works on whole registers of a copy. What that leaves above the diagonal is never used.
-fn unblocked<T: Scalar, S: Simd<T>>(s: S, mut a: MatMut<T>) -> Result<(), usize> {
-    let (n, height) = (a.rows(), a.rows().next_multiple_of(S::LANES));
-    with_stack(height * n, |l: &mut [T]| {
-        enter!(s, {
-            let mut a = a.vectors(s);
-            for (j, column) in l.chunks_exact_mut(height).enumerate() {
-                sweep!(s, span in j..n, { s.write(&mut column[span.index() * S::LANES..], a.load(span, j)) });
-            }
-            for j in 0..n {
-                let (column, rest) = l[j * height..].split_at_mut(height);
-                let pivot = column[j].re();
-                if pivot.partial_cmp(&T::Real::ZERO) != Some(Ordering::Greater) {
-                    return Err(j);
-                }
-                let root = pivot.sqrt();
-                let reciprocal = T::Real::ONE / root;
-                for index in j / S::LANES..height / S::LANES {
-                    let top = index * S::LANES;
-                    let scaled = s.mul(s.read(&column[top..]), s.splat_real(reciprocal));
-                    let reached = column[j + 1..n.min(top + S::LANES)].iter();
-                    for (later, factor) in rest.chunks_exact_mut(height).zip(reached) {
-                        let updated = s.sub_product(
-                            s.read(&later[top..]),
-                            scaled,
-                            factor.conj().scaled(reciprocal),
-                        );
-                        s.write(&mut later[top..], updated);
-                    }
-                    let diagonal = s.mask(&(j..j + 1), top);
-                    a.store(
-                        Span::clipped(s, index, &(j..n)),
-                        j,
-                        s.select(diagonal, s.splat(T::from_real(root)), scaled),
-                    );
+/// Left-looking: the block on the diagonal is factored, and those below it are substituted.
+fn by_panels<T: Scalar, S: Simd<T>>(s: S, a: MatMut<T>) -> Result<(), usize> {
+    assert!(a.has_vectors::<S>());
+    let (n, adjoint) = (a.rows(), a.raw.transposed());
+    enter!(s, {
+        for cols in pieces(n, S::COLS.min(ROWS * S::LANES)) {
+            let (i, done) = (cols.start / S::LANES * S::LANES, cols.start);
+            let panel = Panel { raw: &a.raw, cols: cols.clone(), band: Part::Lower.into() };
+            let (lanes, rows) =
+                (panel.lanes::<S, ROWS, true>(i), masks::<T, S, ROWS, true>(s, 0..n, i));
+            let (tops, down) = (adjoint.column_tops(done), Axis { len: done, ..adjoint.rows });
+            let (place, idle) = (panel.place::<S, ROWS>(i, &lanes), Cursor::new(a.raw.ptr, 0));
+            // SAFETY: A is square, has vectors, and is held exclusively. The block starts on a
+            // register, and its masks leave out what A lacks. Only finished columns are factors.
+            unsafe {
+                let mut block = Block::load(s, &place);
+                block.subtract((&a.raw, i, rows), (&tops, &down), s.turning(true), idle);
+                let outcome = factor(s, &mut block, done - i, cols.len());
+                block.store(&place);
+                outcome.map_err(|column| done + column)?;
+                let (below, panel) = (i + ROWS * S::LANES..n, Panel { band: Band::FULL, ..panel });
+                if !below.is_empty() {
+                    let u = (&adjoint, T::COMPLEX, Diagonal::Stored);
+                    substitute_panel(s, Action::Solve, u, &panel, below);
                 }
             }
-            Ok(())
-        })
+        }
+        Ok(())
     })
+}
+
+/// Factors `width` columns of a block whose diagonal starts in row `first`. What this leaves above
+/// the diagonal is never used.
+#[inline(always)]
+fn factor<T: Scalar, S: Simd<T>>(
+    s: S,
+    block: &mut Block<T, S, ROWS>,
+    first: usize,
+    width: usize,
+) -> Result<(), usize> {
+    // The register and lane of the diagonal in a column. `first` is 0 unless one register has it all.
+    let diagonal = |j: usize| (j / S::LANES, first + j % S::LANES);
+    let (sums, most) = (&mut block.sums, S::COLS.min(ROWS * S::LANES));
+    unrolled!(j in 0..width.min(most), {
+        let (home, lane) = diagonal(j);
+        let pivot = s.to_array(s.spread(sums[j][home], lane * S::PARTS))[0].re();
+        if pivot.partial_cmp(&T::Real::ZERO) != Some(Ordering::Greater) {
+            return Err(j);
+        }
+        let root = pivot.sqrt();
+        for v in home..ROWS {
+            sums[j][v] = s.mul(sums[j][v], s.splat_real(T::Real::ONE / root));
+        }
+        for k in j + 1..most {
+            let (beside, lane) = diagonal(k);
+            let re = s.spread(sums[j][beside], lane * S::PARTS);
+            for v in beside..ROWS {
+                sums[k][v] = s.mul_sub(sums[j][v], re, sums[k][v]);
+                if T::COMPLEX {
+                    let im = s.spread(sums[j][beside], 2 * lane + 1);
+                    sums[k][v] = s.mul_sub(s.turn(sums[j][v], s.turning(true)), im, sums[k][v]);
+                }
+            }
+        }
+        let own = s.mask(&(lane..lane + 1), 0);
+        sums[j][home] = s.select(own, s.splat(T::from_real(root)), sums[j][home]);
+    });
+    Ok(())
 }

@@ -1,9 +1,9 @@
 //! Element-wise work between views of any layouts: copying, adding and scaling.
 
-use crate::geometry::Band;
+use crate::geometry::{Band, pieces};
 use crate::prefetch::STREAMS;
-use crate::simd::{MAX_LANES, Simd, enter};
-use crate::vectors::{Span, sweep};
+use crate::simd::{ALL, MAX_LANES, Mask, Simd, enter};
+use crate::vectors::sweep;
 use crate::{MatMut, MatRef, Scalar};
 
 /// `to = from` on `band`. It never reads `to`.
@@ -59,68 +59,78 @@ fn combine_blocks<T: Scalar, S: Simd<T>, const ADD: bool, const TURN: bool>(
     s: S,
     alpha: T,
     from: MatRef<T>,
-    mut to: MatMut<T>,
+    to: MatMut<T>,
     band: Band,
 ) {
-    enter!(s, {
+    let (source, target) = (if TURN { from.raw.transposed() } else { from.raw }, to.raw);
+    assert!(source.has_vectors(S::LANES) && target.has_vectors(S::LANES));
+    // SAFETY: the shapes match and both sides have vectors. Each address is a register of a column
+    // that exists, with a mask unless all of it does. `to` is held exclusively.
+    enter!(s, unsafe {
         let ((m, n), width) = (to.shape(), if TURN { S::LANES } else { STREAMS });
-        let (down, across) = (m.div_ceil(S::LANES), n.div_ceil(width));
-        // Whichever side is not a tile may be far away, so it is passed in the order of memory.
-        let by_columns = !TURN || to.raw.rows.jump == 0;
         let conj = s.signs(false, from.conj);
-        let (from, mut to) =
-            (if TURN { from.transposed() } else { from }.vectors(s), to.vectors(s));
-        let mut put = inlined(
+        let put = inlined(
             #[inline(always)]
-            |span: Span<T, S>, j: usize, x: S::V| {
+            |to: *mut T, mask: Mask, x: S::V| {
                 let x = if T::COMPLEX { s.flip(x, conj) } else { x };
-                to.store(span, j, if ADD { s.sub_product(to.load(span, j), x, -alpha) } else { x });
+                s.store(to, mask, if ADD { s.sub_product(s.load(to, mask), x, -alpha) } else { x });
             },
         );
         if !TURN && n == 1 {
-            return sweep!(s, span in band.rows(0, m), { put(span, 0, from.load(span, 0)) });
+            return sweep!(s, span in band.rows(0, m), {
+                let (top, mask) = (span.index() * S::LANES, span.mask());
+                put(target.vector_at(top, 0), mask, s.load(source.vector_at(top, 0), mask));
+            });
         }
-        for outer in 0..if by_columns { across } else { down } {
-            for inner in 0..if by_columns { down } else { across } {
-                let (row, col) = if by_columns { (inner, outer) } else { (outer, inner) };
-                let (i, j) = (row * S::LANES, col * width);
+        // Whichever side is not a tile may be far away, so it is passed in the order of memory.
+        let by_columns = !TURN || target.rows.jump == 0;
+        let (outer, inner) = if by_columns { ((n, width), m) } else { ((m, S::LANES), n) };
+        let (along, across) = (source.cols.step, target.cols.step);
+        for lines in pieces(outer.0, outer.1) {
+            let band_along = if by_columns { band } else { band.transposed() };
+            let (some, all) = band_along.rows_of(&lines, inner);
+            let all = if lines.len() == outer.1 { all } else { 0..0 };
+            let mut at = some.start / S::LANES * S::LANES;
+            while at < some.end {
+                let (i, j) = if by_columns { (at, lines.start) } else { (lines.start, at) };
+                let first = if TURN { source.vector_at(j, i) } else { source.vector_at(i, j) };
+                let (from, to) = (nth(first, along), nth(target.vector_at(i, j), across));
                 let mut block = [s.zero(); MAX_LANES];
-                if i + S::LANES <= m && j + width <= n && band.covers(i..i + S::LANES, j..j + width)
-                {
+                if all.start <= at && at + S::LANES <= all.end {
                     for k in 0..width {
-                        block[k] = if TURN {
-                            from.load(Span::whole(col), i + k)
-                        } else {
-                            from.load(Span::whole(row), j + k)
-                        };
+                        block[k] = s.load(from(k), ALL);
                     }
                     if TURN {
                         s.transpose(&mut block);
                     }
                     for k in 0..width {
-                        put(Span::whole(row), j + k, block[k]);
+                        put(to(k), ALL, block[k]);
                     }
-                } else if band.rows(j, m).start < i + S::LANES
-                    && band.rows(j + width - 1, m).end > i
-                {
+                } else {
                     let mut ragged = block;
                     if TURN {
+                        let stripe = band.transposed().stripe::<T>(j..n, i);
                         for k in 0..S::LANES.min(m - i) {
-                            ragged[k] = from.load(
-                                Span::clipped(s, col, &band.transposed().rows(i + k, n)),
-                                i + k,
-                            );
+                            ragged[k] = s.load(from(k), stripe.mask::<T>(0, k));
                         }
                         s.transpose(&mut ragged);
                     }
+                    let stripe = band.stripe::<T>(i..m, j);
                     for k in 0..width.min(n - j) {
-                        let span = Span::clipped(s, row, &band.rows(j + k, m));
-                        put(span, j + k, if TURN { ragged[k] } else { from.load(span, j + k) });
+                        let mask = stripe.mask::<T>(0, k);
+                        put(to(k), mask, if TURN { ragged[k] } else { s.load(from(k), mask) });
                     }
                 }
+                at += S::LANES;
             }
         }
     });
+}
+
+/// The addresses that are `step` apart from `first` on.
+#[inline(always)]
+fn nth<T>(first: *mut T, step: isize) -> impl Fn(usize) -> *mut T {
+    move |k| first.wrapping_offset(step.wrapping_mul(k as isize))
 }
 
 /// Gives a closure a place where an attribute is allowed.

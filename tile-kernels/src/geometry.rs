@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::simd::Mask;
 use crate::{Part, Scalar};
 
 /// The rows or the columns of a view.
@@ -65,6 +66,13 @@ impl<T: Scalar> Raw<T> {
     #[inline(always)]
     pub fn at(&self, i: usize, j: usize) -> *mut T {
         self.ptr.wrapping_offset(self.rows.offset::<T>(i)).wrapping_offset(self.cols.offset::<T>(j))
+    }
+
+    /// The same in a view that has vectors.
+    #[inline(always)]
+    pub fn vector_at(&self, i: usize, j: usize) -> *mut T {
+        let across = (j as isize).wrapping_mul(self.cols.step);
+        self.ptr.wrapping_offset(self.rows.vector_offset::<T>(i)).wrapping_offset(across)
     }
 
     #[inline(always)]
@@ -165,12 +173,52 @@ impl Band {
         clamp(j as isize + self.low)..clamp(j as isize + self.high + 1)
     }
 
+    /// The rows that some of `cols` have, and those that all of them have.
+    #[inline(always)]
+    pub fn rows_of(self, cols: &Range<usize>, rows: usize) -> (Range<usize>, Range<usize>) {
+        let (first, last) = (self.rows(cols.start, rows), self.rows(cols.end - 1, rows));
+        (first.start..last.end, last.start..first.end)
+    }
+
+    /// The masks of a block at the top of `rows`, from column `j` on.
+    #[inline(always)]
+    pub fn stripe<T: Scalar>(self, rows: Range<usize>, j: usize) -> Stripe {
+        let Band { low, high } = self.seen_from(rows.start, j);
+        let before = |row: isize| (1 << (row * parts::<T>() as isize + LEAD).clamp(0, 63)) - 1;
+        Stripe { band: before(high + 1) & !before(low), rows: before(rows.len().min(64) as isize) }
+    }
+
     /// Whether the band holds all of a block that is not empty.
     #[inline(always)]
     pub fn covers(self, rows: Range<usize>, cols: Range<usize>) -> bool {
         rows.start as isize - (cols.end as isize - 1) >= self.low
             && rows.end as isize - 1 - cols.start as isize <= self.high
     }
+}
+
+/// The rows that a band has in one column, with a bit for each real number. In the next column they
+/// are one further down, so a shift gives each mask.
+#[derive(Clone, Copy)]
+pub(crate) struct Stripe {
+    band: u64,
+    rows: u64,
+}
+
+/// The bits of a [`Stripe`] above its first row: as many as any block's last column shifts in.
+const LEAD: isize = 16;
+
+impl Stripe {
+    /// The mask of the register at row `i` of the block, in its column `j`. It may have spare bits.
+    #[inline(always)]
+    pub fn mask<T: Scalar>(self, i: usize, j: usize) -> Mask {
+        (((self.band << (j * parts::<T>())) & self.rows) >> (LEAD as usize + i * parts::<T>()))
+            as Mask
+    }
+}
+
+#[inline(always)]
+const fn parts<T: Scalar>() -> usize {
+    if T::COMPLEX { 2 } else { 1 }
 }
 
 impl From<Part> for Band {

@@ -263,24 +263,17 @@ impl<T: Scalar> Panel<'_, T> {
     /// The rows that some column has, and those that all of them have.
     #[inline(always)]
     pub fn rows(&self) -> (Range<usize>, Range<usize>) {
-        let first = self.band.rows(self.cols.start, self.raw.rows.len);
-        let last = self.band.rows(self.cols.end - 1, self.raw.rows.len);
-        (first.start..last.end, last.start..first.end)
+        self.band.rows_of(&self.cols, self.raw.rows.len)
     }
 
     /// The lanes of the block at row `i`. Unless all of them exist, `EDGE` must be set.
     #[inline(always)]
-    pub fn lanes<S: Simd<T>, const ROWS: usize, const EDGE: bool>(
-        &self,
-        s: S,
-        i: usize,
-    ) -> Lanes<ROWS> {
-        let height = self.raw.rows.len;
-        let mut all = [masks::<T, S, ROWS, EDGE>(s, 0..height, i); MAX_COLS];
-        if EDGE && !self.band.covers(i..i + ROWS * S::LANES, self.cols.clone()) {
-            for j in 0..S::COLS {
-                all[j] =
-                    masks::<T, S, ROWS, EDGE>(s, self.band.rows(self.cols.start + j, height), i);
+    pub fn lanes<S: Simd<T>, const ROWS: usize, const EDGE: bool>(&self, i: usize) -> Lanes<ROWS> {
+        let (stripe, mut all) =
+            (self.band.stripe::<T>(i..self.raw.rows.len, self.cols.start), [[ALL; ROWS]; MAX_COLS]);
+        for j in 0..if EDGE { S::COLS } else { 0 } {
+            for v in 0..ROWS {
+                all[j][v] = stripe.mask::<T>(v * S::LANES, j);
             }
         }
         Lanes { width: if EDGE { self.cols.len() } else { S::COLS }, masks: all }

@@ -140,7 +140,7 @@ fn multiply_run<T: Scalar, S: Simd<T>, const ROWS: usize, const EDGE: bool>(
     // SAFETY: `multiply` has checked the shapes and layouts, and holds C exclusively. `for_runs`
     // starts each block on a register, and sets `EDGE` unless all of the block exists.
     enter!(s, unsafe {
-        let (lanes, mut i) = (c.lanes::<S, ROWS, EDGE>(s, run.start), run.start);
+        let (lanes, mut i) = (c.lanes::<S, ROWS, EDGE>(run.start), run.start);
         let rows = masks::<T, S, ROWS, EDGE>(s, 0..c.raw.rows.len, i);
         let (first, flips) = (&links[0], setup.re || setup.im);
         while i < run.end {

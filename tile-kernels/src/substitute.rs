@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use crate::geometry::{Axis, Band};
+use crate::geometry::{Axis, Band, Raw, pieces};
 use crate::micro::{Block, Panel, Tops, for_runs, masks};
 use crate::prefetch::Cursor;
 use crate::simd::{MAX_COLS, Simd, enter, unrolled};
-use crate::{Action, MatMut, MatRef, Scalar};
+use crate::{Action, Diagonal, MatMut, MatRef, Scalar, safe_reciprocal};
 
 /// The square of an upper triangular matrix that lies on the diagonal above one panel.
 struct Corner<'a, T> {
@@ -19,37 +19,60 @@ struct Corner<'a, T> {
     conj: bool,
 }
 
-/// `X = X·U⁻¹` or `X = X·U`, where `x` has vectors. Only the part of `u` above the diagonal is
-/// read; `diagonal` has the rest, as reciprocals for a solve.
+/// `X = X·U⁻¹` or `X = X·U`, where `x` has vectors. For a solve, each element on the diagonal of U
+/// must have a [`safe_reciprocal`].
 pub(crate) fn substitute<T: Scalar, S: Simd<T>>(
     s: S,
     action: Action,
-    u: MatRef<T>,
-    diagonal: &[T],
+    (u, diagonal): (MatRef<T>, Diagonal),
     x: MatMut<T>,
 ) {
     let (m, n) = x.shape();
     assert!(x.has_vectors::<S>() && u.shape() == (n, n));
+    let mut panels = pieces(n, S::COLS);
+    // A solve needs the new columns to its left, and a product the old ones.
+    while let Some(cols) = if action == Action::Solve { panels.next() } else { panels.next_back() }
+    {
+        let panel = Panel { raw: &x.raw, cols, band: Band::FULL };
+        // SAFETY: the shapes and the layout are checked, and X is held exclusively.
+        unsafe { substitute_panel(s, action, (&u.raw, u.conj, diagonal), &panel, 0..m) };
+    }
+}
+
+/// The same on `rows` of one panel of X. U is conjugated if its flag is set.
+///
+/// # Safety
+/// X must have vectors, and `rows` must start on one. They must be valid to write in the panel, and
+/// to read to the left of it. The panel's columns of U must be valid to read, down to the diagonal.
+#[inline(always)]
+pub(crate) unsafe fn substitute_panel<T: Scalar, S: Simd<T>>(
+    s: S,
+    action: Action,
+    (u, conj, diagonal): (&Raw<T>, bool, Diagonal),
+    x: &Panel<T>,
+    rows: Range<usize>,
+) {
     enter!(s, {
-        let panels = n.div_ceil(S::COLS);
-        for step in 0..panels {
-            // A solve needs the new columns to its left, and a product the old ones.
-            let j = S::COLS * if action == Action::Solve { step } else { panels - 1 - step };
-            let panel = Panel { raw: &x.raw, cols: j..n.min(j + S::COLS), band: Band::FULL };
-            let (tops, down) = (u.raw.column_tops(j), Axis { len: j, ..u.raw.rows });
-            let (above, ones) = ([[T::ZERO; MAX_COLS]; MAX_COLS], [T::ONE; MAX_COLS]);
-            let mut corner =
-                Corner { action, above, diagonal: ones, b: (&tops, &down), conj: u.conj };
-            unrolled!(col in 0..panel.cols.len().min(S::COLS), {
-                corner.diagonal[col] = diagonal[j + col];
-                for row in 0..col {
-                    // SAFETY: (j + row, j + col) lies in `u`.
-                    let element = unsafe { *tops[col].wrapping_offset(u.raw.rows.offset::<T>(j + row)) };
-                    corner.above[col][row] = if u.conj { element.conj() } else { element };
-                }
-            });
-            for_runs!(0..m, 0..m, panel.cols.len() < S::COLS, substitute_run(s, &corner, &panel));
-        }
+        let (j, width) = (x.cols.start, x.cols.len());
+        let (tops, down) = (u.column_tops(j), Axis { len: j, ..u.rows });
+        let (above, ones) = ([[T::ZERO; MAX_COLS]; MAX_COLS], [T::ONE; MAX_COLS]);
+        let mut corner = Corner { action, above, diagonal: ones, b: (&tops, &down), conj };
+        let element = |row: usize, col: usize| {
+            // SAFETY: passed on to the caller.
+            let element: T = unsafe { *tops[col].wrapping_offset(u.rows.offset::<T>(j + row)) };
+            if conj { element.conj() } else { element }
+        };
+        unrolled!(col in 0..width.min(S::COLS), {
+            corner.diagonal[col] = match (diagonal, action) {
+                (Diagonal::Unit, _) => T::ONE,
+                (_, Action::Solve) => safe_reciprocal(element(col, col)).unwrap_or_default(),
+                (_, Action::Multiply) => element(col, col),
+            };
+            for row in 0..col {
+                corner.above[col][row] = element(row, col);
+            }
+        });
+        for_runs!(rows.clone(), rows, width < S::COLS, substitute_run(s, &corner, x));
     });
 }
 
@@ -61,11 +84,11 @@ fn substitute_run<T: Scalar, S: Simd<T>, const ROWS: usize, const EDGE: bool>(
     x: &Panel<T>,
 ) {
     enter!(s, {
-        let lanes = x.lanes::<S, ROWS, EDGE>(s, run.start);
+        let lanes = x.lanes::<S, ROWS, EDGE>(run.start);
         for i in run.step_by(ROWS * S::LANES) {
             let place = x.place::<S, ROWS>(i, &lanes);
             let left = (x.raw, i, masks::<T, S, ROWS, EDGE>(s, 0..x.raw.rows.len, i));
-            // SAFETY: `substitute` has checked the shapes and the layout, and holds X exclusively.
+            // SAFETY: the caller of `substitute_panel` vouches for the operands.
             // `for_runs` starts each block on a register, and sets `EDGE` unless all of it exists.
             let mut block = unsafe { Block::load(s, &place) };
             if corner.action == Action::Multiply {

@@ -1,5 +1,6 @@
 //! Solves and products with a triangular matrix. Every case becomes `X = X·U⁻¹` or `X = X·U`.
 
+use crate::cache::{pass_depth, pass_height};
 use crate::gemm::gemm;
 use crate::geometry::{Band, midpoint, pieces};
 use crate::scalar::safe_reciprocal;
@@ -41,7 +42,7 @@ pub(crate) fn triangular<T: Scalar, S: Simd<T>>(
     }
 }
 
-/// Halves the triangle until it is one tile.
+/// Halves the triangle until it is one tile, or one pass if X needs no copy.
 fn from_right<T: Scalar, S: Simd<T>>(
     s: S,
     action: Action,
@@ -53,7 +54,7 @@ fn from_right<T: Scalar, S: Simd<T>>(
     if one_pass || (x.rows() <= FEW && x.cols() <= STACK_TILE) {
         return level2::triangular(s, action, (a.transposed(), form.transposed()), x.transposed());
     }
-    if x.cols() > STACK_TILE {
+    if x.cols() > if x.has_vectors::<S>() { pass_depth::<T>() } else { STACK_TILE } {
         let half = midpoint(x.cols(), STACK_TILE / 2);
         let ([a11, a12, a21, a22], (x1, x2)) = (a.split_at(half, half), x.split_at_col(half));
         // The second half of the result depends on both halves of X, and the first on itself.
@@ -75,18 +76,14 @@ fn from_right<T: Scalar, S: Simd<T>>(
 
     let lower = form.triangle == Triangle::Lower;
     let u = if lower { a.reversed_rows().reversed_cols() } else { a };
-    let (mut diagonal, mut safe) = ([T::ONE; STACK_TILE], true);
-    for k in 0..if form.diagonal == Diagonal::Stored { u.rows() } else { 0 } {
-        let factor =
-            if action == Action::Solve { safe_reciprocal(u.at(k, k)) } else { Some(u.at(k, k)) };
-        diagonal[k] = factor.unwrap_or_default();
-        safe &= factor.is_some();
-    }
+    let divides = action == Action::Solve && form.diagonal == Diagonal::Stored;
+    let safe = !divides || (0..u.rows()).all(|k| safe_reciprocal(u.at(k, k)).is_some());
     let apply = |x: MatMut<T>| {
         let x = if lower { x.reversed_cols() } else { x };
-        if safe { substitute(s, action, u, &diagonal, x) } else { solve_by_division(u, x) }
+        if safe { substitute(s, action, (u, form.diagonal), x) } else { solve_by_division(u, x) }
     };
-    for rows in pieces(x.rows(), STACK_TILE) {
+    let tall = x.has_vectors::<S>() && x.rows() > STACK_TILE;
+    for rows in pieces(x.rows(), if tall { pass_height::<T>(x.cols()) } else { STACK_TILE }) {
         let x = x.view_mut().slice(rows, ..);
         if x.has_vectors::<S>() { apply(x) } else { staged(s, x, Band::FULL, apply) }
     }

@@ -33,6 +33,11 @@ impl<T: Scalar, S: Simd<T>> Span<T, S> {
     }
 
     #[inline(always)]
+    pub fn mask(self) -> Mask {
+        self.mask
+    }
+
+    #[inline(always)]
     pub fn index(self) -> usize {
         self.index
     }

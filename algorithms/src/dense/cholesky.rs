@@ -1,11 +1,18 @@
 //! Cholesky's factorization, and what follows from its factor.
 
-use tilerun_tile_kernels::{Diagonal, MatMut, MatRef, Part, Scalar, Side, Triangle, Triangular};
+use tilerun_tile_kernels::{
+    Diagonal, Layout, MatMut, MatRef, Part, STACK_TILE, Scalar, Side, Triangle, Triangular,
+};
 
 use super::triangular::{is_untiled, stage_triangle};
 use super::{plan_for_columns, triangular_gram, triangular_inverse, trsm};
+use crate::tasks::with_tile;
 use crate::tiles::Staged;
 use crate::{Context, Error, Result, check, estimate_rcond, graph};
+
+/// Up to this many half tiles, one kernel is as fast as any number of workers, who mostly wait for
+/// the diagonal.
+const HALF_TILES_ALONE: usize = 7;
 
 /// Replaces one triangle of a positive definite A by L or U, where `A = L·Lᴴ = Uᴴ·U`. The other
 /// triangle is not touched. If A is not positive definite, the factor is complete up to the pivot
@@ -26,9 +33,9 @@ pub fn cholesky<'r, T: Scalar>(
 ) -> Result<()> {
     check::square(a.shape())?;
     let (context, n) = (context.into().local(), a.rows());
-    if context.is_small(&[n]) {
+    if n / HALF_TILES_ALONE <= context.tile_size() / 2 {
         let lower = if triangle == Triangle::Lower { a } else { a.transposed() };
-        return T::kernels().potrf(lower).map_err(|column| Error::NotPositiveDefinite { column });
+        return without_tiles(lower).map_err(|column| Error::NotPositiveDefinite { column });
     }
     let mut a = stage_triangle(context, a, Triangular { triangle, diagonal: Diagonal::Stored });
     let outcome = context.run([n; 3], |s| graph::cholesky(a.share(s).tiles(), triangle));
@@ -36,6 +43,21 @@ pub fn cholesky<'r, T: Scalar>(
         a.salvage_diagonal(column / context.tile_size())?;
     }
     outcome
+}
+
+/// The kernel wants columns. It can turn a matrix that fits its stack, and a larger one piecemeal.
+fn without_tiles<T: Scalar>(mut lower: MatMut<T>) -> Result<(), usize> {
+    let (kernels, shape) = (T::kernels(), lower.shape());
+    if lower.is_column_major() || lower.rows() <= STACK_TILE {
+        return kernels.potrf(lower);
+    }
+    let copied = with_tile(shape, Layout::Columns, |mut copy| {
+        kernels.copy(lower.view(), copy.view_mut(), Part::Lower);
+        let outcome = kernels.potrf(copy.view_mut());
+        kernels.copy(copy.view(), lower.view_mut(), Part::Lower);
+        outcome
+    });
+    copied.unwrap_or_else(|_| kernels.potrf(lower))
 }
 
 /// Replaces B by `A⁻¹·B`, given the factor that [`cholesky`] left in `triangle`.
