@@ -1,5 +1,7 @@
 //! Cholesky's factorization, and what follows from its factor.
 
+use std::ops::Range;
+
 use tilerun_tile_kernels::{Scalar, Side, Triangle, Triangular};
 
 use super::order::stages;
@@ -10,6 +12,9 @@ use crate::{Result, Symmetric, Tiles, check};
 
 /// The most tiles of a column that are finished together, sharing the row that they multiply by.
 const ROWS_AT_ONCE: usize = 4;
+
+/// The most columns that are finished together. Each tile from memory then serves that often.
+const COLS_AT_ONCE: usize = 2;
 
 /// Replaces one triangle of a positive definite A by L or U, where `A = L·Lᴴ = Uᴴ·U`.
 ///
@@ -35,28 +40,50 @@ pub fn cholesky<T: Scalar>(a: Tiles<T>, triangle: Triangle) -> Result<()> {
     // Left-looking, so each tile is finished while it is in cache. A stage finishes its own
     // columns, ahead of other work, and subtracts them from the later ones.
     for stage in stages(n, a) {
-        for k in stage.start..n {
-            let (done, is_due) = (a.block(.., stage.start..stage.end.min(k)), k < stage.end);
-            let (row, diagonal) = (done.row(k, ..), a.at(k, k));
-            let tasks = lanes.next().unwrap_or(Tasks::ANY).critical(is_due);
-            tasks.herk(-T::ONE, row, row.adjoint(), T::ONE, diagonal, lower);
-            if is_due {
-                tasks.potrf(diagonal);
-                diagonal.finish();
-            }
-            for (rows, tasks) in evenly(k + 1..n, rows_at_once(a, n - k)).zip(&mut lanes) {
-                let (below, tasks) =
-                    (a.col(rows.clone(), k), tasks.critical(is_due && stage.end < n));
-                tasks.subtract(done.block(rows, ..), row.adjoint(), below);
+        for cols in evenly(stage.start..n, cols_at_once(a)) {
+            let is_due = cols.start < stage.end;
+            let done = a.block(.., stage.start..stage.end.min(cols.start));
+            // Subtracts the group's columns before column k, and then divides by its diagonal.
+            let complete = |tasks: Tasks, rows: Range<usize>, k: usize| {
+                let (before, below) = (a.block(.., cols.start..k), a.col(rows.clone(), k));
+                tasks.subtract(before.block(rows, ..), before.row(k, ..).adjoint(), below);
+                tasks.trsm(Side::Right, a.at(k, k).adjoint(), Triangular::UPPER, below);
+                below.finish();
+            };
+            for (k, tasks) in cols.clone().zip(&mut lanes) {
+                let (tasks, corner) = (tasks.critical(is_due), k + 1..cols.end);
+                for row in [done.row(k, ..), a.row(k, cols.start..k)] {
+                    tasks.herk(-T::ONE, row, row.adjoint(), T::ONE, a.at(k, k), lower);
+                }
+                tasks.subtract(
+                    done.block(corner.clone(), ..),
+                    done.row(k, ..).adjoint(),
+                    a.col(corner.clone(), k),
+                );
                 if is_due {
-                    tasks.trsm(Side::Right, diagonal.adjoint(), Triangular::UPPER, below);
-                    below.finish();
+                    tasks.potrf(a.at(k, k));
+                    a.at(k, k).finish();
+                    complete(tasks, corner, k);
                 }
             }
-            a.row(k, stage.start..stage.end.min(k + 1)).evict();
+            for (rows, tasks) in
+                evenly(cols.end..n, rows_at_once(a, n - cols.start)).zip(&mut lanes)
+            {
+                let tasks = tasks.critical(is_due && stage.end < n);
+                let (left, above) = (done.block(rows.clone(), ..), done.block(cols.clone(), ..));
+                tasks.subtract(left, above.adjoint(), a.block(rows.clone(), cols.clone()));
+                cols.clone().filter(|_| is_due).for_each(|k| complete(tasks, rows.clone(), k));
+            }
+            a.block(cols.clone(), stage.start..stage.end.min(cols.end)).evict();
         }
     }
     Ok(())
+}
+
+/// Columns go in groups only where one task can take a whole group.
+fn cols_at_once<T: Scalar>(a: Tiles<T>) -> usize {
+    let is_large = a.grain() >= 4 * ROWS_AT_ONCE * COLS_AT_ONCE && !a.is_distributed();
+    if is_large { COLS_AT_ONCE } else { 1 }
 }
 
 /// Groups get smaller towards the end, so that each worker still has two.

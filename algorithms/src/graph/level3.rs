@@ -1,5 +1,7 @@
 //! General and symmetric products, and sums.
 
+use std::ops::Range;
+
 use tilerun_tile_kernels::{Part, Scalar, Side, Triangle};
 
 use super::order::stages;
@@ -214,23 +216,26 @@ fn rank_update<'s, T: Scalar>(
             .zip([beta, T::ONE])
             .map(|(&(alpha, a, b), beta)| (alpha, unless_zero(alpha, a), mirrored(b, form), beta))
     };
-    for j in 0..n {
+    let update = |rows: Range<usize>, cols: Range<usize>| {
+        let c = c.block(rows.clone(), cols.clone());
         for (alpha, a, b, beta) in terms() {
-            tasks.herk(alpha, a.row(j, ..), b.col(.., j), beta, c.at(j, j), form);
+            tasks.gemm(alpha, a.block(rows.clone(), ..), b.block(.., cols.clone()), beta, c);
         }
-        let others = if form.triangle == Triangle::Lower { j + 1..n } else { 0..j };
-        for rows in evenly(others, side(c) * side(c)) {
+        c.finish();
+    };
+    let beside = |cols: Range<usize>, within: Range<usize>| match form.triangle {
+        Triangle::Lower => cols.end..within.end,
+        Triangle::Upper => within.start..cols.start,
+    };
+    for cols in evenly(0..n, if c.is_distributed() { 1 } else { side(c) }) {
+        for j in cols.clone() {
             for (alpha, a, b, beta) in terms() {
-                tasks.gemm(
-                    alpha,
-                    a.block(rows.clone(), ..),
-                    b.col(.., j),
-                    beta,
-                    c.col(rows.clone(), j),
-                );
+                tasks.herk(alpha, a.row(j, ..), b.col(.., j), beta, c.at(j, j), form);
             }
-            c.col(rows, j).finish();
+            update(beside(j..j + 1, cols.clone()), j..j + 1);
         }
+        evenly(beside(cols.clone(), 0..n), side(c) * side(c))
+            .for_each(|rows| update(rows, cols.clone()));
     }
     Ok(())
 }

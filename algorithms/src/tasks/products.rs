@@ -1,5 +1,7 @@
 //! Products of blocks.
 
+use std::ops::Range;
+
 use tilerun_runtime::backend::TRAVEL_RATIO;
 use tilerun_tile_kernels::{MatMut, MatRef, Part, Product, Scalar};
 
@@ -9,6 +11,19 @@ use crate::{Symmetric, Tiles};
 
 /// The kernel passes over its sums once for this many pairs, so a shorter chain loses speed.
 const GOOD_CHAIN: usize = 4;
+
+/// How many times longer than the last the first tasks of a long chain may be.
+const EARLY: usize = 4;
+
+/// `0..len` in the stretches that tasks take of a chain. Every task starts with a cold cache, so the
+/// first are long. Others may be waiting for the last, so they halve down to `short`.
+fn stretches(len: usize, short: usize, long: usize) -> impl Iterator<Item = Range<usize>> {
+    let after = move |first: usize| {
+        let length = (((len - first) / 2).min(long) / short).max(1) * short;
+        (first < len).then(|| first..len.min(first + length))
+    };
+    std::iter::successors(after(0), move |links| after(links.end))
+}
 
 /// Whether C is so much narrower than the tiles of A that it is C which travels between ranks. A
 /// task must then take its tiles of A from one rank.
@@ -91,12 +106,11 @@ impl Tasks {
         if a.cols() == 0 {
             return self.scale(beta, c, part);
         }
-        let length = (c.grain() / (c.rows() * c.cols()))
-            .next_multiple_of(GOOD_CHAIN)
-            .min(if travels(c) && a.transposed().owners() > 1 { 1 } else { c.scope().grain() })
-            .max(1);
-        for first in (0..a.cols()).step_by(length) {
-            let links = first..a.cols().min(first + length);
+        let area = c.rows() * c.cols();
+        let most = if travels(c) && a.transposed().owners() > 1 { 1 } else { c.scope().grain() };
+        let length = (c.grain() / area).next_multiple_of(GOOD_CHAIN).clamp(1, most);
+        for links in stretches(a.cols(), length, (most / area).min(EARLY * length)) {
+            let first = links.start;
             let (a, b, chain) =
                 (a.block(.., links.clone()), b.block(links.clone(), ..), links.len());
             let beta = if first == 0 { beta } else { T::ONE };

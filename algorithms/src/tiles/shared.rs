@@ -17,6 +17,9 @@ const BATCH: usize = 8;
 /// Each worker should find about this many tasks in one pass over the matrix.
 const TASKS_PER_WORKER: usize = 4;
 
+/// The most tile operations in a task that others may be waiting for: a third of a millisecond.
+const USUAL_GRAIN: usize = 64;
+
 /// How many times longer the tasks on a vector are than those on a matrix of as many tiles.
 const VECTOR_FACTOR: usize = 4;
 
@@ -65,7 +68,7 @@ impl<'a, 's, T: Scalar> Shared<'a, 's, T> {
         } else {
             share
         }
-        .min(s.grain());
+        .min(s.grain().min(USUAL_GRAIN));
         Shared {
             s,
             grid,

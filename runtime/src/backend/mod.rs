@@ -45,7 +45,7 @@ pub use crate::record::log::{Log, Span, now};
 use crate::{Error, Home};
 
 /// A chain this long makes the cost of a task small beside its work, and leaves tasks enough.
-pub const DEFAULT_GRAIN: usize = 64;
+pub const DEFAULT_GRAIN: usize = 256;
 
 /// Across ranks, a task goes to an input that is this many times as large as any of its outputs,
 /// since those are cheaper to move there and back.
