@@ -3,7 +3,7 @@
 use tilerun_tile_kernels::{Layout, MatMut, MatRef, Part, STACK_TILE, Scalar, Side};
 
 use super::pieces::{Factors, worthwhile};
-use super::{Plan, THIN, symv};
+use super::{Plan, THIN, rank_update, symv};
 use crate::tasks::{mirror, settle_diagonal, with_tile};
 use crate::tiles::Staged;
 use crate::{Context, Norm, Result, Source, Structure, Symmetric, check, graph};
@@ -121,6 +121,11 @@ pub fn syrk<'r, T: Scalar>(
         T::kernels().gemm(alpha, a, form.mirror(a), beta, c.view_mut(), form.triangle.into());
         settle_diagonal(c, form);
         return Ok(());
+    }
+    // A small C with a long sum is better served by tiles, which are used as soon as they are copied.
+    let large = !context.is_small(&[c.rows()]) && alpha != T::ZERO && !a.is_empty();
+    if let Some(room) = large.then(|| rank_update::Room::new(a)).flatten() {
+        return rank_update::update(context, (alpha, a, beta), (c, form), room);
     }
     let Plan { context, vectors, result, .. } = Plan::new(context, &c, a.cols());
     let (mut a, mut c) = (

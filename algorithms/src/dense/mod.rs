@@ -21,6 +21,7 @@ mod packed;
 mod pieces;
 mod plan;
 mod qr;
+mod rank_update;
 mod reflectors;
 mod tall_lu;
 mod transpose;

@@ -38,9 +38,18 @@ pub(super) fn worthwhile<T: Scalar>(sides: [usize; 3]) -> usize {
     (volume(sides.map(|side| side.max(REUSE))) * (weight / LEAST_WORK)) as usize
 }
 
+/// The real operations in a product of these sides, where a complex one counts as four.
+pub(super) fn flops<T: Scalar>(sides: [usize; 3]) -> f64 {
+    volume(sides) * if T::COMPLEX { 4.0 } else { 1.0 }
+}
+
 /// `0..len` in `count` parts, or in fewer if they would be shorter than `least`. The cuts are moved
 /// to the nearest edge of a block of the micro-kernel.
-fn cuts<T: Scalar>(len: usize, least: usize, count: usize) -> impl Iterator<Item = Range<usize>> {
+pub(super) fn cuts<T: Scalar>(
+    len: usize,
+    least: usize,
+    count: usize,
+) -> impl Iterator<Item = Range<usize>> {
     let (count, block) = (count.min(len / least).max(1), 2 * T::STRIP);
     let at = move |k| if k == count { len } else { (k * len / count + block / 2) / block * block };
     (0..count).map(move |k| at(k)..at(k + 1))
@@ -126,10 +135,9 @@ impl<T: Scalar> Factors<'_, T> {
                 for (j, cols) in cuts::<T>(n, SLAB.1, across).enumerate() {
                     let c;
                     (c, right) = right.split_at_col(cols.len());
-                    let flops =
-                        if T::COMPLEX { 8.0 } else { 2.0 } * volume([c.rows(), c.cols(), k]);
+                    let cost = 2.0 * flops::<T>([c.rows(), c.cols(), k]);
                     let (a, b) = (self.a.slice(rows.clone(), ..), self.b.slice(.., cols));
-                    let task = s.task("gemm").indices([i, j]).cost(flops);
+                    let task = s.task("gemm").indices([i, j]).cost(cost);
                     task.run((), move |()| Factors { a, b, ..self }.piece(copies, c));
                 }
             }
@@ -171,7 +179,7 @@ impl<T: Scalar> Factors<'_, T> {
 }
 
 /// Copies B, with a share for each worker.
-fn pack<'a, T: Scalar>(
+pub(super) fn pack<'a, T: Scalar>(
     runtime: &Runtime,
     b: MatRef<T>,
     mut packed: MatMut<'a, T>,

@@ -4,14 +4,18 @@ use tilerun_tile_kernels::{
     Action, Diagonal, Layout, MatMut, MatRef, Part, Scalar, Side, Triangle, Triangular,
 };
 
+use super::pieces::{cuts, flops};
 use super::plan::CACHED;
-use super::{Plan, level2};
-use crate::tasks::{gram_tile, invert_tile};
+use super::{Plan, THIN, level2};
+use crate::tasks::{gram_tile, invert_tile, with_tile};
 use crate::tiles::Staged;
 use crate::{Context, Result, check, graph};
 
 /// Up to this order a triangle stays in the second-level cache, and a copy would not pay.
-const IN_PLACE: usize = 320;
+const IN_PLACE: usize = 448;
+
+/// The most columns of B that such a triangle takes in one task. They stay in cache beside it.
+const SLAB: usize = 128;
 
 /// Up to this many vectors take so little work that tasks gain nothing on a triangle in cache.
 const FEW: usize = 8;
@@ -88,12 +92,15 @@ fn triangular<T: Scalar>(
         }
         return Ok(());
     }
+    if a.rows() <= IN_PLACE && b.cols() >= THIN && alpha != T::ZERO {
+        return in_slabs(context, action, alpha, (a, form), b);
+    }
     // If the columns of B are vectors, A is the factor that is read most, and B can stay. Else B is
     // turned into rows, as the kernel for the diagonal wants it.
     let Plan { context, vectors, elements, .. } = Plan::new(context, &b, a.rows());
     let stays = b.layout() == Some(Layout::Columns) && elements.is_none();
     let (for_a, for_b) = if stays {
-        (vectors.filter(|_| a.rows() > IN_PLACE), None)
+        (vectors, None)
     } else {
         (elements.and(a.layout()), vectors.map(|_| Layout::Rows))
     };
@@ -101,6 +108,38 @@ fn triangular<T: Scalar>(
         (Staged::new(context, a, form.part(), for_a), Staged::new(context, b, Part::Full, for_b));
     let graph = if action == Action::Solve { graph::trsm } else { graph::trmm };
     context.run(sides, |s| graph(Side::Left, alpha, a.share(s).tiles(), form, b.share(s).tiles()))
+}
+
+/// Each slab of columns is one task. It is turned into rows, as the kernel wants it.
+fn in_slabs<T: Scalar>(
+    context: Context,
+    action: Action,
+    alpha: T,
+    (a, form): (MatRef<T>, Triangular),
+    mut rest: MatMut<T>,
+) -> Result<()> {
+    let (context, (m, n), kernels) = (context.in_memory(), rest.shape(), T::kernels());
+    let apply = |mut b: MatMut<T>| {
+        kernels.scale(alpha, b.view_mut(), Part::Full);
+        kernels.triangular(action, Side::Left, a, form, b);
+    };
+    let kind = if action == Action::Solve { "trsm" } else { "trmm" };
+    context.run([m, m, n], |s| {
+        let count = n.div_ceil(SLAB).next_multiple_of(s.runtime().workers());
+        for (j, cols) in cuts::<T>(n, THIN, count).enumerate() {
+            let mut b;
+            (b, rest) = rest.split_at_col(cols.len());
+            s.task(kind).indices([j]).cost(flops::<T>([m, m, cols.len()])).run((), move |()| {
+                let copied = with_tile(b.shape(), Layout::Rows, |mut copy| {
+                    kernels.copy(b.view(), copy.view_mut(), Part::Full);
+                    apply(copy.view_mut());
+                    kernels.copy(copy.view(), b.view_mut(), Part::Full);
+                });
+                copied.unwrap_or_else(|_| apply(b));
+            });
+        }
+        Ok(())
+    })
 }
 
 /// `part` of a square matrix, in the layout in which Cholesky's relatives work on that triangle.
