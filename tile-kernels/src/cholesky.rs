@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use crate::cache::pass_depth;
 use crate::gemm::gemm;
 use crate::geometry::{Axis, Band, midpoint, pieces};
-use crate::micro::{Block, Panel, masks};
+use crate::micro::{Block, Panel, Place, masks};
 use crate::prefetch::Cursor;
 use crate::simd::{MAX_LANES, Simd, enter, unrolled};
 use crate::stack::{STACK_TILE, staged};
@@ -46,7 +46,8 @@ fn by_panels<T: Scalar, S: Simd<T>>(s: S, a: MatMut<T>) -> Result<(), usize> {
             let (lanes, rows) =
                 (panel.lanes::<S, ROWS, true>(i), masks::<T, S, ROWS, true>(s, 0..n, i));
             let (tops, down) = (adjoint.column_tops(done), Axis { len: done, ..adjoint.rows });
-            let (place, idle) = (panel.place::<S, ROWS>(i, &lanes), Cursor::new(a.raw.ptr, 0));
+            let (place, idle) =
+                (Place::new::<S>(&a.raw, (i, done), &lanes), Cursor::new(a.raw.ptr, 0));
             // SAFETY: A is square, has vectors, and is held exclusively. The block starts on a
             // register, and its masks leave out what A lacks. Only finished columns are factors.
             unsafe {

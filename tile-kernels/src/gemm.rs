@@ -111,7 +111,10 @@ fn update<T: Scalar, S: Simd<T>>(
                 }
             }
         }
-    } else if a.iter().zip(b).any(few_rows::suits::<T, S>) && band.covers(0..m, 0..n) {
+    } else if 2 * m <= S::LANES
+        && a.iter().zip(b).any(few_rows::suits::<T, S>)
+        && band.covers(0..m, 0..n)
+    {
         // Each pair is a sum of its own, so that the chain's length changes no bit.
         for (k, pair) in a.iter().zip(b).enumerate() {
             if few_rows::suits::<T, S>(pair) {

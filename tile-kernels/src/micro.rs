@@ -39,7 +39,14 @@ pub(crate) struct Place<'a, T, const ROWS: usize> {
     lanes: &'a Lanes<ROWS>,
 }
 
-impl<T, const ROWS: usize> Place<'_, T, ROWS> {
+impl<'a, T: Scalar, const ROWS: usize> Place<'a, T, ROWS> {
+    /// The block of `c` whose corner is (i, j).
+    #[inline(always)]
+    pub fn new<S: Simd<T>>(c: &Raw<T>, (i, j): (usize, usize), lanes: &'a Lanes<ROWS>) -> Self {
+        let top = c.ptr.wrapping_offset((j as isize).wrapping_mul(c.cols.step));
+        Place { top, step: c.cols.step, offsets: offsets::<T, S, ROWS>(&c.rows, i), lanes }
+    }
+
     #[inline(always)]
     fn address(&self, j: usize, v: usize) -> *mut T {
         self.top
@@ -252,7 +259,7 @@ macro_rules! for_runs {
 }
 pub(crate) use for_runs;
 
-/// One block's width of the matrix that a kernel writes.
+/// One block's width of the matrix that a kernel writes, or several that have the same rows.
 pub(crate) struct Panel<'a, T> {
     pub raw: &'a Raw<T>,
     pub cols: Range<usize>,
@@ -277,17 +284,5 @@ impl<T: Scalar> Panel<'_, T> {
             }
         }
         Lanes { width: if EDGE { self.cols.len() } else { S::COLS }, masks: all }
-    }
-
-    /// The block at row `i`.
-    #[inline(always)]
-    pub fn place<'a, S: Simd<T>, const ROWS: usize>(
-        &self,
-        i: usize,
-        lanes: &'a Lanes<ROWS>,
-    ) -> Place<'a, T, ROWS> {
-        let step = self.raw.cols.step;
-        let top = self.raw.ptr.wrapping_offset((self.cols.start as isize).wrapping_mul(step));
-        Place { top, step, offsets: offsets::<T, S, ROWS>(&self.raw.rows, i), lanes }
     }
 }

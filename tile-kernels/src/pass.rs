@@ -1,12 +1,13 @@
 //! One pass of a product over C: the loops around the [micro-kernel](crate::micro), and what they fetch.
 
+use std::array::from_fn;
 use std::ops::Range;
 
 use crate::cache::pass_height;
-use crate::geometry::{Band, Raw, pieces};
-use crate::micro::{Block, Panel, Tops, for_runs, masks};
+use crate::geometry::{Band, Raw};
+use crate::micro::{Block, Panel, Place, Tops, for_runs, masks};
 use crate::prefetch::{Ahead, Cursor, STREAMS};
-use crate::simd::{MAX_COLS, Simd, enter};
+use crate::simd::{Simd, enter};
 use crate::stack::STACK_TILE;
 use crate::{MatMut, MatRef, Scalar};
 
@@ -36,10 +37,10 @@ pub(crate) struct Pass<'a, T> {
 }
 
 /// What every block needs to know of its [`Pass`].
-struct Setup<T> {
-    /// Alpha, unless it is ±1. It would round the sums, so they start from zero and meet C at the end.
-    factor: Option<T>,
-    keep: bool,
+struct Setup<'a, T> {
+    pass: &'a Pass<'a, T>,
+    /// Alpha is ±1. Any other would round the sums, so they start from zero and meet C at the end.
+    exact: bool,
     /// Which parts of the sums are negated before and after.
     re: bool,
     im: bool,
@@ -47,31 +48,6 @@ struct Setup<T> {
     depth: usize,
     /// B is one long view, which nobody has fetched as tiles.
     fetch_b: bool,
-}
-
-/// One pair of a pass, at the present panel.
-#[derive(Clone, Copy)]
-struct Link<'a, T> {
-    a: &'a Raw<T>,
-    b: &'a Raw<T>,
-    tops: Tops<T>,
-}
-
-impl<T: Scalar> Link<'_, T> {
-    /// The blocks of a panel share out the next panel of B, and this is the share of `block`: one
-    /// column, or of a strip that holds several, some of the rows.
-    #[inline(always)]
-    fn next_panel<S: Simd<T>>(&self, block: usize) -> Cursor {
-        let (Raw { rows, cols, .. }, column) = (self.b, block % S::COLS);
-        let (width, parts) = (S::COLS.max(T::STRIP), S::COLS.min(T::STRIP));
-        if cols.jump == 0 {
-            let next = cols.step.wrapping_mul(S::COLS as isize);
-            return Cursor::new(self.tops[column].wrapping_offset(next), rows.step);
-        }
-        let pace = rows.step / parts as isize;
-        let next = cols.offset::<T>(width) + (column % parts * rows.len) as isize * pace;
-        Cursor::new(self.tops[column].wrapping_offset(next), pace)
-    }
 }
 
 /// Runs a pass on `band` of `c`, which must have vectors.
@@ -83,46 +59,32 @@ pub(crate) fn multiply<T: Scalar, S: Simd<T>>(
     ahead: &mut Ahead,
 ) {
     let ((m, n), chain) = (c.shape(), pass.a.len());
-    assert!(c.has_vectors::<S>() && (1..=MAX_CHAIN).contains(&chain) && chain == pass.b.len());
-    let (alpha, a, b) = (pass.alpha, &pass.a[0], &pass.b[0]);
-    let (add, conj_b) = (alpha == T::ONE, a.conj != b.conj);
-    let factor = (!add && alpha != -T::ONE).then_some(alpha);
-    let mut setup = Setup {
-        factor,
-        keep: pass.keep,
-        re: add,
-        im: T::COMPLEX && add != a.conj,
-        conj_b,
-        depth: 0,
-        fetch_b: false,
-    };
-    let mut links =
-        [Link { a: &a.raw, b: &b.raw, tops: [std::ptr::null_mut(); MAX_COLS] }; MAX_CHAIN];
-    let (links, mut grouped) = (&mut links[..chain], true);
-    for ((link, a), b) in links.iter_mut().zip(pass.a).zip(pass.b) {
+    assert!(c.has_vectors::<S>() && chain == pass.b.len());
+    let (mut depth, mut grouped) = (0, true);
+    for (a, b) in pass.a.iter().zip(pass.b) {
         assert!(a.has_vectors::<S>() && (a.rows(), a.cols(), b.cols()) == (m, b.rows(), n));
-        (link.a, link.b) = (&a.raw, &b.raw);
-        setup.depth += a.cols();
+        depth += a.cols();
         grouped &= b.raw.cols.jump == 0 || b.raw.cols.phase.is_multiple_of(GROUP);
     }
-    setup.fetch_b = setup.depth > STACK_TILE && chain == 1;
-    ahead.spread_over(m.div_ceil(S::ROWS * S::LANES) * n.div_ceil(S::COLS) * setup.depth);
-    let height = if m > STACK_TILE { pass_height::<T>(setup.depth) } else { m };
-    let mut top = 0;
+    let (add, a, b) = (pass.alpha == T::ONE, &pass.a[0], &pass.b[0]);
+    let (exact, fetch_b) = (add || pass.alpha == -T::ONE, chain == 1 && depth > STACK_TILE);
+    let (im, conj_b) = (T::COMPLEX && add != a.conj, a.conj != b.conj);
+    let setup = Setup { pass, exact, re: add, im, conj_b, depth, fetch_b };
+    ahead.spread_over(m.div_ceil(S::ROWS * S::LANES) * n.div_ceil(S::COLS) * depth);
+
+    let (height, mut top) = (if m > STACK_TILE { pass_height::<T>(depth) } else { m }, 0);
     while top < m {
-        let end = if 2 * (m - top) < 3 * height { m } else { top + height };
-        for cols in pieces(n, S::COLS) {
-            for link in &mut *links {
-                link.tops = link.b.column_tops(cols.start);
-            }
-            let panel = Panel { raw: &c.raw, cols, band };
-            let (rows, whole) = panel.rows();
-            for_runs!(
-                rows.start.max(top)..rows.end.min(end),
-                whole,
-                !grouped || panel.cols.len() < S::COLS,
-                multiply_run(s, &setup, links, &panel, ahead)
-            );
+        let (end, mut j) = (if 2 * (m - top) < 3 * height { m } else { top + height }, 0);
+        while j < n {
+            // Whole panels that have the same rows go together, while their part of B stays in cache.
+            let width = (n - j).min(STACK_TILE) / S::COLS * S::COLS;
+            let alike = width > 0 && band.covers(top..end, j..j + width);
+            let cols = j..n.min(j + if alike { width } else { S::COLS });
+            let panels = Panel { raw: &c.raw, cols, band };
+            let ((rows, whole), narrow) = (panels.rows(), !grouped || width == 0);
+            let rows = rows.start.max(top)..rows.end.min(end);
+            for_runs!(rows, whole, narrow, multiply_run(s, &setup, &panels, ahead));
+            j = panels.cols.end;
         }
         top = end;
     }
@@ -133,39 +95,42 @@ fn multiply_run<T: Scalar, S: Simd<T>, const ROWS: usize, const EDGE: bool>(
     run: Range<usize>,
     s: S,
     setup: &Setup<T>,
-    links: &[Link<T>],
     c: &Panel<T>,
     ahead: &mut Ahead,
 ) {
     // SAFETY: `multiply` has checked the shapes and layouts, and holds C exclusively. `for_runs`
-    // starts each block on a register, and sets `EDGE` unless all of the block exists.
+    // starts each block on a register, and sets `EDGE` unless all of the block exists and the
+    // columns of B are evenly spaced in each group. Every panel has the same lanes as the first.
     enter!(s, unsafe {
-        let (lanes, mut i) = (c.lanes::<S, ROWS, EDGE>(run.start), run.start);
+        let (lanes, mut i, mut j) = (c.lanes::<S, ROWS, EDGE>(run.start), run.start, c.cols.start);
         let rows = masks::<T, S, ROWS, EDGE>(s, 0..c.raw.rows.len, i);
-        let (first, flips) = (&links[0], setup.re || setup.im);
-        while i < run.end {
-            let place = c.place::<S, ROWS>(i, &lanes);
+        let (pass, flips) = (setup.pass, setup.re || setup.im);
+        while j < c.cols.end {
+            let place = Place::new::<S>(c.raw, (i, j), &lanes);
             let mut block = Block::zero(s);
-            if setup.keep && setup.factor.is_none() {
+            if pass.keep && setup.exact {
                 block = Block::load(s, &place);
                 if flips {
                     block.flip(s.signs(setup.re, setup.im));
                 }
             }
-            let idle = match setup.fetch_b {
-                true => first.next_panel::<S>(i / (ROWS * S::LANES)),
-                false => Cursor::new(first.tops[0], 0),
-            };
-            let mut cursor = ahead.take(setup.depth, idle);
-            for link in links {
-                let (a, b, turning) =
-                    ((link.a, i, rows), (&link.tops, &link.b.rows), s.turning(setup.conj_b));
+            let mut cursor = ahead.take(
+                setup.depth,
+                match setup.fetch_b {
+                    true => next_panel::<T, S>(&pass.b[0].raw, j, i / (ROWS * S::LANES)),
+                    false => Cursor::new(c.raw, 0),
+                },
+            );
+            for (a, b) in pass.a.iter().zip(pass.b) {
+                let (a, b, turning) = ((&a.raw, i, rows), &b.raw, s.turning(setup.conj_b));
                 cursor = if !EDGE {
+                    let b = (&grouped_tops(b, j), &b.rows);
                     block.subtract_in_groups((S::COLS / GROUP, GROUP), a, b, turning, cursor)
                 } else if S::COLS > GROUP && c.cols.len() <= GROUP {
+                    let b = (&b.column_tops(j), &b.rows);
                     block.subtract_in_groups((1, GROUP), a, b, turning, cursor)
                 } else {
-                    block.subtract(a, b, turning, cursor)
+                    block.subtract(a, (&b.column_tops(j), &b.rows), turning, cursor)
                 };
             }
             // Read afresh, so that no register is held for the signs while the sums need them all.
@@ -173,16 +138,43 @@ fn multiply_run<T: Scalar, S: Simd<T>, const ROWS: usize, const EDGE: bool>(
             if flips {
                 block.flip(s.signs(setup.re, setup.im));
             }
-            if let Some(alpha) = setup.factor {
-                let old = if setup.keep { Block::load(s, &place) } else { Block::zero(s) };
+            if !setup.exact {
+                let old = if pass.keep { Block::load(s, &place) } else { Block::zero(s) };
                 for j in 0..S::COLS {
                     for v in 0..ROWS {
-                        block.sums[j][v] = s.sub_product(old.sums[j][v], block.sums[j][v], alpha);
+                        let sum = block.sums[j][v];
+                        block.sums[j][v] = s.sub_product(old.sums[j][v], sum, setup.pass.alpha);
                     }
                 }
             }
             block.store(&place);
             i += ROWS * S::LANES;
+            if i >= run.end {
+                (i, j) = (run.start, j + S::COLS);
+            }
         }
     });
+}
+
+/// The tops of the columns from `j` on, if those of each group are evenly spaced.
+#[inline(always)]
+fn grouped_tops<T: Scalar>(b: &Raw<T>, j: usize) -> Tops<T> {
+    let heads = [j, j + GROUP].map(|j| b.ptr.wrapping_offset(b.cols.offset::<T>(j)));
+    from_fn(|k| heads[k / GROUP].wrapping_offset(b.cols.step.wrapping_mul((k % GROUP) as isize)))
+}
+
+/// The blocks of the panel at column `j` share out the next panel of B, and this is the share of
+/// `block`: one column, or of a strip that holds several, some of the rows.
+#[inline(always)]
+fn next_panel<T: Scalar, S: Simd<T>>(b: &Raw<T>, j: usize, block: usize) -> Cursor {
+    let column = block % S::COLS;
+    if b.cols.jump == 0 {
+        return Cursor::new(b.at(0, j + S::COLS + column), b.rows.step);
+    }
+    let (next, parts) = (j + S::COLS.max(T::STRIP), S::COLS.min(T::STRIP));
+    let pace = b.rows.step / parts as isize;
+    Cursor::new(
+        b.at(0, next + column).wrapping_offset((column % parts * b.rows.len) as isize * pace),
+        pace,
+    )
 }

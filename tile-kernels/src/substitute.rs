@@ -3,10 +3,11 @@
 use std::ops::Range;
 
 use crate::geometry::{Axis, Band, Raw, pieces};
-use crate::micro::{Block, Panel, Tops, for_runs, masks};
+use crate::micro::{Block, Panel, Place, Tops, for_runs, masks};
 use crate::prefetch::Cursor;
+use crate::scalar::safe_reciprocal;
 use crate::simd::{MAX_COLS, Simd, enter, unrolled};
-use crate::{Action, Diagonal, MatMut, MatRef, Scalar, safe_reciprocal};
+use crate::{Action, Diagonal, MatMut, MatRef, Scalar};
 
 /// The square of an upper triangular matrix that lies on the diagonal above one panel.
 struct Corner<'a, T> {
@@ -86,7 +87,7 @@ fn substitute_run<T: Scalar, S: Simd<T>, const ROWS: usize, const EDGE: bool>(
     enter!(s, {
         let lanes = x.lanes::<S, ROWS, EDGE>(run.start);
         for i in run.step_by(ROWS * S::LANES) {
-            let place = x.place::<S, ROWS>(i, &lanes);
+            let place = Place::new::<S>(x.raw, (i, x.cols.start), &lanes);
             let left = (x.raw, i, masks::<T, S, ROWS, EDGE>(s, 0..x.raw.rows.len, i));
             // SAFETY: the caller of `substitute_panel` vouches for the operands.
             // `for_runs` starts each block on a register, and sets `EDGE` unless all of it exists.

@@ -30,12 +30,12 @@ const PACKED_AT_ONCE: usize = 256;
 /// How many pieces of a product with these sides are each worth a task.
 #[inline]
 pub(super) fn worthwhile<T: Scalar>(sides: [usize; 3]) -> usize {
-    /// In multiply-adds of `f64`: about twice what it costs to hand a piece out.
-    const LEAST_WORK: f64 = 2e5;
+    /// In multiply-adds of `f32`: about twice what it costs to hand a piece out.
+    const LEAST_WORK: usize = 400_000;
     /// An element that is used less often than this costs as much as one that is.
     const REUSE: usize = 8;
-    let weight = (size_of::<T>() * if T::COMPLEX { 2 } else { 1 }) as f64 / 8.0;
-    (volume(sides.map(|side| side.max(REUSE))) * (weight / LEAST_WORK)) as usize
+    let weight = size_of::<T>() / 4 * if T::COMPLEX { 2 } else { 1 };
+    sides.iter().fold(weight, |work, &side| work.saturating_mul(side.max(REUSE))) / LEAST_WORK
 }
 
 /// The real operations in a product of these sides, where a complex one counts as four.
