@@ -17,14 +17,46 @@
 //! | The BLAS and LAPACK, in place on your own memory | [`dense`], on [`MatRef`] and [`MatMut`] |
 //! | Several operations with no barrier between them | [`graph`], on a [`TileMatrix`] |
 //! | A task graph of your own | [`Runtime::scope`], on [`global`] or a [`host::Builder`] |
-//! | Any of these on a model of the Cell | [`spe::Builder`] |
+//! | Any of these on a model of the Cell, or across ranks | The modules `spe` and `mpi` |
+//!
+//! # Features
+//!
+//! None is on by default.
+//!
+//! | feature | adds |
+//! |---|---|
+//! | `ndarray`, `nalgebra`, `faer` | [`AsMatrix`] and [`AsMatrixMut`] for that crate's matrices |
+//! | `spe` | The module `spe`, a software model of the Cell |
+//! | `mpi` | The module `mpi`. It needs an MPI library |
+//! | `hwloc` | Workers that know their caches and NUMA nodes. It needs the hwloc library |
+//! | `tracing` | A span of the `tracing` crate for each task |
+//!
+//! # Debug builds
+//!
+//! Unoptimised kernels are very slow. Put this in the `Cargo.toml` of your workspace:
+//!
+//! ```toml
+//! [profile.dev.package.tilerun-tile-kernels]
+//! opt-level = 3
+//! ```
+//!
+//! # Stability
+//!
+//! What is documented here is stable, unless it takes or returns a type that this crate does not
+//! export. The rest of the crates under it, such as the kernels and the interface to back ends, may
+//! change in any release. So may the last bits of a result.
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/extending.md")]
 #[doc = include_str!("../docs/linear-algebra.md")]
+#[doc = include_str!("../docs/memory-bound.md")]
 #[doc = include_str!("../docs/singular-values.md")]
 #[doc = include_str!("../docs/sparse.md")]
+#[doc = include_str!("../docs/spe-model.md")]
 #[doc = include_str!("../docs/task-graphs.md")]
+#[doc = include_str!("../docs/traces.md")]
+#[cfg_attr(feature = "mpi", doc = include_str!("../docs/mpi.md"))]
 mod manual {}
 
 mod factors;
@@ -45,6 +77,7 @@ pub use tilerun_host_backend::global;
 #[doc(inline)]
 pub use tilerun_mpi_backend as mpi;
 pub use tilerun_runtime::{Handle, Runtime, Scope, overwrite_all, read_all, write_all};
+#[cfg(feature = "spe")]
 #[doc(inline)]
 pub use tilerun_spe_backend as spe;
 pub use tilerun_tile_kernels::{

@@ -261,6 +261,7 @@ impl Worker {
     #[inline]
     fn consume(&self, task: &Ready, operands: Option<&[Operand]>) {
         self.guarded(task, || {
+            #[cfg(feature = "tracing")]
             let _span = operands.map(|_| {
                 tracing::trace_span!("task", kind = task.label().kind(), indices = ?task.label().indices()).entered()
             });
