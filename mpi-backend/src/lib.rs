@@ -37,4 +37,5 @@ pub use error::Error;
 pub use grid::Grid;
 /// The bindings whose communicators [`Mpi`] takes.
 #[cfg(feature = "mpi")]
+#[doc(no_inline)]
 pub use mpi as bindings;
