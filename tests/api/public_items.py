@@ -23,11 +23,15 @@ FOREIGN = re.compile(
 
 def items(crate: str) -> Iterator[str]:
     index = (DOCS / crate / "all.html").read_text()
-    for page, kind, name in re.findall(r'href="((?:\w+/)*(\w+)\.\w+\.html)">([\w:]+)<', index):
+    for page, kind, name in re.findall(
+        r'href="((?:\w+/)*(\w+)\.\w+\.html)">([\w:]+)<', index
+    ):
         if name.startswith("mpi::bindings"):
             continue
         own = FOREIGN.split((DOCS / crate / page).read_text())[0]
-        members = (re.sub(r"\.fields$|\.field\b", "", member) for member in MEMBER.findall(own))
+        members = (
+            re.sub(r"\.fields$|\.field\b", "", member) for member in MEMBER.findall(own)
+        )
         yield f"{crate}::{name} ({kind})"
         yield from (f"{crate}::{name}::{member}" for member in members)
 
