@@ -7,7 +7,7 @@ cd "$(dirname "$0")/.."
 
 skipped=(
     # Each takes minutes there, and smaller tests take the same paths.
-    on_1_to_16_workers the_same_schedule_twice
+    on_1_to_16_workers the_same_schedule_twice bound_by_memory_or
     # These cap or fill the address space, which Valgrind shares.
     without_room four_billion cannot_start_threads
 )
