@@ -70,8 +70,10 @@ pub fn many_workers(settings: &Settings) -> Result<Table> {
         // Otherwise the first recording alone would pay for fresh pages.
         work.time(&settings.runtime)?;
         for workers in [16, 64] {
-            let (host, recorder) =
-                (host::Builder::new().threads(1).build_backend(), Recorder::new());
+            let (host, recorder) = (
+                host::Builder::new().threads(1).window(window.get()).build_backend(),
+                Recorder::new(),
+            );
             work.time(&Runtime::new(Understudy { host, workers }).recording(&recorder))?;
             let record = recorder.take();
             let replay = Replay::new(&record, workers.try_into()?, window);

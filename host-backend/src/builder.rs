@@ -44,7 +44,7 @@ fn parse_threads(value: &str) -> Option<usize> {
 pub struct Builder {
     pub(crate) threads: usize,
     pub(crate) policy: Arc<dyn Policy>,
-    pub(crate) window: usize,
+    pub(crate) window: Option<usize>,
     pub(crate) grain: usize,
     pub(crate) pin: bool,
     pub(crate) topology: Option<Topology>,
@@ -56,7 +56,7 @@ impl Builder {
         Self {
             threads: default_threads(),
             policy: Arc::new(Locality),
-            window: DEFAULT_WINDOW,
+            window: None,
             grain: DEFAULT_GRAIN,
             pin: false,
             topology: None,
@@ -79,9 +79,10 @@ impl Builder {
         Self { policy, ..self }
     }
 
-    /// The most tasks of one scope that are submitted and unfinished; at least 1.
+    /// The most tasks of one scope that are submitted and unfinished; at least 1. The default is
+    /// [`DEFAULT_WINDOW`], or fewer if they have many operands.
     pub fn window(self, tasks: usize) -> Self {
-        Self { window: tasks.max(1), ..self }
+        Self { window: Some(tasks.max(1)), ..self }
     }
 
     /// What [`Scope::grain`](tilerun_runtime::Scope::grain) returns; at least 1.

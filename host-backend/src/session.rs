@@ -2,6 +2,7 @@
 
 use tilerun_runtime::backend::{Done, Draft, Goal, Graph, Ready, Role, Session, Ticket, Worker};
 
+use crate::DEFAULT_WINDOW;
 use crate::board::{Board, Seat};
 use crate::sleep::spin_until;
 use crate::team::Team;
@@ -10,9 +11,9 @@ use crate::team::Team;
 /// thread changes between submitting and running seldom.
 const DRAINED_PART: usize = 8;
 
-/// A task's memory grows with its operands, by some 50 bytes each. So the window is also full when
-/// it holds about this many for each worker.
-const OPERANDS_PER_WORKER: u64 = 8 << 10;
+/// A task's memory grows with its operands, by some 50 bytes each. So the default window is also
+/// full when it holds about this many for each worker.
+const OPERANDS_PER_WORKER: u64 = 5 << 10;
 /// However many operands they have, there is room for this many tasks for each worker.
 const TASKS_PER_WORKER: u64 = 64;
 
@@ -23,7 +24,8 @@ const TASKS_PER_WORKER: u64 = 64;
 /// of [`Session`].
 pub struct HostSession<'a> {
     seat: Seat<'a>,
-    window: usize,
+    /// The one that was asked for, if any.
+    window: Option<usize>,
     /// The tasks submitted so far, and their operands.
     submitted: (u64, u64),
     /// For each worker, the last task bound to it. Empty until the policy binds one.
@@ -31,21 +33,22 @@ pub struct HostSession<'a> {
 }
 
 impl<'a> HostSession<'a> {
-    pub(crate) fn new(team: &'a Team, board: &'a Board, window: usize) -> Self {
+    pub(crate) fn new(team: &'a Team, board: &'a Board, window: Option<usize>) -> Self {
         Self { seat: Seat::new(team, board, 0), window, submitted: (0, 0), last_bound: Vec::new() }
     }
 
     /// The most tasks that should be in flight.
     pub fn window(&self) -> usize {
-        self.window
+        self.window.unwrap_or(DEFAULT_WINDOW)
     }
 
     /// Whether this many tasks fill the window, if each has as many operands as the mean so far.
     #[inline]
     fn is_full(&self, in_flight: usize) -> bool {
         let ((tasks, operands), workers) = (self.submitted, self.seat.team.workers() as u64);
-        in_flight >= self.window
-            || (in_flight as u64 > TASKS_PER_WORKER * workers
+        in_flight >= self.window()
+            || (self.window.is_none()
+                && in_flight as u64 > TASKS_PER_WORKER * workers
                 && in_flight as u64 * operands > OPERANDS_PER_WORKER * workers * tasks)
     }
 
