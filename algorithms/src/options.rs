@@ -94,6 +94,7 @@ pub enum Pivoting {
 impl Pivoting {
     /// Whether the factors of a matrix of `rows` rows are valid, given their first `zero_pivot`.
     /// Without a search, what lies below a zero pivot may not be zero, and was not eliminated.
+    #[inline]
     pub fn check(self, zero_pivot: Option<usize>, rows: usize) -> crate::Result<()> {
         match zero_pivot {
             Some(column) if self == Pivoting::None && column + 1 < rows => {

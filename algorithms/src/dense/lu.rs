@@ -1,6 +1,9 @@
 //! LU with partial pivoting, and what follows from its factors.
 
-use tilerun_tile_kernels::{Layout, MatMut, MatRef, Part, Scalar, Side, Transpose, Triangular};
+use smallvec::SmallVec;
+use tilerun_tile_kernels::{
+    Action, Layout, MatMut, MatRef, Part, Scalar, Side, Swap, Transpose, Triangular,
+};
 
 use super::triangular::is_untiled;
 use super::{plan_for_columns, tall_lu, triangular_inverse, trsm};
@@ -38,7 +41,7 @@ pub fn lu<'r, T: Scalar>(
     } else if a.is_column_major() && (small || n <= context.tile_size()) {
         T::kernels().getrf(a.view_mut(), pivots, pivoting == Pivoting::Partial);
     } else if small {
-        lu_panel(&mut [a.view_mut()], pivots, pivoting)?;
+        lu_by_panels(a.view_mut(), pivots, pivoting)?;
     } else {
         let mut found = Pivots::new(context, m, n)?;
         let mut a = Staged::new(context, a.view_mut(), Part::Full, Some(Layout::Rows));
@@ -48,6 +51,32 @@ pub fn lu<'r, T: Scalar>(
     }
     let singular = check::zero_pivot(a.view());
     pivoting.check(singular, m).map(|()| singular)
+}
+
+/// A small matrix that is not column-major. Only each narrow panel is copied, and the exchanges and
+/// the solves run along the rows, where they lie.
+fn lu_by_panels<T: Scalar>(mut a: MatMut<T>, pivots: &mut [u32], pivoting: Pivoting) -> Result<()> {
+    /// The narrowest panel whose product with the rest runs at speed. Two are faster as one.
+    const WIDTH: usize = 16;
+    if pivots.len() <= 2 * WIDTH {
+        return Ok(lu_panel(&mut [a], pivots, pivoting)?);
+    }
+    let kernels = T::kernels();
+    for (k, pivots) in (0..).step_by(WIDTH).zip(pivots.chunks_mut(WIDTH)) {
+        let (left, rest) = a.view_mut().slice(k.., ..).split_at_col(k);
+        let (mut panel, mut right) = rest.split_at_col(pivots.len());
+        lu_panel(&mut [panel.view_mut()], pivots, pivoting)?;
+        let swaps: SmallVec<[_; WIDTH]> =
+            (0..).zip(&*pivots).map(|(i, &row)| Swap((0, i), (0, row))).collect();
+        kernels.swap_rows(&mut [left], &swaps);
+        kernels.swap_rows(&mut [right.view_mut()], &swaps);
+        let ((l, below), (mut u, rest)) =
+            (panel.view().split_at_row(pivots.len()), right.split_at_row(pivots.len()));
+        kernels.triangular(Action::Solve, Side::Left, l, Triangular::UNIT_LOWER, u.view_mut());
+        kernels.gemm(-T::ONE, below, u.view(), T::ONE, rest, Part::Full);
+        pivots.iter_mut().for_each(|row| *row += k as u32);
+    }
+    Ok(())
 }
 
 /// Replaces B by `A⁻¹·B`, `A⁻ᵀ·B` or `A⁻ᴴ·B`, given what [`lu`] left. As in LAPACK, a zero pivot
