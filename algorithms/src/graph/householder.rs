@@ -3,7 +3,7 @@
 use tilerun_runtime::{Handle, Home};
 use tilerun_tile_kernels::{Part, Scalar, Side, Triangle, Triangular, block_factors_len};
 
-use super::order::{Step, steps};
+use super::order::{Step, URGENT_TILES, steps};
 use crate::tasks::Tasks;
 use crate::tiles::evenly;
 use crate::{Shared, Symmetric, Tiles};
@@ -21,10 +21,6 @@ const LEAF_BYTES: usize = 256 << 10;
 
 /// The fewest and the most tiles in a leaf, which leaves one tile to the next level.
 const LEAF_TILES: (usize, usize) = (4, 32);
-
-/// The next panel waits for its column, whose sums over the rows are therefore made in parts of this
-/// many tiles, side by side.
-const PART_TILES: usize = 16;
 
 /// The reflectors of one panel, as `I - V·T·Vᴴ`.
 struct Panel<'a, 's, T: Scalar> {
@@ -100,7 +96,9 @@ pub(crate) fn factor<'s, T: Scalar>(a: Tiles<'_, 's, T>, tau: Tiles<'_, 's, T>) 
         if let Step::Update { j, .. } = step {
             let c = a.col(k.., j);
             match &panels[k] {
-                (_, Some(panel)) if j == k + 1 => panel.apply_in_parts(tasks, true, c, PART_TILES),
+                (_, Some(panel)) if j == k + 1 => {
+                    panel.apply_in_parts(tasks, true, c, URGENT_TILES)
+                }
                 (_, Some(panel)) => panel.apply(tasks, true, c),
                 (factors, None) => tasks.unmqr(v, *factors, c),
             }

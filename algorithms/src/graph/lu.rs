@@ -3,9 +3,10 @@
 use tilerun_runtime::Handle;
 use tilerun_tile_kernels::{Part, Scalar, Side, Transpose, Triangular};
 
-use super::order::{Step, bundles, steps};
+use super::order::{Step, URGENT_TILES, bundles, steps};
 use super::{SharedPivots, triangular_inverse, trsm};
 use crate::tasks::Tasks;
+use crate::tiles::evenly;
 use crate::{Pivoting, Result, Tiles, check};
 
 /// Replaces A by L, without its unit diagonal, and U, where `P·A = L·U`.
@@ -54,7 +55,11 @@ pub fn lu<'s, T: Scalar>(
                     tasks.trsm(Side::Left, a.at(i, i), Triangular::UNIT_LOWER, a.at(i, j));
                 }
                 let u = a.col(panels.clone(), j);
-                tasks.subtract(a.block(k + 1.., panels), u, a.col(k + 1.., j));
+                for rows in
+                    evenly(k + 1..a.rows(), if j == k + 1 { URGENT_TILES } else { a.rows() })
+                {
+                    tasks.subtract(a.block(rows.clone(), panels.clone()), u, a.col(rows, j));
+                }
                 u.finish();
                 u.evict();
                 if j + 1 == a.cols() {

@@ -1,4 +1,4 @@
-//! The order in which LU and QR submit their work. It decides what stays in cache, and no result.
+//! The order in which LU and QR submit their work, which decides what stays in cache.
 
 use std::ops::Range;
 
@@ -10,6 +10,10 @@ use crate::tasks::Tasks;
 /// How many panels a tile column meets before the next column has its turn. The column then comes
 /// from memory once for all of them, and they stay in the last-level cache.
 const PANELS_AT_ONCE: usize = 4;
+
+/// The next panel waits for the update of its column, which is therefore cut into parts of at most
+/// this many tiles, to run side by side. For QR, that also cuts the sums over the rows.
+pub(super) const URGENT_TILES: usize = 16;
 
 #[derive(Clone, Copy)]
 pub(super) enum Step {
