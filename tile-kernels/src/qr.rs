@@ -7,8 +7,7 @@ use crate::copy::copy;
 use crate::gemm::gemm;
 use crate::geometry::{Band, pieces};
 use crate::householder::factor;
-use crate::prefetch::Ahead;
-use crate::reflect::{BLOCK_FACTOR, apply};
+use crate::reflect::{BLOCK_FACTOR, apply, fetching};
 use crate::simd::{Simd, enter};
 use crate::strip::{Rows, Strip, registers};
 use crate::{MatMut, MatRef, Part, Scalar, block_factors_len};
@@ -40,6 +39,7 @@ pub(crate) fn qr<T: Scalar, S: Simd<T>>(
     top: Top,
     stack: &mut [MatMut<T>],
     factors: &mut [T],
+    next: &[MatRef<T>],
 ) {
     let (top_rows, n) = stack[0].shape();
     assert!(
@@ -47,11 +47,17 @@ pub(crate) fn qr<T: Scalar, S: Simd<T>>(
         "the first block must hold the diagonal"
     );
     assert!(factors.len() >= block_factors_len(n.min(top_rows)));
+    // Each block reaches half of the columns, on average.
+    let mut ahead = fetching::<T, S>(
+        next.iter().copied(),
+        n.div_ceil(WIDTH) * n / 2,
+        &stack[stack.len() - 1..],
+    );
     for (cols, t) in pieces(n.min(top_rows), WIDTH).zip(factors.chunks_exact_mut(BLOCK_FACTOR)) {
         factor(s, top, stack, cols.clone(), t);
         if cols.end < n {
             let block = BlockReflector { cols: cols.clone(), top, source: None, t, adjoint: true };
-            apply(s, &block, stack, cols.end..n, &mut Ahead::nothing());
+            apply(s, &block, stack, cols.end..n, &mut ahead);
         }
     }
 }
@@ -65,7 +71,10 @@ pub(crate) fn expand<T: Scalar, S: Simd<T>>(s: S, stack: &mut [MatMut<T>], facto
         let (t, later) = (&factors[block_factors_len(cols.start)..], cols.end..n);
         let block = BlockReflector { cols, top: Top::Full, source: None, t, adjoint: false };
         if !later.is_empty() {
-            apply(s, &block, stack, later, &mut Ahead::nothing());
+            let before = block.cols.start.saturating_sub(WIDTH)..block.cols.start;
+            let next = stack.iter().map(|a| a.view().slice(.., before.clone()));
+            let mut ahead = fetching::<T, S>(next, later.len(), stack);
+            apply(s, &block, stack, later, &mut ahead);
         }
         expand_own_columns(s, &block, stack);
     }

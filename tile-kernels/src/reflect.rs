@@ -62,11 +62,26 @@ pub(crate) fn reflect<T: Scalar, S: Simd<T>>(
     c: &mut [MatMut<T>],
     next: &[MatRef<T>],
 ) {
-    let (mut ahead, (rows, n)) = (Ahead::nothing(), c[c.len() - 1].shape());
-    next.iter().for_each(|tile| ahead.push(*tile));
-    ahead.spread_over(n.div_ceil(S::ROWS * S::LANES) * (q.factors.len() / BLOCK_FACTOR) * rows);
+    let n = c[0].cols();
+    let mut ahead = fetching::<T, S>(
+        next.iter().copied(),
+        q.factors.len() / BLOCK_FACTOR * n,
+        &c[c.len() - 1..],
+    );
     let (blocks, each) = (q.blocks(adjoint), |block| apply(s, &block, c, 0..n, &mut ahead));
     if adjoint { blocks.for_each(each) } else { blocks.rev().for_each(each) }
+}
+
+/// Fetches `next` over the time that blocks take to reach `cols` columns in all, of the rows of `c`.
+pub(crate) fn fetching<'a, T: Scalar, S: Simd<T>>(
+    next: impl Iterator<Item = MatRef<'a, T>>,
+    cols: usize,
+    c: &[MatMut<T>],
+) -> Ahead {
+    let (mut ahead, rows) = (Ahead::nothing(), c.iter().map(MatMut::rows).sum::<usize>());
+    next.for_each(|tile| ahead.push(tile));
+    ahead.spread_over(cols.div_ceil(S::ROWS * S::LANES) * rows);
+    ahead
 }
 
 /// Multiplies columns `cols` of the stack `c` by `block`.

@@ -61,8 +61,9 @@ pub trait Kernels<T: Scalar>: Sync {
 
     /// Replaces a stack of blocks by R and the Householder vectors. The first block must hold the
     /// diagonal, and the stack must have [row vectors](crate::has_row_vectors). `factors` has
-    /// [`block_factors_len`](crate::block_factors_len) elements.
-    fn qr(&self, top: Top, stack: &mut [MatMut<T>], factors: &mut [T]);
+    /// [`block_factors_len`](crate::block_factors_len) elements. The tiles in `next` are fetched
+    /// meanwhile.
+    fn qr(&self, top: Top, stack: &mut [MatMut<T>], factors: &mut [T], next: &[MatRef<T>]);
 
     /// Replaces what [`qr`](Self::qr) made of a [full](Top::Full) stack that is not wide by the first
     /// columns of Q, times the triangle that is now in the place of R.
@@ -138,8 +139,8 @@ impl<T: Scalar, S: Simd<T>> Kernels<T> for S {
         swap::swap_rows(*self, blocks, swaps);
     }
 
-    fn qr(&self, top: Top, stack: &mut [MatMut<T>], factors: &mut [T]) {
-        qr::qr(*self, top, stack, factors);
+    fn qr(&self, top: Top, stack: &mut [MatMut<T>], factors: &mut [T], next: &[MatRef<T>]) {
+        qr::qr(*self, top, stack, factors, next);
     }
 
     fn expand(&self, stack: &mut [MatMut<T>], factors: &[T]) {

@@ -1,7 +1,7 @@
 //! The panel kernels, on a column of tiles in any layout. Each gets a copy in the layout that it needs.
 
 use tilerun_runtime::{OutOfMemory, with_scratch};
-use tilerun_tile_kernels::{Layout, MatMut, Part, Scalar, Top, has_row_vectors};
+use tilerun_tile_kernels::{Layout, MatMut, MatRef, Part, Scalar, Top, has_row_vectors};
 
 use super::with_tile;
 use crate::Pivoting;
@@ -30,7 +30,23 @@ pub(crate) fn qr_panel<T: Scalar>(
     tiles: &mut [MatMut<T>],
     factors: &mut [T],
 ) -> Result<(), OutOfMemory> {
-    by_rows(tiles, &mut |stack| T::kernels().qr(Top::Full, stack, factors))
+    by_rows(tiles, &mut |stack| T::kernels().qr(Top::Full, stack, factors, &[]))
+}
+
+/// QR of the triangle `r` on top of `a`, while `next` is fetched.
+pub(super) fn fold<T: Scalar>(
+    r: MatMut<T>,
+    a: MatMut<T>,
+    factors: &mut [T],
+    next: &[MatRef<T>],
+) -> Result<(), OutOfMemory> {
+    let (mut r, mut a, mut folded) = ([r], [a], Ok(()));
+    by_rows(&mut r, &mut |r| {
+        folded = by_rows(&mut a, &mut |a| {
+            T::kernels().qr(Top::Triangle, &mut [r[0].view_mut(), a[0].view_mut()], factors, next);
+        });
+    })?;
+    folded
 }
 
 /// Lets `work` change `tiles`, or, unless their rows are vectors, a copy in one block.

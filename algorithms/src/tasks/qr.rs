@@ -1,13 +1,11 @@
 //! Making Householder reflectors, and applying them.
 
-use std::slice::from_mut;
-
 use tilerun_runtime::{Handle, overwrite_all, read_all};
 use tilerun_tile_kernels::{
-    Action, Layout, MatRef, Part, Reflectors, Scalar, Side, Top, Triangular, scalar_factor,
+    Action, Layout, MatMut, MatRef, Part, Reflectors, Scalar, Side, Triangular, scalar_factor,
 };
 
-use super::panel::{by_rows, qr_panel};
+use super::panel::{by_rows, fold, qr_panel};
 use super::{Tasks, volume, with_tile};
 use crate::Tiles;
 use crate::tiles::{Task, evenly};
@@ -80,27 +78,14 @@ impl Tasks {
                 (a.block(rows.clone(), ..), overwrite_all(factors[rows].iter().copied()));
             let (m, n) = a.shape();
             let task = self.task("tsqrt", r.corner().1, 2.0 * volume([m, n, n]));
-            task.run_with::<T, T, _, 0, 2>(
-                [],
-                [a, r],
-                factors,
-                |[], [mut a, mut r], mut factors| {
-                    let mut folded = Ok(());
-                    by_rows(&mut r, &mut |r| {
-                        folded = a.iter_mut().zip(&mut factors).try_for_each(|(a, factors)| {
-                            by_rows(from_mut(a), &mut |a| {
-                                T::kernels().qr(
-                                    Top::Triangle,
-                                    &mut [r[0].view_mut(), a[0].view_mut()],
-                                    factors,
-                                );
-                            })
-                        });
-                    })?;
-                    folded?;
-                    Ok(())
-                },
-            );
+            task.run_with::<T, T, _, 0, 2>([], [a, r], factors, |[], [mut a, mut r], factors| {
+                for (k, factors) in factors.enumerate() {
+                    let (done, later) = a.split_at_mut(k + 1);
+                    let next = later.first().map(MatMut::view);
+                    fold(r[0].view_mut(), done[k].view_mut(), factors, next.as_slice())?;
+                }
+                Ok(())
+            });
         }
     }
 

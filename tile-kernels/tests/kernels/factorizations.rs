@@ -86,7 +86,7 @@ everywhere! {
             }
             let (original, count) = (a.clone(), n.min(top_rows));
             let mut factors = vec![T::ZERO; block_factors_len(count)];
-            kernels.qr(top, &mut a.iter_mut().map(Stored::view_mut).collect::<Vec<_>>(), &mut factors);
+            kernels.qr(top, &mut a.iter_mut().map(Stored::view_mut).collect::<Vec<_>>(), &mut factors, &[]);
 
             let (factored, r) = (stacked(&a), stacked(&a).only(Part::Upper));
             let product = (0..count).rev().fold(r.clone(), |c, k| {
@@ -116,7 +116,7 @@ everywhere! {
             let heights = [n + rng.below(3), rng.size(), rng.size()];
             let mut a = heights.map(|rows| rng.matrix_in::<T>(storage, rows, n));
             let (original, mut factors) = (stacked(&a), vec![T::ZERO; block_factors_len(n)]);
-            kernels.qr(Top::Full, &mut a.each_mut().map(Stored::view_mut), &mut factors);
+            kernels.qr(Top::Full, &mut a.each_mut().map(Stored::view_mut), &mut factors, &[]);
             kernels.expand(&mut a.each_mut().map(Stored::view_mut), &factors);
             stacked(&a).assert_near::<T>(&original);
         }
@@ -128,7 +128,7 @@ everywhere! {
             let scale = |j: usize| T::Real::MAX.to_f64().powf(powers[j % 2]);
             let (mut a, mut factors) = (original.clone(), vec![T::ZERO; block_factors_len(11)]);
             a.update(|_, j, x| x.scaled(Real::from_f64(scale(j))));
-            kernels.qr(Top::Full, &mut [a.view_mut()], &mut factors);
+            kernels.qr(Top::Full, &mut [a.view_mut()], &mut factors, &[]);
             a.plain(Part::Full).map(|i, j, x| if i <= j { x.unscale(scale(j)) } else { x })
         };
         // In the last two, the first column can be squared, but not multiplied by the second.
@@ -141,7 +141,7 @@ everywhere! {
         let (mut a, mut factors) = (rng.matrix_in::<T>(Storage::RowMajor, 21, 10), vec![T::ONE; block_factors_len(10)]);
         a.update(|i, j, x| if j == 4 || (j == 0 && i > 0) { T::ZERO } else if j == 0 { T::ONE } else { x });
         a.view_mut()[(20, 9)] = T::from_real(Real::from_f64(f64::NAN));
-        kernels.qr(Top::Full, &mut [a.view_mut()], &mut factors);
+        kernels.qr(Top::Full, &mut [a.view_mut()], &mut factors, &[]);
         assert_eq!([0, 4].map(|k| (scalar_factor(&factors, k), a.view().at(k, k))), [(T::ZERO, T::ONE), (T::ZERO, T::ZERO)]);
         assert!(a.view().at(8, 8).is_finite() && !a.view().at(9, 9).is_finite());
     }
