@@ -11,7 +11,7 @@ use crate::pass::{self, MAX_CHAIN, Pass};
 use crate::prefetch::{Ahead, STREAMS};
 use crate::simd::Simd;
 use crate::stack::{STACK_TILE, staged, with_copy};
-use crate::{MatMut, MatRef, Part, Scalar, few_rows};
+use crate::{MatMut, MatRef, Part, Scalar, few_rows, outer};
 
 /// `C = alpha·A·B + beta·C`, where each matrix is a grid of blocks.
 #[derive(Clone, Copy)]
@@ -111,19 +111,8 @@ fn update<T: Scalar, S: Simd<T>>(
                 }
             }
         }
-    } else if 2 * m <= S::LANES
-        && a.iter().zip(b).any(few_rows::suits::<T, S>)
-        && band.covers(0..m, 0..n)
-    {
-        // Each pair is a sum of its own, so that the chain's length changes no bit.
-        for (k, pair) in a.iter().zip(b).enumerate() {
-            if few_rows::suits::<T, S>(pair) {
-                few_rows::multiply(s, alpha, (*pair.0, *pair.1), keep || k > 0, c);
-            } else {
-                let beta = if keep || k > 0 { T::ONE } else { T::ZERO };
-                update(s, alpha, (from_ref(pair.0), from_ref(pair.1)), beta, c, band, ahead);
-            }
-        }
+    } else if a.iter().zip(b).any(|pair| is_thin::<T, S>(pair, c)) && band.covers(0..m, 0..n) {
+        multiply_thin(s, &Pass { alpha, keep, a, b }, c, ahead);
     } else if c.has_vectors::<S>() {
         multiply(s, &Pass { alpha, keep, a, b }, c, band, ahead);
     } else if c.view().transposed().has_vectors::<S>() {
@@ -131,6 +120,32 @@ fn update<T: Scalar, S: Simd<T>>(
         multiply(s, &pass, &mut c.view_mut().transposed(), band.transposed(), ahead);
     } else {
         multiply_scattered(s, &Pass { alpha, keep, a, b }, c.view_mut(), band);
+    }
+}
+
+#[inline(always)]
+fn is_thin<T: Scalar, S: Simd<T>>(pair: (&MatRef<T>, &MatRef<T>), c: &MatMut<T>) -> bool {
+    few_rows::suits::<T, S>(pair) || outer::suits(pair.0, c)
+}
+
+/// Each pair is a sum of its own, so that the chain's length changes no bit.
+#[inline(never)]
+fn multiply_thin<T: Scalar, S: Simd<T>>(
+    s: S,
+    pass: &Pass<T>,
+    c: &mut MatMut<T>,
+    ahead: &mut Ahead,
+) {
+    for (k, pair @ (a, b)) in pass.a.iter().zip(pass.b).enumerate() {
+        let (alpha, keep) = (pass.alpha, pass.keep || k > 0);
+        if few_rows::suits::<T, S>(pair) {
+            few_rows::multiply(s, alpha, (*a, *b), keep, c);
+        } else if outer::suits(a, c) {
+            outer::multiply(s, alpha, pair, keep, c);
+        } else {
+            let beta = if keep { T::ONE } else { T::ZERO };
+            update(s, alpha, (from_ref(a), from_ref(b)), beta, c, Band::FULL, ahead);
+        }
     }
 }
 

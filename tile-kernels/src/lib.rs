@@ -28,6 +28,7 @@ mod lu_small;
 mod micro;
 mod norms;
 mod options;
+mod outer;
 mod pass;
 mod prefetch;
 mod qr;

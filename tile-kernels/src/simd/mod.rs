@@ -123,12 +123,6 @@ pub(crate) trait Simd<T: Scalar>: Copy + Sync + 'static {
         if T::COMPLEX { self.butterfly(size_of::<T::Real>(), re, im).0 } else { re }
     }
 
-    /// Two real elements, in turn.
-    #[inline(always)]
-    fn splat_pair(self, pair: &[T; 2]) -> Self::V {
-        self.butterfly(size_of::<T>(), self.splat(pair[0]), self.splat(pair[1])).0
-    }
-
     /// The mask of those of `rows` that lie in the register which starts at row `top`.
     #[inline(always)]
     fn mask(self, rows: &Range<usize>, top: usize) -> Mask {

@@ -9,7 +9,8 @@ everywhere! {
             match round % 50 {
                 0 => (m, k) = (131, 530),
                 1 => (m, k) = (300, 37),
-                2..=5 => (m, k) = (2 + round / 50, [128, 257, 1030][round % 3]),
+                6 => (m, k) = (77, 1),
+                2..=5 => (m, k) = (2 + round / 50, [128, 259, 1030][round % 3]),
                 _ => {}
             }
             let factors = [T::ONE, -T::ONE, T::ZERO, rng.scalar()];
