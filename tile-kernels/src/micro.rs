@@ -57,7 +57,7 @@ impl<'a, T: Scalar, const ROWS: usize> Place<'a, T, ROWS> {
 
 /// The lanes of a block that exist. They are the same for all the blocks of a run.
 pub(crate) struct Lanes<const ROWS: usize> {
-    width: usize,
+    pub width: usize,
     masks: [[Mask; ROWS]; MAX_COLS],
 }
 

@@ -15,9 +15,12 @@ use crate::{MatMut, MatRef, Scalar};
 /// first-level cache.
 pub(crate) const MAX_CHAIN: usize = 4;
 
-/// The columns of B that the micro-kernel finds from one address. A panel of no more gets a
-/// narrower block, whose eight sums still hide the latency.
+/// The columns of B that the micro-kernel finds from one address. A panel of no more gets a block
+/// of only that width.
 const GROUP: usize = 4;
+
+/// The height of such a block, in registers, where long real sums would else wait for A.
+const TALL: usize = 4;
 
 /// Whether `a` is large and hardly reused in a product of `n` columns. It then comes from memory, where
 /// it is fastest to take a few whole columns at a time. This holds for any slab of `a` as well.
@@ -82,7 +85,12 @@ pub(crate) fn multiply<T: Scalar, S: Simd<T>>(
             let cols = j..n.min(j + if alike { width } else { S::COLS });
             let panels = Panel { raw: &c.raw, cols, band };
             let ((rows, whole), narrow) = (panels.rows(), !grouped || width == 0);
-            let rows = rows.start.max(top)..rows.end.min(end);
+            let mut rows = rows.start.max(top)..rows.end.min(end);
+            let is_half = S::COLS > GROUP && !T::COMPLEX && panels.cols.len() <= GROUP;
+            if is_half && depth >= STACK_TILE && band.covers(top..end, j..n) {
+                rows.start += rows.len() / (TALL * S::LANES) * (TALL * S::LANES);
+                multiply_run::<T, S, TALL, false>(top..rows.start, s, &setup, &panels, ahead);
+            }
             for_runs!(rows, whole, narrow, multiply_run(s, &setup, &panels, ahead));
             j = panels.cols.end;
         }
@@ -102,10 +110,14 @@ fn multiply_run<T: Scalar, S: Simd<T>, const ROWS: usize, const EDGE: bool>(
     // starts each block on a register, and sets `EDGE` unless all of the block exists and the
     // columns of B are evenly spaced in each group. Every panel has the same lanes as the first.
     enter!(s, unsafe {
-        let (lanes, mut i, mut j) = (c.lanes::<S, ROWS, EDGE>(run.start), run.start, c.cols.start);
+        let (mut lanes, mut i, mut j) =
+            (c.lanes::<S, ROWS, EDGE>(run.start), run.start, c.cols.start);
+        if ROWS == TALL {
+            lanes.width = c.cols.len().min(GROUP);
+        }
         let rows = masks::<T, S, ROWS, EDGE>(s, 0..c.raw.rows.len, i);
         let (pass, flips) = (setup.pass, setup.re || setup.im);
-        while j < c.cols.end {
+        while j < c.cols.end && i < run.end {
             let place = Place::new::<S>(c.raw, (i, j), &lanes);
             let mut block = Block::zero(s);
             if pass.keep && setup.exact {
@@ -123,12 +135,12 @@ fn multiply_run<T: Scalar, S: Simd<T>, const ROWS: usize, const EDGE: bool>(
             );
             for (a, b) in pass.a.iter().zip(pass.b) {
                 let (a, b, turning) = ((&a.raw, i, rows), &b.raw, s.turning(setup.conj_b));
-                cursor = if !EDGE {
-                    let b = (&grouped_tops(b, j), &b.rows);
-                    block.subtract_in_groups((S::COLS / GROUP, GROUP), a, b, turning, cursor)
-                } else if S::COLS > GROUP && c.cols.len() <= GROUP {
+                cursor = if ROWS == TALL || (EDGE && S::COLS > GROUP && c.cols.len() <= GROUP) {
                     let b = (&b.column_tops(j), &b.rows);
                     block.subtract_in_groups((1, GROUP), a, b, turning, cursor)
+                } else if !EDGE {
+                    let b = (&grouped_tops(b, j), &b.rows);
+                    block.subtract_in_groups((S::COLS / GROUP, GROUP), a, b, turning, cursor)
                 } else {
                     block.subtract(a, (&b.column_tops(j), &b.rows), turning, cursor)
                 };
