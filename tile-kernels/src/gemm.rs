@@ -13,6 +13,10 @@ use crate::simd::Simd;
 use crate::stack::{STACK_TILE, staged, with_copy};
 use crate::{MatMut, MatRef, Part, Scalar, few_rows, outer};
 
+/// The columns of a streamed A in one pass. More would be too many streams for the hardware to follow,
+/// and fewer would pass over C too often.
+const STREAMED_DEPTH: usize = 4 * STREAMS;
+
 /// `C = alpha·A·B + beta·C`, where each matrix is a grid of blocks.
 #[derive(Clone, Copy)]
 pub struct Product<'a, T> {
@@ -181,7 +185,7 @@ fn multiply<T: Scalar, S: Simd<T>>(
 /// The most columns of `a` for one pass over a C of `n` columns.
 #[inline(always)]
 fn depth<T: Scalar>(a: &MatRef<T>, n: usize) -> usize {
-    if pass::is_streamed(a, n) { 2 * STREAMS } else { pass_depth::<T>() }
+    if pass::is_streamed(a, n) { STREAMED_DEPTH } else { pass_depth::<T>() }
 }
 
 fn multiply_in_pieces<T: Scalar, S: Simd<T>>(

@@ -23,10 +23,15 @@ const GROUP: usize = 4;
 const TALL: usize = 4;
 
 /// Whether `a` is large and hardly reused in a product of `n` columns. It then comes from memory, where
-/// it is fastest to take a few whole columns at a time. This holds for any slab of `a` as well.
+/// it is fastest to take a few whole columns at a time, unless the block is [`TALL`]. The answer is
+/// the same for any slab of `a`.
 #[inline(always)]
 pub fn is_streamed<T: Scalar>(a: &MatRef<T>, n: usize) -> bool {
-    n < 4 * STREAMS && a.rows() > STACK_TILE && a.raw.cols.step > 4 * STACK_TILE as isize
+    /// A core's usual share of the last-level cache.
+    const CACHED_BYTES: usize = 6 << 20;
+    let is_far =
+        || a.raw.cols.step.unsigned_abs() > CACHED_BYTES / size_of::<T>() / a.cols().max(1);
+    (GROUP + 1..4 * STREAMS).contains(&n) && a.rows() > STACK_TILE && is_far()
 }
 
 /// One pass of `C = alpha·Σ A·B + C` over the sums.

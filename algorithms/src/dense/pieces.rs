@@ -105,7 +105,7 @@ impl<T: Scalar> Factors<'_, T> {
     fn share_out(self, runtime: &Runtime, c: MatMut<T>) -> Result<()> {
         let ((m, n), k) = (c.shape(), self.a.cols());
         // A streamed A has C read and written for every few columns.
-        let busy_c = is_streamed(&self.a, n) && n > T::STRIP / 2 && k > PACKED_FROM;
+        let busy_c = is_streamed(&self.a, n) && k > PACKED_FROM;
         let copies = Copies {
             a: !self.a.is_column_major() || (m.min(k) >= THIN && n > PACKED_FROM),
             c: m.min(n) < THIN && (busy_c || !c.is_column_major()),
