@@ -168,7 +168,7 @@ impl<T: Scalar, S: Simd<T>> Kernels<T> for S {
     }
 
     fn widen(&self, from: MatRef<T::Single>, to: MatMut<T>) {
-        convert::convert(*self, from, to, Part::Full.into());
+        convert::convert(*self, (from, from), to, Part::Full.into());
     }
 
     fn measure_rows(&self, measure: Measure, a: MatRef<T>, part: Part, sizes: MatMut<T>) {
