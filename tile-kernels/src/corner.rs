@@ -1,8 +1,6 @@
 //! The small triangles on the diagonal, which a solve or a product with a vector works through
 //! element by element. This is the same code for every instruction set.
 
-use std::ops::Range;
-
 use crate::geometry::Band;
 use crate::prefetch::STREAMS;
 use crate::scalar::safe_reciprocal;
@@ -10,98 +8,116 @@ use crate::simd::unrolled;
 use crate::streams::PerStream;
 use crate::{Action, Diagonal, MatMut, MatRef, Scalar, Triangle, Triangular};
 
-/// Finishes the rows `own` of the column x, with the triangle that they have in A. `others` is what
-/// the rest of each of those rows of A gives with x, where that is not in x already.
-///
-/// The result is what the other rows must subtract, times the columns `own` of A.
-#[inline(always)]
-pub(crate) fn apply_corner<T: Scalar>(
-    action: Action,
-    (a, form): (&MatRef<T>, Triangular),
-    own: &Range<usize>,
-    others: &PerStream<T>,
-    x: &mut MatMut<T>,
-) -> PerStream<T> {
-    match (a.square::<STREAMS>(own.start), x.run_mut(own.start, 0).first_chunk_mut()) {
-        (Some(a), Some(x)) => whole(action, (&a, form), others, x),
-        _ => padded(action, (a, form), own, others, x),
-    }
+/// The triangle that A has in up to [`STREAMS`] rows and columns from `first` on.
+#[derive(Clone, Copy)]
+pub(crate) struct Corner<'a, T> {
+    pub action: Action,
+    pub a: &'a MatRef<'a, T>,
+    pub form: Triangular,
+    pub first: usize,
 }
 
-/// A corner that is short, or crosses the strips of a tile, is copied into the identity.
-#[inline(never)]
-fn padded<T: Scalar>(
-    action: Action,
-    (a, form): (&MatRef<T>, Triangular),
-    own: &Range<usize>,
-    others: &PerStream<T>,
-    x: &mut MatMut<T>,
-) -> PerStream<T> {
-    let (mut columns, mut values) = ([[T::ZERO; STREAMS]; STREAMS], [T::ZERO; STREAMS]);
-    (own.len()..STREAMS).for_each(|k| columns[k][k] = T::ONE);
-    for (k, j) in own.clone().enumerate() {
-        for i in Band::from(form.part()).rows(k, own.len()) {
-            columns[k][i] = a.at(own.start + i, j);
+/// Numbers for the rows of a corner, in each of `N` vectors.
+type Values<T, const N: usize> = [PerStream<T>; N];
+
+impl<T: Scalar> Corner<'_, T> {
+    /// Finishes its rows of the `N` columns of X. `others` is what the rest of each of those rows
+    /// of A gives with X, where that is not in X already.
+    ///
+    /// The result is what the other rows must subtract, times the corner's columns of A.
+    #[inline(always)]
+    pub fn apply<const N: usize>(&self, others: &Values<T, N>, x: &mut MatMut<T>) -> Values<T, N> {
+        match (self.action, self.form.triangle) {
+            (Action::Solve, Triangle::Lower) => self.apply_as::<true, true, N>(others, x),
+            (Action::Solve, Triangle::Upper) => self.apply_as::<true, false, N>(others, x),
+            (Action::Multiply, Triangle::Lower) => self.apply_as::<false, true, N>(others, x),
+            (Action::Multiply, Triangle::Upper) => self.apply_as::<false, false, N>(others, x),
         }
-        values[k] = x[(j, 0)];
     }
-    let a = MatRef::from_column_major(columns.as_flattened(), STREAMS, STREAMS);
-    let known = whole(action, (&a.expect("the square fits"), form), others, &mut values);
-    own.clone().zip(values).for_each(|(i, value)| x[(i, 0)] = value);
-    known
-}
 
-#[inline(always)]
-fn whole<T: Scalar>(
-    action: Action,
-    (a, form): (&MatRef<T>, Triangular),
-    others: &PerStream<T>,
-    x: &mut PerStream<T>,
-) -> PerStream<T> {
-    let stored = form.diagonal == Diagonal::Stored;
-    match (action, form.triangle) {
-        (Action::Solve, Triangle::Lower) => corner::<T, true, true>(a, stored, others, x),
-        (Action::Solve, Triangle::Upper) => corner::<T, true, false>(a, stored, others, x),
-        (Action::Multiply, Triangle::Lower) => corner::<T, false, true>(a, stored, others, x),
-        (Action::Multiply, Triangle::Upper) => corner::<T, false, false>(a, stored, others, x),
-    }
-}
-
-/// Straight-line code, in which every bound and offset is known.
-#[inline(never)]
-fn corner<T: Scalar, const SOLVE: bool, const LOWER: bool>(
-    a: &MatRef<T>,
-    stored: bool,
-    others: &PerStream<T>,
-    x: &mut PerStream<T>,
-) -> PerStream<T> {
-    let (a, mut known) = (a.square::<STREAMS>(0).expect("a corner is whole"), [T::ZERO; STREAMS]);
-    // In this order, each row meets only those before it.
-    let nth = |step: usize| if LOWER { step } else { STREAMS - 1 - step };
-    unrolled!(step in 0..STREAMS, {
-        let (i, old) = (nth(step), x[nth(step)]);
-        let mut rest = match SOLVE {
-            true => old - others[i],
-            false => others[i] + if stored { a.at(i, i) * old } else { old },
+    /// Straight-line code, in which every bound is known.
+    #[inline(never)]
+    fn apply_as<const SOLVE: bool, const LOWER: bool, const N: usize>(
+        &self,
+        others: &Values<T, N>,
+        x: &mut MatMut<T>,
+    ) -> Values<T, N> {
+        let a = self.a.block::<STREAMS, STREAMS>(self.first, self.first);
+        let (Some(a), Some(mut x)) = (a, x.view_mut().block::<STREAMS, N>(self.first, 0)) else {
+            return self.apply_padded(others, x);
         };
-        for k in 0..step {
-            rest -= a.at(i, nth(k)) * known[nth(k)];
+        let (stored, mut known) = (self.form.diagonal == Diagonal::Stored, [[T::ZERO; STREAMS]; N]);
+        // In this order, each row meets only those before it.
+        let nth = |step: usize| if LOWER { step } else { STREAMS - 1 - step };
+        unrolled!(step in 0..STREAMS, {
+            let (i, mut rest) = (nth(step), [T::ZERO; N]);
+            for j in 0..N {
+                let old = x[(i, j)];
+                known[j][i] = -old;
+                rest[j] = match SOLVE {
+                    true => old - others[j][i],
+                    false => others[j][i] + if stored { a.at(i, i) * old } else { old },
+                };
+            }
+            for k in 0..step {
+                for j in 0..N {
+                    rest[j] -= a.at(i, nth(k)) * known[j][nth(k)];
+                }
+            }
+            if SOLVE && stored {
+                divide(&mut rest, a.at(i, i));
+            }
+            for j in 0..N {
+                x[(i, j)] = rest[j];
+                if SOLVE {
+                    known[j][i] = rest[j];
+                }
+            }
+        });
+        known
+    }
+
+    /// A corner that is short, or crosses the strips of a tile, is copied into the identity.
+    #[inline(never)]
+    fn apply_padded<const N: usize>(
+        &self,
+        others: &Values<T, N>,
+        x: &mut MatMut<T>,
+    ) -> Values<T, N> {
+        let (first, len) = (self.first, STREAMS.min(self.a.rows() - self.first));
+        let (mut square, mut values) = ([[T::ZERO; STREAMS]; STREAMS], [[T::ZERO; STREAMS]; N]);
+        (len..STREAMS).for_each(|k| square[k][k] = T::ONE);
+        for k in 0..len {
+            for i in Band::from(self.form.part()).rows(k, len) {
+                square[k][i] = self.a.at(first + i, first + k);
+            }
+            (0..N).for_each(|j| values[j][k] = x[(first + k, j)]);
         }
-        if SOLVE && stored {
-            // A reciprocal need not wait for the rows before, as a quotient must.
-            rest = match safe_reciprocal(a.at(i, i)) {
-                Some(reciprocal) => rest * reciprocal,
-                None => divided(rest, a.at(i, i)),
-            };
+        let (Ok(a), Ok(mut padded)) = (
+            MatRef::from_column_major(square.as_flattened(), STREAMS, STREAMS),
+            MatMut::from_column_major(values.as_flattened_mut(), STREAMS, N),
+        ) else {
+            unreachable!("the arrays have these shapes")
+        };
+        let known = Corner { a: &a, first: 0, ..*self }.apply(others, &mut padded);
+        for k in 0..len {
+            (0..N).for_each(|j| x[(first + k, j)] = values[j][k]);
         }
-        (x[i], known[i]) = (rest, if SOLVE { rest } else { -old });
-    });
-    known
+        known
+    }
 }
 
-/// For a divisor whose reciprocal would overflow or lose digits.
-#[cold]
-#[inline(never)]
-fn divided<T: Scalar>(x: T, divisor: T) -> T {
-    x.quotient(divisor)
+/// Multiplies by a reciprocal where that is safe, since it need not wait for the values.
+#[inline(always)]
+fn divide<T: Scalar, const N: usize>(values: &mut [T; N], divisor: T) {
+    // Out of line, or the compiler would compute both and wait for the slower.
+    #[cold]
+    #[inline(never)]
+    fn quotient<T: Scalar>(x: T, divisor: T) -> T {
+        x.quotient(divisor)
+    }
+    match safe_reciprocal(divisor) {
+        Some(reciprocal) => values.iter_mut().for_each(|x| *x *= reciprocal),
+        None => values.iter_mut().for_each(|x| *x = quotient(*x, divisor)),
+    }
 }

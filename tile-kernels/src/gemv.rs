@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::geometry::{Band, pieces};
 use crate::prefetch::{Ahead, Cursor, STREAMS};
 use crate::simd::{Simd, enter, unrolled};
-use crate::stack::{STACK_TILE, staged, with_copy};
+use crate::stack::{STACK_COLUMN, STACK_TILE, staged, with_copy};
 use crate::streams::{PerStream, Streams, dot};
 use crate::{MatMut, MatRef, Scalar};
 
@@ -27,7 +27,7 @@ pub(crate) fn gemv<T: Scalar, S: Simd<T>>(
         if x.has_vectors::<S>() {
             return by_dots(s, alpha, &a.transposed(), &x, &mut y, ahead);
         }
-        for inner in pieces(a.cols(), STACK_TILE) {
+        for inner in pieces(a.cols(), STACK_COLUMN) {
             with_copy(s, x.slice(inner.clone(), ..), Band::FULL, |x| {
                 by_dots(s, alpha, &a.slice(.., inner).transposed(), &x.view(), &mut y, ahead)
             });
@@ -37,7 +37,7 @@ pub(crate) fn gemv<T: Scalar, S: Simd<T>>(
     if down && y.has_vectors::<S>() {
         return by_columns(s, alpha, &a, &x, &mut y, ahead);
     }
-    for rows in pieces(a.rows(), STACK_TILE) {
+    for rows in pieces(a.rows(), if down { STACK_COLUMN } else { STACK_TILE }) {
         let a = a.slice(rows.clone(), ..);
         staged(s, y.view_mut().slice(rows, ..), Band::FULL, |mut y| {
             if down {
@@ -93,7 +93,7 @@ fn by_columns<T: Scalar, S: Simd<T>>(
 ) {
     enter!(s, {
         for cols in pieces(a.cols(), STREAMS) {
-            streams(s, a, &cols, ahead).subtract(&factors(alpha, x, &cols), y);
+            streams(s, a, &cols, ahead).subtract(&[factors(alpha, x, &cols)], y);
         }
     });
 }
@@ -112,7 +112,7 @@ fn by_dots<T: Scalar, S: Simd<T>>(
             if cols.len() == 1 {
                 y[(cols.start, 0)] += times(alpha, dot(s, &a.slice(.., cols.clone()), x));
             } else {
-                add_dots(alpha, streams(s, a, &cols, ahead).dots(x), y, cols);
+                add_dots(alpha, streams(s, a, &cols, ahead).dots::<1>(x)[0], y, cols);
             }
         }
     });

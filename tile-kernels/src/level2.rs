@@ -3,34 +3,40 @@
 
 use std::ops::Range;
 
-use crate::corner::apply_corner;
+use crate::corner::Corner;
 use crate::gemv::gemv_both;
 use crate::geometry::{Band, pieces};
 use crate::prefetch::STREAMS;
 use crate::simd::{Simd, enter};
-use crate::stack::{staged, with_copy};
+use crate::stack::{fits_stack, staged, with_copy};
 use crate::streams::Streams;
 use crate::{Action, MatMut, MatRef, Scalar, Triangle, Triangular};
 
-/// Whether [`triangular`] needs no copy of its operands.
+/// Whether A or its transpose has vectors.
 #[inline(always)]
-pub(crate) fn works_in_place<T: Scalar, S: Simd<T>>(a: MatRef<T>, x: MatRef<T>) -> bool {
-    x.has_vectors::<S>() && (a.has_vectors::<S>() || a.transposed().has_vectors::<S>())
+fn has_streams<T: Scalar, S: Simd<T>>(a: MatRef<T>) -> bool {
+    a.has_vectors::<S>() || a.transposed().has_vectors::<S>()
 }
 
-/// Replaces X by `A⁻¹·X` or `A·X`. Unless it [`works_in_place`], both must fit on the stack.
+/// Whether [`triangular`] takes these operands: each has vectors, or is small enough to be copied.
+#[inline(always)]
+pub(crate) fn takes<T: Scalar, S: Simd<T>>(a: MatRef<T>, x: MatRef<T>) -> bool {
+    (has_streams::<T, S>(a) || fits_stack(a)) && (x.has_vectors::<S>() || fits_stack(x))
+}
+
+/// Replaces X by `A⁻¹·X` or `A·X`.
 pub(crate) fn triangular<T: Scalar, S: Simd<T>>(
     s: S,
     action: Action,
     (a, form): (MatRef<T>, Triangular),
     x: MatMut<T>,
 ) {
-    if works_in_place::<T, S>(a, x.view()) {
-        in_place(s, action, (a, form), x);
-    } else if x.has_vectors::<S>() {
+    if !x.has_vectors::<S>() {
+        staged(s, x, Band::FULL, |x| triangular(s, action, (a, form), x));
+    } else if !has_streams::<T, S>(a) {
         with_copy(s, a, form.part().into(), |a| in_place(s, action, (a.view(), form), x));
     } else {
-        staged(s, x, Band::FULL, |x| triangular(s, action, (a, form), x));
+        in_place(s, action, (a, form), x);
     }
 }
 
@@ -46,22 +52,41 @@ fn in_place<T: Scalar, S: Simd<T>>(
     enter!(s, {
         let (stored, mut blocks) = (if down { a } else { a.transposed() }, pieces(n, STREAMS));
         while let Some(own) = if forwards { blocks.next() } else { blocks.next_back() } {
-            // A is read along its vectors: the corner's columns go to the others, or its rows come from them.
             let others = if lower == down { own.end..n } else { 0..own.start };
-            let streams = Streams::new(s, &stored, others, own.clone());
-            for j in 0..x.cols() {
-                let x = &mut x.view_mut().slice(.., j..=j);
-                if down {
-                    streams.subtract(
-                        &apply_corner(action, (&a, form), &own, &[T::ZERO; STREAMS], x),
-                        x,
+            let corner = Corner { action, a: &a, form, first: own.start };
+            let (streams, mut done) = (Streams::new(s, &stored, others, own), 0);
+            // Two real vectors share a pass, if there are 32 registers for their factors.
+            if const { S::BYTES == 64 && !T::COMPLEX } {
+                while done + 2 <= x.cols() {
+                    step::<T, S, 2>(
+                        &corner,
+                        (&streams, down),
+                        x.view_mut().slice(.., done..done + 2),
                     );
-                } else {
-                    apply_corner(action, (&a, form), &own, &streams.dots(&x.view()), x);
+                    done += 2;
                 }
+            }
+            for j in done..x.cols() {
+                step::<T, S, 1>(&corner, (&streams, down), x.view_mut().slice(.., j..=j));
             }
         }
     });
+}
+
+/// If the vectors of A run `down`, a corner's columns go to the other rows of the `N` columns of X.
+/// If not, its rows come from them.
+#[inline(always)]
+fn step<T: Scalar, S: Simd<T>, const N: usize>(
+    corner: &Corner<T>,
+    (streams, down): (&Streams<T, S>, bool),
+    mut x: MatMut<T>,
+) {
+    if down {
+        let factors = corner.apply(&[[T::ZERO; STREAMS]; N], &mut x);
+        streams.subtract(&factors, &mut x);
+    } else {
+        corner.apply::<N>(&streams.dots(&x.view()), &mut x);
+    }
 }
 
 /// The rows of `x` in `corner`, and those after it or those before it.

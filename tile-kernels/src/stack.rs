@@ -11,6 +11,9 @@ use crate::{Layout, MatMut, MatRef, Scalar, TileShape};
 /// The side of the largest matrix that is put on the stack. It takes 64 KiB as `C64`.
 pub const STACK_TILE: usize = 64;
 
+/// The longest column that is put on the stack.
+pub(crate) const STACK_COLUMN: usize = STACK_TILE * STACK_TILE;
+
 #[repr(align(64))]
 struct Aligned<T>([T; STACK_TILE * STACK_TILE]);
 
@@ -30,6 +33,12 @@ pub fn with_stack<T: Scalar, O>(len: usize, f: impl FnOnce(&mut [T]) -> O) -> O 
     })
 }
 
+/// Whether [`with_copy`] has room for `a`, as it has if no side is above [`STACK_TILE`].
+#[inline(always)]
+pub(crate) fn fits_stack<T: Scalar>(a: MatRef<T>) -> bool {
+    a.rows().div_ceil(T::STRIP).saturating_mul(a.cols()) <= STACK_COLUMN / T::STRIP
+}
+
 /// Calls `f` with a tile in [`Layout::Columns`] that holds `band` of `from` and zeros elsewhere.
 #[inline(never)] // As above.
 pub(crate) fn with_copy<T: Scalar, S: Simd<T>, O>(
@@ -39,10 +48,10 @@ pub(crate) fn with_copy<T: Scalar, S: Simd<T>, O>(
     f: impl FnOnce(MatMut<T>) -> O,
 ) -> O {
     let (rows, cols) = from.shape();
-    assert!(rows <= STACK_TILE && cols <= STACK_TILE);
+    assert!(fits_stack(from));
     let mut buffer = MaybeUninit::<Aligned<T>>::uninit();
     let raw = TileShape { rows, cols, layout: Layout::Columns }.raw(buffer.as_mut_ptr().cast());
-    // SAFETY: the tile fits, as a strip divides `STACK_TILE`. The two calls below write each
+    // SAFETY: the tile fits, with its padding. The two calls below write each
     // element through a pointer, and read none, before `f` can see it.
     let mut tile = unsafe { MatMut::from_raw(raw) };
     if !from.is_empty() && !band.covers(0..rows, 0..cols) {

@@ -35,30 +35,42 @@ impl<'a, T: Scalar, S: Simd<T>> Streams<'a, T, S> {
         Streams { next, ..self }
     }
 
-    /// `y -= A·factors`, column after column.
+    /// `Y -= A·factors` for `N` vectors, column after column.
     #[inline(always)]
-    pub fn subtract(&self, factors: &PerStream<T>, y: &mut MatMut<T>) {
+    pub fn subtract<const N: usize>(&self, factors: &[PerStream<T>; N], y: &mut MatMut<T>) {
         let mut y = y.vectors(self.s);
-        y.check(&self.rows);
+        y.check(&self.rows, N);
         self.pass(
             #[inline(always)]
-            |span, columns| y.store(span, 0, self.subtracted(y.load(span, 0), columns, factors)),
+            |span, columns| {
+                for j in 0..N {
+                    y.store(span, j, self.subtracted(y.load(span, j), columns, &factors[j]));
+                }
+            },
         );
     }
 
-    /// `Aᵀ·x`.
+    /// `Aᵀ·X` for `N` vectors.
     #[inline(always)]
-    pub fn dots(&self, x: &MatRef<T>) -> PerStream<T> {
-        let (mut dots, x) = (Dots::new(self.s, self.conj, x.conj), x.vectors(self.s));
-        x.check(&self.rows);
+    pub fn dots<const N: usize>(&self, x: &MatRef<T>) -> [PerStream<T>; N] {
+        let (mut dots, x) = ([Dots::new(self.s, self.conj, x.conj); N], x.vectors(self.s));
+        x.check(&self.rows, N);
         self.pass(
             #[inline(always)]
-            |span, columns| dots.add(x.load(span, 0), columns),
+            |span, columns| {
+                for j in 0..N {
+                    dots[j].add(x.load(span, j), columns);
+                }
+            },
         );
-        dots.sums()
+        let mut sums = [[T::ZERO; STREAMS]; N];
+        for j in 0..N {
+            sums[j] = dots[j].sums();
+        }
+        sums
     }
 
-    /// Both of the above, with `Aᴴ·x` if `adjoint`.
+    /// Both of the above for one vector, with `Aᴴ·x` if `adjoint`.
     #[inline(always)]
     pub fn subtract_and_dots(
         &self,
@@ -67,8 +79,8 @@ impl<'a, T: Scalar, S: Simd<T>> Streams<'a, T, S> {
     ) -> PerStream<T> {
         let mut dots = Dots::new(self.s, self.conj != adjoint, x.conj);
         let (x, mut y) = (x.vectors(self.s), y.vectors(self.s));
-        x.check(&self.rows);
-        y.check(&self.rows);
+        x.check(&self.rows, 1);
+        y.check(&self.rows, 1);
         self.pass(
             #[inline(always)]
             |span, columns| {
@@ -94,7 +106,7 @@ impl<'a, T: Scalar, S: Simd<T>> Streams<'a, T, S> {
     #[inline(always)]
     fn pass(&self, mut f: impl FnMut(Span<T, S>, &PerStream<S::V>)) {
         let mut next = self.next;
-        self.a.check(&self.rows);
+        self.a.check(&self.rows, 1);
         for_spans_by_kind(
             self.s,
             self.rows.clone(),
@@ -118,6 +130,7 @@ impl<'a, T: Scalar, S: Simd<T>> Streams<'a, T, S> {
 
 /// Dot products under way. They are of `conj(x)·A` as stored, so x is flipped to suit, and then
 /// they are.
+#[derive(Clone, Copy)]
 struct Dots<T: Scalar, S: Simd<T>> {
     s: S,
     sums: PerStream<S::V>,

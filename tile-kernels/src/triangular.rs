@@ -10,10 +10,7 @@ use crate::substitute::substitute;
 use crate::{Diagonal, MatMut, MatRef, Scalar, Side, Triangle, Triangular, level2};
 
 /// Up to this many vectors would leave the registers of [`substitute`] half empty.
-const FEW: usize = 4;
-
-/// Up to this many vectors gain nothing from a product of matrices between the triangles.
-const ONE_PASS: usize = 2;
+const FEW: usize = 8;
 
 /// What a triangular matrix does to another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,8 +47,7 @@ fn from_right<T: Scalar, S: Simd<T>>(
     form: Triangular,
     mut x: MatMut<T>,
 ) {
-    let one_pass = x.rows() <= ONE_PASS && level2::works_in_place::<T, S>(a, x.view().transposed());
-    if one_pass || (x.rows() <= FEW && x.cols() <= STACK_TILE) {
+    if x.rows() <= FEW && level2::takes::<T, S>(a, x.view().transposed()) {
         return level2::triangular(s, action, (a.transposed(), form.transposed()), x.transposed());
     }
     if x.cols() > if x.has_vectors::<S>() { pass_depth::<T>() } else { STACK_TILE } {

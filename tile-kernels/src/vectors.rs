@@ -150,10 +150,10 @@ impl<T: Scalar, S: Simd<T>, M> Vectors<T, S, M> {
             .wrapping_offset((j as isize).wrapping_mul(self.raw.cols.step))
     }
 
-    /// Makes ahead of a loop the check that each span of `rows` would make in it.
+    /// Makes ahead of a loop the check that each span of `rows`, in the first `cols`, would make in it.
     #[inline(always)]
-    pub fn check(&self, rows: &Range<usize>) {
-        assert!(rows.end <= self.raw.rows.len);
+    pub fn check(&self, rows: &Range<usize>, cols: usize) {
+        assert!(rows.end <= self.raw.rows.len && cols <= self.raw.cols.len);
     }
 
     /// The span of column `j`, with zeros in the other lanes.

@@ -106,6 +106,22 @@ macro_rules! geometry {
             }
         }
 
+        /// The `M`×`N` block at (i, j), if it exists and is evenly spaced. The compiler then knows its
+        /// shape, and that it has no strips.
+        #[inline(always)]
+        pub(crate) fn block<const M: usize, const N: usize>(
+            self,
+            i: usize,
+            j: usize,
+        ) -> Option<Self> {
+            let even = |axis: Axis, first: usize, len: usize| {
+                (first < axis.len && axis.run::<T>(first) >= len)
+                    .then_some(Axis::plain(len, axis.step))
+            };
+            let (rows, cols) = (even(self.raw.rows, i, M)?, even(self.raw.cols, j, N)?);
+            Some(Self { raw: Raw { ptr: self.raw.at(i, j), rows, cols }, ..self })
+        }
+
         /// The rows before row `i`, and the rest.
         ///
         /// # Panics

@@ -104,17 +104,6 @@ impl<'a, T: Scalar> MatRef<'a, T> {
         if T::COMPLEX && self.conj { stored.conj() } else { stored }
     }
 
-    /// The `N` rows and columns from `first` on, if they exist and are evenly spaced. The compiler
-    /// then knows its shape, and that it has no strips.
-    #[inline(always)]
-    pub(crate) fn square<const N: usize>(&self, first: usize) -> Option<Self> {
-        let even = |axis: &Axis| {
-            (first < axis.len && axis.run::<T>(first) >= N).then_some(Axis::plain(N, axis.step))
-        };
-        let (rows, cols) = (even(&self.raw.rows)?, even(&self.raw.cols)?);
-        Some(Self { raw: Raw { ptr: self.raw.at(first, first), rows, cols }, ..*self })
-    }
-
     /// What is stored of column `j` from row `i` on, for as long as it is adjacent.
     #[inline(always)]
     pub(crate) fn run(&self, i: usize, j: usize) -> &'a [T] {
