@@ -26,6 +26,7 @@ pub use check::square as check_square;
 pub use condition::estimate_rcond;
 pub use context::{Context, DEFAULT_TILE_SIZE};
 pub use error::{Error, Result};
+pub use graph::norm::one_and_infinity_norms;
 pub use options::{Norm, Pivoting, Structure, Symmetric};
 pub use refine::{Fallback, Refinement, abandoned, refine};
 pub use svd::singular_values;

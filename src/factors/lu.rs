@@ -49,9 +49,18 @@ impl<T: Scalar> Lu<T> {
     }
 
     /// Factors a general tile matrix where it lies.
-    pub fn from_tiles(mut a: TileMatrix<T>, pivoting: Pivoting) -> Result<Self> {
-        let (runtime, (m, n), norm) =
-            (a.context().runtime().clone(), a.shape(), norm_of(Norm::One, &a)?);
+    pub fn from_tiles(a: TileMatrix<T>, pivoting: Pivoting) -> Result<Self> {
+        let norm = norm_of(Norm::One, &a)?;
+        Self::from_measured(a, pivoting, norm)
+    }
+
+    /// The same for a matrix whose 1-norm is known.
+    pub(super) fn from_measured(
+        mut a: TileMatrix<T>,
+        pivoting: Pivoting,
+        norm: T::Real,
+    ) -> Result<Self> {
+        let (runtime, (m, n)) = (a.context().runtime().clone(), a.shape());
         if !norm.is_finite() {
             return Err(Error::NotFinite);
         }

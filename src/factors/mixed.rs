@@ -1,6 +1,6 @@
 //! Answers in double precision from a factorization in single.
 
-use tilerun_algorithms::{Source, abandoned, check_square, refine};
+use tilerun_algorithms::{Source, abandoned, check_square, one_and_infinity_norms, refine};
 
 use super::{Health, norm_of, to_tiles, trusted};
 use crate::{
@@ -34,11 +34,14 @@ enum Factors<T: Scalar> {
 }
 
 impl<T: Scalar> Factors<T> {
-    fn new(a: TileMatrix<T>, infinity_norm: Option<T::Real>) -> Result<Self> {
-        Ok(match (a.structure(), infinity_norm) {
-            (Structure::General, _) => Factors::Lu(Lu::from_tiles(a, Pivoting::Partial)?),
-            (_, Some(norm)) => Factors::Cholesky(Cholesky::from_measured(a, norm)?),
-            (_, None) => Factors::Cholesky(Cholesky::from_tiles(a)?),
+    /// Factors a matrix with this 1-norm.
+    fn new(a: TileMatrix<T>, norm: T::Real) -> Result<Self> {
+        if !norm.is_finite() {
+            return Err(Error::NotFinite);
+        }
+        Ok(match a.structure() {
+            Structure::General => Factors::Lu(Lu::from_measured(a, Pivoting::Partial, norm)?),
+            _ => Factors::Cholesky(Cholesky::from_measured(a, norm)?),
         })
     }
 
@@ -92,9 +95,14 @@ impl<'a, T: Scalar<Real = f64>> Mixed<'a, T> {
     fn from_source(a: Source<'a, T>) -> Result<Self> {
         check_square(a.shape())?;
         let tiles = a.to_single()?;
-        let norm = norm_of(Norm::Infinity, &tiles)?;
+        let [one_norm, norm] = match tiles.structure() {
+            Structure::General => tiles.context().run([tiles.rows(), tiles.cols(), 1], |s| {
+                one_and_infinity_norms(tiles.share_ref(s).tiles())
+            })?,
+            _ => [norm_of(Norm::One, &tiles)?; 2],
+        };
         let single = match if norm.is_finite() {
-            Factors::new(tiles, Some(norm))
+            Factors::new(tiles, one_norm)
         } else {
             Err(Error::NotFinite)
         } {
@@ -159,8 +167,12 @@ impl<'a, T: Scalar<Real = f64>> Mixed<'a, T> {
     }
 
     fn double(&mut self) -> Result<&Factors<T>> {
-        let double =
-            self.double.take().map_or_else(|| Factors::new(self.a.to_tiles()?, None), Ok)?;
+        let factor = || {
+            let tiles = self.a.to_tiles()?;
+            let norm = norm_of(Norm::One, &tiles)?;
+            Factors::new(tiles, norm)
+        };
+        let double = self.double.take().map_or_else(factor, Ok)?;
         Ok(self.double.insert(double))
     }
 }

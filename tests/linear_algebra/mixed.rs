@@ -26,6 +26,21 @@ fn refinement_reaches_double_accuracy() {
     }
 }
 
+#[test]
+fn one_pass_finds_both_norms() {
+    let a = Rng(6).matrix::<C64>(333, 270);
+    let tiles = TileMatrix::from_view(global(), a.as_matrix(), Structure::General).unwrap();
+    let found =
+        global().scope(|s| tilerun_algorithms::one_and_infinity_norms(tiles.share_ref(s).tiles()));
+    let row_sum = |a: MatRef<C64>, i| (0..a.cols()).map(|j| a.at(i, j).norm()).sum::<f64>();
+    for (found, a) in
+        found.unwrap().unwrap().into_iter().zip([a.as_matrix().transposed(), a.as_matrix()])
+    {
+        let wanted = (0..a.rows()).map(|i| row_sum(a, i)).fold(0.0, f64::max);
+        assert!((found - wanted).abs() < 1e-12 * wanted);
+    }
+}
+
 fn fallback(a: &Matrix<f64>, b: &Matrix<f64>, method: Method) -> Option<Fallback> {
     let mut mixed = if method == Method::Lu { Mixed::lu(a) } else { Mixed::cholesky(a) }.unwrap();
     let (x, refinement) = mixed

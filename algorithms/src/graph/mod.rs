@@ -26,7 +26,7 @@ mod cholesky;
 pub(crate) mod householder;
 mod level3;
 mod lu;
-mod norm;
+pub(crate) mod norm;
 mod order;
 mod pivots;
 mod qr;

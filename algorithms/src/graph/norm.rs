@@ -57,6 +57,23 @@ pub fn column_norms<T: Scalar>(norm: Norm, a: Tiles<T>, part: Part) -> Result<Ve
     measure_rows(measure, a.transposed(), part.transposed(), false)
 }
 
+/// The 1-norm and the ∞-norm of a general matrix, which is read once for both.
+pub fn one_and_infinity_norms<T: Scalar>(a: Tiles<T>) -> Result<[T::Real; 2]> {
+    a.check_input(Part::Full, a)?;
+    let (of_cols, of_rows) = (size_for_each_row(a.transposed()), size_for_each_row(a));
+    let sums = [of_cols.tiles(), of_rows.tiles()];
+    sums.into_iter().for_each(|sums| Tasks::ANY.scale(T::ZERO, sums, Part::Full));
+    Tasks::ANY.sum_lines(a, sums);
+    let largest = |sums| collect(sums).map(|sums| Measure::Largest.of(sums.into_iter()));
+    Ok([largest(sums[0])?, largest(sums[1])?])
+}
+
+/// A column of unspecified elements.
+fn size_for_each_row<'a, 's, T: Scalar>(a: Tiles<'a, 's, T>) -> Shared<'a, 's, T> {
+    let grid = Grid::new((a.shape().0, 1), a.tile_size(), Part::Full).with_layout(Layout::Columns);
+    Shared::temporary(a, grid)
+}
+
 /// The measure of `part` of each row, and of its mirror image if it is `mirrored`.
 fn measure_rows<T: Scalar>(
     measure: Measure,
@@ -68,8 +85,7 @@ fn measure_rows<T: Scalar>(
     if mirrored {
         check::square(a.shape())?;
     }
-    let grid = Grid::new((a.shape().0, 1), a.tile_size(), Part::Full).with_layout(Layout::Columns);
-    let (sizes, tasks, n) = (Shared::temporary(a, grid), Tasks::ANY, a.cols());
+    let (sizes, tasks, n) = (size_for_each_row(a), Tasks::ANY, a.cols());
     let strict =
         if part == Triangle::Lower.into() { Part::StrictlyUpper } else { Part::StrictlyLower };
     for (i, sizes) in (0..a.rows()).map(|i| (i, sizes.tiles().at(i, 0))) {
@@ -91,12 +107,14 @@ fn measure_rows<T: Scalar>(
             }
         }
     }
-    let mut all = Vec::with_capacity(a.shape().0);
-    for i in 0..a.rows() {
-        sizes
-            .tiles()
-            .at(i, 0)
-            .wait(|tile| all.extend((0..tile.rows()).map(|k| tile.at(k, 0).re())))?;
+    collect(sizes.tiles())
+}
+
+/// Waits for a column of sizes.
+fn collect<T: Scalar>(sizes: Tiles<T>) -> Result<Vec<T::Real>> {
+    let mut all = Vec::with_capacity(sizes.shape().0);
+    for i in 0..sizes.rows() {
+        sizes.at(i, 0).wait(|tile| all.extend((0..tile.rows()).map(|k| tile.at(k, 0).re())))?;
     }
     Ok(all)
 }

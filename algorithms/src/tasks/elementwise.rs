@@ -130,4 +130,32 @@ impl Tasks {
             );
         }
     }
+
+    /// Adds the absolute values in each column of A to the first vector, and those in each row to
+    /// the second. Each sum takes its tiles in order, whatever the size of the blocks.
+    pub fn sum_lines<'s, T: Scalar>(
+        self,
+        a: Tiles<'_, 's, T>,
+        [of_cols, of_rows]: [Tiles<'_, 's, T>; 2],
+    ) {
+        let side = a.reach().isqrt();
+        for cols in evenly(0..a.cols(), side) {
+            for rows in evenly(0..a.rows(), side) {
+                let (a, width) = (a.block(rows.clone(), cols.clone()), cols.len());
+                self.task("norm", cols.start, 2.0 * volume(a.shape().into())).run(
+                    [a],
+                    [of_rows.block(rows, ..), of_cols.block(cols.clone(), ..)],
+                    move |[a], [mut of_rows, mut of_cols]| {
+                        let add = |a, sums: &mut MatMut<T>| {
+                            T::kernels().measure_rows(Measure::Sum, a, Part::Full, sums.view_mut())
+                        };
+                        for (k, &tile) in a.iter().enumerate() {
+                            add(tile, &mut of_rows[k / width]);
+                            add(tile.transposed(), &mut of_cols[k % width]);
+                        }
+                    },
+                );
+            }
+        }
+    }
 }
