@@ -18,10 +18,20 @@ fn has_streams<T: Scalar, S: Simd<T>>(a: MatRef<T>) -> bool {
     a.has_vectors::<S>() || a.transposed().has_vectors::<S>()
 }
 
-/// Whether [`triangular`] takes these operands: each has vectors, or is small enough to be copied.
+/// Two real vectors share a pass, if there are 32 registers for their factors.
+const fn per_pass<T: Scalar, S: Simd<T>>() -> usize {
+    if S::BYTES == 64 && !T::COMPLEX { 2 } else { 1 }
+}
+
+/// With more passes than this, the micro-kernel is faster, though it transposes X.
+const MAX_PASSES: usize = 3;
+
+/// Whether X is for [`triangular`]: it has few columns, and what has no vectors can be copied.
 #[inline(always)]
-pub(crate) fn takes<T: Scalar, S: Simd<T>>(a: MatRef<T>, x: MatRef<T>) -> bool {
-    (has_streams::<T, S>(a) || fits_stack(a)) && (x.has_vectors::<S>() || fits_stack(x))
+pub(crate) fn suits<T: Scalar, S: Simd<T>>(a: MatRef<T>, x: MatRef<T>) -> bool {
+    x.cols() <= MAX_PASSES * per_pass::<T, S>()
+        && (has_streams::<T, S>(a) || fits_stack(a))
+        && (x.has_vectors::<S>() || fits_stack(x))
 }
 
 /// Replaces X by `A⁻¹·X` or `A·X`.
@@ -55,8 +65,7 @@ fn in_place<T: Scalar, S: Simd<T>>(
             let others = if lower == down { own.end..n } else { 0..own.start };
             let corner = Corner { action, a: &a, form, first: own.start };
             let (streams, mut done) = (Streams::new(s, &stored, others, own), 0);
-            // Two real vectors share a pass, if there are 32 registers for their factors.
-            if const { S::BYTES == 64 && !T::COMPLEX } {
+            if const { per_pass::<T, S>() == 2 } {
                 while done + 2 <= x.cols() {
                     step::<T, S, 2>(
                         &corner,

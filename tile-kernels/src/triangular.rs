@@ -9,9 +9,6 @@ use crate::stack::{STACK_TILE, staged};
 use crate::substitute::substitute;
 use crate::{Diagonal, MatMut, MatRef, Scalar, Side, Triangle, Triangular, level2};
 
-/// Up to this many vectors would leave the registers of [`substitute`] half empty.
-const FEW: usize = 8;
-
 /// What a triangular matrix does to another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Action {
@@ -47,7 +44,7 @@ fn from_right<T: Scalar, S: Simd<T>>(
     form: Triangular,
     mut x: MatMut<T>,
 ) {
-    if x.rows() <= FEW && level2::takes::<T, S>(a, x.view().transposed()) {
+    if level2::suits::<T, S>(a, x.view().transposed()) {
         return level2::triangular(s, action, (a.transposed(), form.transposed()), x.transposed());
     }
     if x.cols() > if x.has_vectors::<S>() { pass_depth::<T>() } else { STACK_TILE } {

@@ -4,16 +4,14 @@
 use std::ops::Range;
 
 use tilerun_runtime::with_scratch;
-use tilerun_tile_kernels::{
-    Action, Layout, MatMut, MatRef, Part, Scalar, Side, Triangle, Triangular,
-};
+use tilerun_tile_kernels::{Layout, MatMut, MatRef, Part, Scalar, Side, Triangle, Triangular};
 
 use super::{trmm, trsm};
 use crate::tiles::take_rows;
 use crate::{Context, Result, Symmetric, check};
 
 /// A smaller matrix is read before another thread could take a share.
-const SHARED_BYTES: usize = 256 << 10;
+pub(super) const SHARED_BYTES: usize = 256 << 10;
 
 /// The least that a task takes of a matrix that has several tasks for each worker.
 const TASK_BYTES: usize = 512 << 10;
@@ -29,9 +27,9 @@ const NARROWEST: usize = 64;
 const LONGEST: usize = 16 << 10;
 
 /// Slabs and strips end on a cache line, and between the groups of columns that a kernel takes.
-const ALIGN: usize = 16;
+pub(super) const ALIGN: usize = 16;
 
-fn bytes<T: Scalar>(a: MatRef<T>) -> usize {
+pub(super) fn bytes<T: Scalar>(a: MatRef<T>) -> usize {
     a.rows().saturating_mul(a.cols()).saturating_mul(size_of::<T>())
 }
 
@@ -228,34 +226,4 @@ pub fn trsv<'r, T: Scalar>(
 ) -> Result<()> {
     check::shape("x", x.shape(), (a.cols(), 1))?;
     trsm(context, Side::Left, T::ONE, a, form, x)
-}
-
-/// Replaces x by `A⁻¹·x` or `A·x`. The triangle is halved for as long as the square between its
-/// halves is worth sharing.
-pub(super) fn triangular<T: Scalar>(
-    context: Context,
-    action: Action,
-    (a, form): (MatRef<T>, Triangular),
-    x: MatMut<T>,
-) -> Result<()> {
-    let n = a.rows();
-    if bytes(a) / 4 <= SHARED_BYTES {
-        T::kernels().triangular(action, Side::Left, a, form, x);
-        return Ok(());
-    }
-    let lower = form.triangle == Triangle::Lower;
-    let half = (n / 2).next_multiple_of(ALIGN);
-    let ([a11, a12, a21, a22], (x1, x2)) = (a.split_at(half, half), x.split_at_row(half));
-    // The second half of the result depends on both halves of x, and the first on itself.
-    let ((a1, mut x1), between, (a2, mut x2)) =
-        if lower { ((a11, x1), a21, (a22, x2)) } else { ((a22, x2), a12, (a11, x1)) };
-    if action == Action::Solve {
-        triangular(context, action, (a1, form), x1.view_mut())?;
-        gemv(context, -T::ONE, between, x1.view(), T::ONE, x2.view_mut())?;
-        triangular(context, action, (a2, form), x2)
-    } else {
-        triangular(context, action, (a2, form), x2.view_mut())?;
-        gemv(context, T::ONE, between, x1.view(), T::ONE, x2)?;
-        triangular(context, action, (a1, form), x1)
-    }
 }

@@ -4,9 +4,10 @@ use tilerun_tile_kernels::{
     Action, Diagonal, Layout, MatMut, MatRef, Part, Scalar, Side, Triangle, Triangular,
 };
 
+use super::level2::{ALIGN, SHARED_BYTES, bytes};
 use super::pieces::{cuts, flops};
 use super::plan::CACHED;
-use super::{Plan, THIN, level2};
+use super::{Plan, THIN, gemm};
 use crate::tasks::{gram_tile, invert_tile, with_tile};
 use crate::tiles::Staged;
 use crate::{Context, Result, check, graph};
@@ -17,13 +18,14 @@ const IN_PLACE: usize = 448;
 /// The most columns of B that such a triangle takes in one task. They stay in cache beside it.
 const SLAB: usize = 128;
 
-/// Up to this many vectors take so little work that tasks gain nothing on a triangle in cache.
+/// Up to this many vectors wait for memory more than for arithmetic, so the triangle is not cut into
+/// tiles, which would shorten its runs.
 const FEW: usize = 8;
 
 /// Whether a triangle acts on a B of this shape with no graph of tiles.
 #[inline]
 pub(super) fn is_untiled(context: Context, (rows, cols): (usize, usize)) -> bool {
-    cols == 1 || context.is_small(&[rows, cols]) || (cols <= FEW && rows <= CACHED)
+    cols <= FEW || context.is_small(&[rows, cols])
 }
 
 /// Replaces B by `alpha·A⁻¹·B` or `alpha·B·A⁻¹`, for a triangular A. As in the BLAS, a zero on the
@@ -85,12 +87,7 @@ fn triangular<T: Scalar>(
     };
     if is_untiled(context, b.shape()) {
         T::kernels().scale(alpha, b.view_mut(), Part::Full);
-        if alpha != T::ZERO && b.cols() == 1 {
-            level2::triangular(context, action, (a, form), b)?;
-        } else if alpha != T::ZERO {
-            T::kernels().triangular(action, Side::Left, a, form, b);
-        }
-        return Ok(());
+        return if alpha == T::ZERO { Ok(()) } else { by_halves(context, action, (a, form), b) };
     }
     if a.rows() <= IN_PLACE && b.cols() >= THIN && alpha != T::ZERO {
         return in_slabs(context, action, alpha, (a, form), b);
@@ -140,6 +137,38 @@ fn in_slabs<T: Scalar>(
         }
         Ok(())
     })
+}
+
+/// Replaces a few vectors X by `A⁻¹·X` or `A·X`. The triangle is halved for as long as the square
+/// between its halves is worth sharing.
+fn by_halves<T: Scalar>(
+    context: Context,
+    action: Action,
+    (a, form): (MatRef<T>, Triangular),
+    x: MatMut<T>,
+) -> Result<()> {
+    let n = a.rows();
+    // The kernel's own passes over two to four vectors beat a product, while A is in cache.
+    let cached = (2..=FEW / 2).contains(&x.cols()) && n <= CACHED;
+    if cached || bytes(a) / 4 <= SHARED_BYTES {
+        T::kernels().triangular(action, Side::Left, a, form, x);
+        return Ok(());
+    }
+    let lower = form.triangle == Triangle::Lower;
+    let half = (n / 2).next_multiple_of(ALIGN);
+    let ([a11, a12, a21, a22], (x1, x2)) = (a.split_at(half, half), x.split_at_row(half));
+    // The second half of the result depends on both halves of X, and the first on itself.
+    let ((a1, mut x1), between, (a2, mut x2)) =
+        if lower { ((a11, x1), a21, (a22, x2)) } else { ((a22, x2), a12, (a11, x1)) };
+    if action == Action::Solve {
+        by_halves(context, action, (a1, form), x1.view_mut())?;
+        gemm(context, -T::ONE, between, x1.view(), T::ONE, x2.view_mut())?;
+        by_halves(context, action, (a2, form), x2)
+    } else {
+        by_halves(context, action, (a2, form), x2.view_mut())?;
+        gemm(context, T::ONE, between, x1.view(), T::ONE, x2)?;
+        by_halves(context, action, (a1, form), x1)
+    }
 }
 
 /// `part` of a square matrix, in the layout in which Cholesky's relatives work on that triangle.
