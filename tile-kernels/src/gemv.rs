@@ -12,6 +12,16 @@ use crate::{MatMut, MatRef, Scalar};
 /// The x and the y of `y += alpha·A·x`.
 pub type InOut<'a, T> = (MatRef<'a, T>, MatMut<'a, T>);
 
+/// Long columns come from the outer caches fastest when only this many are read at once.
+const FEW_STREAMS: usize = STREAMS / 2;
+
+/// Shorter columns than this do not make up for the steps that fewer streams take.
+const LONG_BYTES: usize = 2048;
+
+fn has_long_columns<T: Scalar>(a: &MatRef<T>) -> bool {
+    a.raw.rows.jump == 0 && a.rows() >= LONG_BYTES / size_of::<T>() && a.cols() >= FEW_STREAMS
+}
+
 /// `y += alpha·A·x`, while the next tiles are fetched.
 pub(crate) fn gemv<T: Scalar, S: Simd<T>>(
     s: S,
@@ -91,6 +101,14 @@ fn by_columns<T: Scalar, S: Simd<T>>(
     y: &mut MatMut<T>,
     ahead: &mut Ahead,
 ) {
+    if has_long_columns(a) {
+        return enter!(s, {
+            for cols in pieces(a.cols(), FEW_STREAMS) {
+                let streams = Streams::<T, S, FEW_STREAMS>::new(s, a, 0..a.rows(), cols.clone());
+                streams.subtract(&[factors(alpha, x, &cols)], y);
+            }
+        });
+    }
     enter!(s, {
         for cols in pieces(a.cols(), STREAMS) {
             streams(s, a, &cols, ahead).subtract(&[factors(alpha, x, &cols)], y);
@@ -107,6 +125,18 @@ fn by_dots<T: Scalar, S: Simd<T>>(
     y: &mut MatMut<T>,
     ahead: &mut Ahead,
 ) {
+    if has_long_columns(a) {
+        // Each stream has a range of columns, so that it runs on from the end of one into the next.
+        let apart = a.cols().div_ceil(FEW_STREAMS);
+        return enter!(s, {
+            for first in 0..apart {
+                let a = a.slice(.., first..).every_nth_col(apart);
+                let streams = Streams::<T, S, FEW_STREAMS>::new(s, &a, 0..a.rows(), 0..a.cols());
+                let [dots] = streams.dots(x);
+                unrolled!(k in 0..a.cols().min(FEW_STREAMS), { y[(first + k * apart, 0)] += times(alpha, dots[k]) });
+            }
+        });
+    }
     enter!(s, {
         for cols in pieces(a.cols(), STREAMS) {
             if cols.len() == 1 {
@@ -149,7 +179,7 @@ fn streams<'a, T: Scalar, S: Simd<T>>(
     Streams::new(s, a, 0..a.rows(), cols.clone()).fetching(next)
 }
 
-/// `-alpha·x` on `rows`.
+/// `-alpha·x` on `rows`. Those of the rows that follow may come after them.
 #[inline(always)]
 fn factors<T: Scalar>(alpha: T, x: &MatRef<T>, rows: &Range<usize>) -> PerStream<T> {
     let mut factors = [T::ZERO; STREAMS];

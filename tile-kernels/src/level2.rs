@@ -64,7 +64,7 @@ fn in_place<T: Scalar, S: Simd<T>>(
         while let Some(own) = if forwards { blocks.next() } else { blocks.next_back() } {
             let others = if lower == down { own.end..n } else { 0..own.start };
             let corner = Corner { action, a: &a, form, first: own.start };
-            let (streams, mut done) = (Streams::new(s, &stored, others, own), 0);
+            let (streams, mut done) = (Streams::<T, S>::new(s, &stored, others, own), 0);
             if const { per_pass::<T, S>() == 2 } {
                 while done + 2 <= x.cols() {
                     step::<T, S, 2>(

@@ -10,8 +10,8 @@ use crate::{MatMut, MatRef, Scalar};
 /// A number for each column. Those of the columns that are missing are zero, or mean nothing.
 pub(crate) type PerStream<T> = [T; STREAMS];
 
-/// Some rows of up to [`STREAMS`] columns.
-pub(crate) struct Streams<'a, T, S> {
+/// Some rows of up to `WIDTH` columns.
+pub(crate) struct Streams<'a, T, S, const WIDTH: usize = STREAMS> {
     s: S,
     a: Vectors<T, S, MatRef<'a, T>>,
     rows: Range<usize>,
@@ -21,7 +21,7 @@ pub(crate) struct Streams<'a, T, S> {
     next: Option<Cursor>,
 }
 
-impl<'a, T: Scalar, S: Simd<T>> Streams<'a, T, S> {
+impl<'a, T: Scalar, S: Simd<T>, const WIDTH: usize> Streams<'a, T, S, WIDTH> {
     /// A block of `a`, which must have vectors. The vectors that it meets are as long as a column
     /// of `a`.
     #[inline(always)]
@@ -92,9 +92,9 @@ impl<'a, T: Scalar, S: Simd<T>> Streams<'a, T, S> {
     }
 
     #[inline(always)]
-    fn subtracted(&self, mut y: S::V, columns: &PerStream<S::V>, factors: &PerStream<T>) -> S::V {
+    fn subtracted(&self, mut y: S::V, columns: &[S::V; WIDTH], factors: &PerStream<T>) -> S::V {
         let s = self.s;
-        for k in 0..STREAMS {
+        for k in 0..WIDTH {
             let column =
                 if T::COMPLEX { s.flip(columns[k], s.signs(false, self.conj)) } else { columns[k] };
             y = s.sub_product(y, column, factors[k]);
@@ -104,23 +104,23 @@ impl<'a, T: Scalar, S: Simd<T>> Streams<'a, T, S> {
 
     /// Calls `f` on each span, with what the columns store there. A missing column is zeros.
     #[inline(always)]
-    fn pass(&self, mut f: impl FnMut(Span<T, S>, &PerStream<S::V>)) {
+    fn pass(&self, mut f: impl FnMut(Span<T, S>, &[S::V; WIDTH])) {
         let mut next = self.next;
         self.a.check(&self.rows, 1);
         for_spans_by_kind(
             self.s,
             self.rows.clone(),
-            self.width == STREAMS,
+            self.width == WIDTH,
             #[inline(always)]
             |span, whole| {
-                let mut columns = [self.s.zero(); STREAMS];
-                for k in 0..STREAMS {
+                let mut columns = [self.s.zero(); WIDTH];
+                for k in 0..WIDTH {
                     if whole || k < self.width {
                         columns[k] = self.a.load(span, k);
                     }
                 }
                 if whole && let Some(next) = &mut next {
-                    (0..STREAMS * S::LANES / T::STRIP).for_each(|_| next.advance());
+                    (0..WIDTH * S::LANES / T::STRIP).for_each(|_| next.advance());
                 }
                 f(span, &columns);
             },
@@ -151,8 +151,8 @@ impl<T: Scalar, S: Simd<T>> Dots<T, S> {
     }
 
     #[inline(always)]
-    fn add(&mut self, x: S::V, columns: &PerStream<S::V>) {
-        for k in 0..STREAMS {
+    fn add<const WIDTH: usize>(&mut self, x: S::V, columns: &[S::V; WIDTH]) {
+        for k in 0..WIDTH {
             self.add_one(k, x, columns[k]);
         }
     }
@@ -167,27 +167,27 @@ impl<T: Scalar, S: Simd<T>> Dots<T, S> {
     }
 }
 
-/// From this length on, a lone dot product is read in several places at once, since memory serves
-/// many streams faster than two. A shorter one has the bits that it would have among others, which
+/// From this length on, a lone dot product is summed in two halves at once, so that it does not
+/// wait for one chain of additions. A shorter one has the bits that it would have among others, which
 /// LU needs when it exchanges the only row of a tile.
 const LONG: usize = 4096;
 
 /// `aᵀ·x` for two columns that have vectors.
 #[inline(always)]
 pub(crate) fn dot<T: Scalar, S: Simd<T>>(s: S, a: &MatRef<T>, x: &MatRef<T>) -> T {
-    const PLACES: usize = STREAMS / 2;
+    const HALVES: usize = 2;
     let (len, mut dots) = (a.rows(), Dots::new(s, a.conj, x.conj));
     let (a, x) = (a.vectors(s), x.vectors(s));
-    let registers = if len < LONG { 0 } else { len / S::LANES / PLACES };
+    let registers = if len < LONG { 0 } else { len / S::LANES / HALVES };
     for index in 0..registers {
-        for k in 0..PLACES {
+        for k in 0..HALVES {
             let span = Span::whole(k * registers + index);
             dots.add_one(k, x.load(span, 0), a.load(span, 0));
         }
     }
-    sweep!(s, span in PLACES * registers * S::LANES..len, {
+    sweep!(s, span in HALVES * registers * S::LANES..len, {
         dots.add_one(0, x.load(span, 0), a.load(span, 0));
     });
     let sums = dots.sums();
-    (sums[0] + sums[1]) + (sums[2] + sums[3])
+    sums[0] + sums[1]
 }

@@ -53,7 +53,14 @@ everywhere! {
 
     fn a_product_with_a_vector_matches_plain_loops<T>(kernels, rng) {
         for _ in 0..300 {
-            let (m, n, alpha) = (rng.pick(&ORDERS), rng.pick(&ORDERS), rng.scalar::<T>());
+            let (mut m, mut n, alpha) = (rng.pick(&ORDERS), rng.pick(&ORDERS), rng.scalar::<T>());
+            match rng.below(20) {
+                0 | 1 => m = 523,
+                2 | 3 => n = 523,
+                4 => (m, n) = (rng.pick(&[1, 5]), 4133),
+                5 => (m, n) = (4133, 5),
+                _ => {}
+            }
             let (a, x, mut y) = (rng.matrix::<T>(m, n), rng.matrix::<T>(n, 1), rng.matrix::<T>(m, 1));
             let (a, x) = (maybe_conjugated(rng, a.view()), maybe_conjugated(rng, x.view()));
             let product = Plain::of(a).times(&Plain::of(x));
