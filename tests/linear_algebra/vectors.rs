@@ -165,6 +165,36 @@ fn sums_have_the_same_bits_on_every_runtime() {
 }
 
 #[test]
+fn the_last_of_some_long_rows_has_the_same_bits_however_they_are_shared_out() {
+    let rng = &mut Rng(4);
+    let (a, x) = (rng.matrix::<f64>(4200, 113), rng.matrix(4200, 1));
+    let [one, eight] = [1, 8].map(|threads| {
+        let (runtime, mut y) = (host::Builder::new().threads(threads).build(), [0.0; 113]);
+        let a = a.as_matrix().transposed();
+        dense::gemv(&runtime, 1.0, a, x.as_matrix(), 0.0, y.as_matrix_mut()).unwrap();
+        y
+    });
+    assert_eq!(one, eight);
+}
+
+#[test]
+fn a_large_triangle_acts_on_a_few_vectors() {
+    let (rng, n) = (&mut Rng(5), 1100);
+    let a = rng.matrix::<f64>(n, n);
+    let a = Matrix::from_fn(n, n, |i, j| if i == j { 2.0 } else { a[(i, j)] / n as f64 }).unwrap();
+    for (count, form) in
+        [2, 3, 5, 8].into_iter().zip([Triangular::LOWER, Triangular::UPPER].repeat(2))
+    {
+        let (a, x) = (rng.strided(&a, form.part()), rng.matrix::<f64>(n, count));
+        let (before, mut x) = (plain(&x), rng.strided(&x, Part::Full));
+        dense::trmm(global(), Side::Left, 1.0, a.view(), form, x.view_mut()).unwrap();
+        x.plain().assert_near::<f64>(&a.plain().times(&before), before.norm());
+        dense::trsm(global(), Side::Left, 1.0, a.view(), form, x.view_mut()).unwrap();
+        x.plain().assert_near::<f64>(&before, before.norm());
+    }
+}
+
+#[test]
 fn an_operand_of_the_wrong_shape_is_named() {
     let (a, x, mut y) = ([[1.0; 2]; 3], [1.0; 2], [1.0; 4]);
     let (a, x) = (a.as_matrix(), x.as_matrix());

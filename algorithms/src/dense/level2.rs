@@ -26,7 +26,8 @@ const NARROWEST: usize = 64;
 /// Longer columns can be cut into slabs, which are still long runs.
 const LONGEST: usize = 16 << 10;
 
-/// Slabs and strips end on a cache line, and between the groups of columns that a kernel takes.
+/// A matrix is cut at multiples of this: on a cache line, and between the groups of columns that a
+/// kernel takes.
 pub(super) const ALIGN: usize = 16;
 
 pub(super) fn bytes<T: Scalar>(a: MatRef<T>) -> usize {
@@ -62,7 +63,8 @@ pub fn gemv<'r, T: Scalar>(
         T::kernels().gemm(alpha, a, x, beta, y, Part::Full);
         return Ok(());
     }
-    let tallest = if a.layout() == Some(Layout::Rows) { NARROWEST } else { LONGEST };
+    let by_rows = a.layout() == Some(Layout::Rows);
+    let tallest = if by_rows { NARROWEST } else { LONGEST };
     if m <= tallest && n >= 2 * NARROWEST {
         let strips = Strips { kind: "gemv", len: n, bytes: bytes(a), edge: |share| share };
         return strips.sum(context, beta, y, |cols, beta, y| {
@@ -70,18 +72,19 @@ pub fn gemv<'r, T: Scalar>(
             T::kernels().gemm(alpha, a, x, beta, y, Part::Full);
         });
     }
-    // No sum is cut, so the slabs may depend on the workers.
-    let workers = context.runtime().workers();
-    let most =
-        if a.layout() == Some(Layout::Rows) { bytes(a) / TASK_BYTES } else { 2 * m / LONGEST };
-    let slabs = workers * (most / workers).clamp(1, MAX_TASKS);
-    let height = m.div_ceil(slabs).next_multiple_of(ALIGN);
+    // No sum is cut, so the slabs may depend on the workers. The last takes the odd rows, since a
+    // row on its own would be summed in another order.
+    let (workers, blocks) = (context.runtime().workers(), (m / ALIGN).max(1));
+    let most = if by_rows { bytes(a) / TASK_BYTES } else { 2 * m / LONGEST };
+    let slabs = blocks.min(workers * (most / workers).clamp(1, MAX_TASKS));
+    let edge = |slab: usize| if slab == slabs { m } else { slab * blocks / slabs * ALIGN };
     Ok(context.runtime().scope(|s| {
         let mut rest = y;
-        for top in (0..m).step_by(height) {
-            let (a, y) = (a.slice(top..m.min(top + height), ..), take_rows(&mut rest, height));
-            let task = s.task("gemv").indices([top / height]).cost(flops::<T>(a.rows(), n));
-            task.worker(top / height * workers / slabs)
+        for slab in 0..slabs {
+            let rows = edge(slab)..edge(slab + 1);
+            let (y, a) = (take_rows(&mut rest, rows.len()), a.slice(rows, ..));
+            let task = s.task("gemv").indices([slab]).cost(flops::<T>(a.rows(), n));
+            task.worker(slab * workers / slabs)
                 .run((), move |()| T::kernels().gemm(alpha, a, x, beta, y, Part::Full));
         }
     })?)
