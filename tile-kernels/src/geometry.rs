@@ -75,6 +75,13 @@ impl<T: Scalar> Raw<T> {
         self.ptr.wrapping_offset(self.rows.vector_offset::<T>(i)).wrapping_offset(across)
     }
 
+    /// The view that this is if neither axis has strips.
+    #[inline(always)]
+    pub fn without_strips(&self) -> Self {
+        let plain = |axis: &Axis| Axis::plain(axis.len, axis.step);
+        Raw { ptr: self.ptr, rows: plain(&self.rows), cols: plain(&self.cols) }
+    }
+
     #[inline(always)]
     pub fn transposed(self) -> Self {
         Raw { ptr: self.ptr, rows: self.cols, cols: self.rows }

@@ -56,6 +56,8 @@ struct Setup<'a, T> {
     depth: usize,
     /// B is one long view, which nobody has fetched as tiles.
     fetch_b: bool,
+    /// There is one pair, no operand is in strips, and nothing is to be fetched.
+    plain: bool,
 }
 
 /// Runs a pass on `band` of `c`, which must have vectors.
@@ -77,7 +79,9 @@ pub(crate) fn multiply<T: Scalar, S: Simd<T>>(
     let (add, a, b) = (pass.alpha == T::ONE, &pass.a[0], &pass.b[0]);
     let (exact, fetch_b) = (add || pass.alpha == -T::ONE, chain == 1 && depth > STACK_TILE);
     let (im, conj_b) = (T::COMPLEX && add != a.conj, a.conj != b.conj);
-    let setup = Setup { pass, exact, re: add, im, conj_b, depth, fetch_b };
+    let strips = a.raw.rows.jump | b.raw.rows.jump | b.raw.cols.jump | c.raw.rows.jump;
+    let plain = chain == 1 && strips == 0 && !fetch_b && ahead.is_empty();
+    let setup = Setup { pass, exact, re: add, im, conj_b, depth, fetch_b, plain };
     ahead.spread_over(m.div_ceil(S::ROWS * S::LANES) * n.div_ceil(S::COLS) * depth);
 
     let (height, mut top) = (if m > STACK_TILE { pass_height::<T>(depth) } else { m }, 0);
@@ -111,6 +115,28 @@ fn multiply_run<T: Scalar, S: Simd<T>, const ROWS: usize, const EDGE: bool>(
     c: &Panel<T>,
     ahead: &mut Ahead,
 ) {
+    // In a short sum, finding the operands of each block would take as long as the arithmetic.
+    if !EDGE && ROWS == S::ROWS && !T::COMPLEX && setup.plain {
+        multiply_blocks::<T, S, ROWS, EDGE, true>(run, s, setup, c, ahead);
+    } else {
+        multiply_blocks::<T, S, ROWS, EDGE, false>(run, s, setup, c, ahead);
+    }
+}
+
+#[inline(always)]
+fn multiply_blocks<
+    T: Scalar,
+    S: Simd<T>,
+    const ROWS: usize,
+    const EDGE: bool,
+    const PLAIN: bool,
+>(
+    run: Range<usize>,
+    s: S,
+    setup: &Setup<T>,
+    c: &Panel<T>,
+    ahead: &mut Ahead,
+) {
     // SAFETY: `multiply` has checked the shapes and layouts, and holds C exclusively. `for_runs`
     // starts each block on a register, and sets `EDGE` unless all of the block exists and the
     // columns of B are evenly spaced in each group. Every panel has the same lanes as the first.
@@ -122,8 +148,11 @@ fn multiply_run<T: Scalar, S: Simd<T>, const ROWS: usize, const EDGE: bool>(
         }
         let rows = masks::<T, S, ROWS, EDGE>(s, 0..c.raw.rows.len, i);
         let (pass, flips) = (setup.pass, setup.re || setup.im);
+        // Copies, in which the compiler can see that there are no strips.
+        let [a0, b0, c0] = [&pass.a[0].raw, &pass.b[0].raw, c.raw].map(Raw::without_strips);
+        let (links, target) = if PLAIN { (1, &c0) } else { (pass.a.len(), c.raw) };
         while j < c.cols.end && i < run.end {
-            let place = Place::new::<S>(c.raw, (i, j), &lanes);
+            let place = Place::new::<S>(target, (i, j), &lanes);
             let mut block = Block::zero(s);
             if pass.keep && setup.exact {
                 block = Block::load(s, &place);
@@ -131,15 +160,16 @@ fn multiply_run<T: Scalar, S: Simd<T>, const ROWS: usize, const EDGE: bool>(
                     block.flip(s.signs(setup.re, setup.im));
                 }
             }
-            let mut cursor = ahead.take(
-                setup.depth,
-                match setup.fetch_b {
-                    true => next_panel::<T, S>(&pass.b[0].raw, j, i / (ROWS * S::LANES)),
-                    false => Cursor::new(c.raw, 0),
-                },
-            );
-            for (a, b) in pass.a.iter().zip(pass.b) {
-                let (a, b, turning) = ((&a.raw, i, rows), &b.raw, s.turning(setup.conj_b));
+            let mut cursor = Cursor::new(c.raw, 0);
+            if !PLAIN && setup.fetch_b {
+                cursor = next_panel::<T, S>(&pass.b[0].raw, j, i / (ROWS * S::LANES));
+            }
+            if !PLAIN {
+                cursor = ahead.take(setup.depth, cursor);
+            }
+            for (a, b) in pass.a[..links].iter().zip(&pass.b[..links]) {
+                let (a, b) = if PLAIN { (&a0, &b0) } else { (&a.raw, &b.raw) };
+                let (a, turning) = ((a, i, rows), s.turning(setup.conj_b));
                 cursor = if ROWS == TALL || (EDGE && S::COLS > GROUP && c.cols.len() <= GROUP) {
                     let b = (&b.column_tops(j), &b.rows);
                     block.subtract_in_groups((1, GROUP), a, b, turning, cursor)

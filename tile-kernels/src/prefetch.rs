@@ -45,6 +45,11 @@ impl Ahead {
         ahead
     }
 
+    #[inline(always)]
+    pub fn is_empty(&self) -> bool {
+        self.count == 0
+    }
+
     /// Adds a tile. A view with gaps is left to the hardware.
     #[inline]
     pub fn push<T: Scalar>(&mut self, tile: MatRef<T>) {
