@@ -6,7 +6,7 @@ use std::ops::Range;
 use crate::geometry::Raw;
 use crate::prefetch::{Ahead, Cursor};
 use crate::reflect::{BLOCK_FACTOR, packed};
-use crate::simd::{ALL, Mask, Simd, enter, unrolled};
+use crate::simd::{ALL, Mask, Simd, enter, inlined, unrolled};
 use crate::{MatMut, MatRef, Reflectors, Scalar, Top};
 
 /// The reflectors in a block. A narrower one would not fill the registers.
@@ -110,7 +110,7 @@ pub(crate) fn apply_to_rows<T: Scalar, S: Simd<T>>(
     let head = (block.top == Top::Full).then(|| block.head(c));
     let mut j = cols.start / S::LANES * S::LANES;
     while j < cols.end {
-        let whole = j >= cols.start && j + S::ROWS * S::LANES <= cols.end;
+        let whole = j >= cols.start && j + S::ROWS_BOTH_WAYS * S::LANES <= cols.end;
         let mask = s.mask(&cols, j);
         // SAFETY: the checks above are those that it asks for, and `c` is borrowed exclusively.
         j += unsafe {
@@ -172,7 +172,7 @@ unsafe fn apply_to_registers<T: Scalar, S: Simd<T>, const EDGE: bool>(
 ) -> usize {
     // SAFETY: each piece consists of rows that the caller vouches for.
     enter!(s, unsafe {
-        let (count, mask) = if EDGE { (1, mask) } else { (S::ROWS, ALL) };
+        let (count, mask) = if EDGE { (1, mask) } else { (S::ROWS_BOTH_WAYS, ALL) };
         let beside = |v: [*const T; 2], step: isize, c: &Raw<T>, rows: Range<usize>| {
             let register = |r: usize| c.at(rows.start, j + r * S::LANES);
             let (steps, rows) = ((step, c.rows.step), rows.len());
@@ -231,11 +231,6 @@ unsafe fn apply_to_registers<T: Scalar, S: Simd<T>, const EDGE: bool>(
     })
 }
 
-#[inline(always)]
-fn inlined<F>(f: F) -> F {
-    f
-}
-
 /// `W -= Vᴴ·C`, on as many rows of W from `first` on as the registers hold.
 ///
 /// # Safety
@@ -261,7 +256,7 @@ unsafe fn subtract_products<T: Scalar, S: Simd<T>>(
                 w[k][r] = s.pin(s.sub_turned(w[k][r], row[r], v, s.turning(true)));
             }
         }
-        ahead.advance();
+        ahead.advance(1);
         piece.skip(1);
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::geometry::{Band, pieces};
 use crate::prefetch::STREAMS;
-use crate::simd::{ALL, MAX_LANES, Mask, Simd, enter};
+use crate::simd::{ALL, MAX_LANES, Mask, Simd, enter, inlined};
 use crate::vectors::sweep;
 use crate::{MatMut, MatRef, Scalar};
 
@@ -131,12 +131,6 @@ fn combine_blocks<T: Scalar, S: Simd<T>, const ADD: bool, const TURN: bool>(
 #[inline(always)]
 fn nth<T>(first: *mut T, step: isize) -> impl Fn(usize) -> *mut T {
     move |k| first.wrapping_offset(step.wrapping_mul(k as isize))
-}
-
-/// Gives a closure a place where an attribute is allowed.
-#[inline(always)]
-fn inlined<F>(f: F) -> F {
-    f
 }
 
 /// `a *= alpha` on `band`. If alpha is zero, `a` is not read.

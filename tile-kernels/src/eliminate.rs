@@ -83,7 +83,7 @@ pub(crate) fn eliminate<T: Scalar, S: Simd<T>>(
 /// The registers in a column of a block: as many as leave room for the factors.
 #[inline(always)]
 fn registers<T: Scalar, S: Simd<T>>() -> usize {
-    if S::COLS == 8 && !T::COMPLEX { MAX_ROWS } else { S::ROWS.min(MAX_ROWS) }
+    if S::COLS == 8 && !T::COMPLEX { MAX_ROWS } else { S::ROWS_BOTH_WAYS.min(MAX_ROWS) }
 }
 
 /// The cache lines that a block of the full width fetches: twice its own, to cover L as well as C.

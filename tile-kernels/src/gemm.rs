@@ -39,7 +39,7 @@ pub(crate) fn gemm_grid<T: Scalar, S: Simd<T>>(s: S, product: &Product<T>, c: &m
     let (rows, cols) = (a.len() / chain, b.len() / chain);
     assert!(a.len() == rows * chain && b.len() == cols * chain && c.len() == rows * cols);
     // The chain is the outer loop, so that the blocks of C share the pairs that are in cache.
-    let mut passes = pieces(chain, MAX_CHAIN)
+    let mut passes = pieces(chain, if S::SHORT_CHAINS { MAX_CHAIN / 2 } else { MAX_CHAIN })
         .flat_map(|links| {
             (0..rows)
                 .flat_map(move |i| (0..cols).map(move |j| (i, j)))

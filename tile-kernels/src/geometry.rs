@@ -9,7 +9,7 @@ use crate::{Part, Scalar};
 ///
 /// Neighbours are `step` elements apart. In a tile, one axis is cut into strips of `T::STRIP`
 /// indices, and passing from one strip to the next adds `jump`. Index 0 is `phase` into its strip.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Axis {
     pub len: usize,
     pub step: isize,
@@ -73,6 +73,12 @@ impl<T: Scalar> Raw<T> {
     pub fn vector_at(&self, i: usize, j: usize) -> *mut T {
         let across = (j as isize).wrapping_mul(self.cols.step);
         self.ptr.wrapping_offset(self.rows.vector_offset::<T>(i)).wrapping_offset(across)
+    }
+
+    /// Whether the two differ in their addresses alone.
+    #[inline(always)]
+    pub fn is_like(&self, other: &Self) -> bool {
+        self.rows == other.rows && self.cols == other.cols
     }
 
     /// The view that this is if neither axis has strips.

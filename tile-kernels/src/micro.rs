@@ -20,7 +20,22 @@ use std::ops::Range;
 use crate::Scalar;
 use crate::geometry::{Axis, Band, Raw};
 use crate::prefetch::Cursor;
-use crate::simd::{ALL, MAX_COLS, Mask, Simd, unrolled};
+use crate::simd::{ALL, MAX_COLS, Mask, Simd, inlined, unrolled};
+
+/// The products in a turn of the unrolled loop. It has a sixth fewer instructions, which counts
+/// where blocks are small and another thread shares the core.
+const UNROLLED: usize = 4;
+
+/// What the micro-kernel is compiled to expect of its factors.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Strides {
+    /// Nothing.
+    Any,
+    /// A is often in the layout of a tile, for which the loop is then unrolled.
+    Packed,
+    /// Both factors are tiles of whole strips, and their strides are constants.
+    Known,
+}
 
 /// The address of the top of each column of a block.
 pub(crate) type Tops<T> = [*mut T; MAX_COLS];
@@ -151,7 +166,7 @@ impl<T: Scalar, S: Simd<T>, const ROWS: usize> Block<T, S, ROWS> {
         ahead: Cursor,
     ) -> Cursor {
         // SAFETY: passed on to the caller.
-        unsafe { self.subtract_in_groups((1, S::COLS), a, b, turning, ahead) }
+        unsafe { self.subtract_in_groups((1, S::COLS, Strides::Any), a, b, turning, ahead) }
     }
 
     /// The same on `groups` of `size` columns, which must be constants. Groups share the registers
@@ -162,7 +177,7 @@ impl<T: Scalar, S: Simd<T>, const ROWS: usize> Block<T, S, ROWS> {
     #[inline(always)]
     pub unsafe fn subtract_in_groups(
         &mut self,
-        (groups, size): (usize, usize),
+        (groups, size, strides): (usize, usize, Strides),
         (a, i, masks): (&Raw<T>, usize, [Mask; ROWS]),
         (tops, down): (&Tops<T>, &Axis),
         turning: S::V,
@@ -173,35 +188,59 @@ impl<T: Scalar, S: Simd<T>, const ROWS: usize> Block<T, S, ROWS> {
         for group in 0..groups {
             heads[group] = tops[group * size];
         }
+        let hidden =
+            |number: isize| if strides == Strides::Known { number } else { opaque(number) };
         for j in 1..size {
-            apart[j] = opaque(tops[j].addr().wrapping_sub(tops[0].addr()) as isize);
+            apart[j] = hidden(tops[j].addr().wrapping_sub(tops[0].addr()) as isize);
         }
         let rows = offsets::<T, S, ROWS>(&a.rows, i);
         let mut column = a.ptr.wrapping_offset(rows[0]);
         let (mut run, mut rest) = (down.run::<T>(0), down.len);
+        let unrolls = match strides {
+            Strides::Any => false,
+            Strides::Packed => along == T::STRIP as isize && ahead.is_slow(UNROLLED),
+            Strides::Known => true,
+        };
         while run > 0 {
             rest -= run;
-            while run > 0 {
-                let mut left = [s.zero(); ROWS];
-                for v in 0..ROWS {
-                    // SAFETY: `column` is row `i` of a column of `a`.
-                    left[v] =
-                        unsafe { s.load(column.wrapping_offset(rows[v] - rows[0]), masks[v]) };
-                }
-                for j in 0..groups * size {
-                    // SAFETY: the heads are in one row of `b`.
-                    let right = unsafe { *heads[j / size].wrapping_byte_offset(apart[j % size]) };
+            let mut round = inlined(
+                #[inline(always)]
+                |along: isize| {
+                    let mut left = [s.zero(); ROWS];
                     for v in 0..ROWS {
-                        self.sums[j][v] =
-                            s.pin(s.sub_turned(self.sums[j][v], left[v], right, turning));
+                        let from = column.wrapping_offset(rows[v] - rows[0]);
+                        // SAFETY: `column` is row `i` of a column of `a`.
+                        left[v] = unsafe { s.load(from, masks[v]) };
                     }
-                }
-                ahead.advance();
-                column = column.wrapping_offset(along);
-                for group in 0..groups {
-                    let next = heads[group].wrapping_offset(down.step);
-                    heads[group] = next.with_addr(opaque(next.addr() as isize) as usize);
-                }
+                    // All the real parts go first, so that no multiply-add waits for the one before.
+                    for part in 0..S::PARTS {
+                        for v in 0..ROWS * part {
+                            left[v] = s.turn(left[v], turning);
+                        }
+                        for j in 0..groups * size {
+                            let from = heads[j / size].wrapping_byte_offset(apart[j % size]);
+                            // SAFETY: the heads are in one row of `b`.
+                            let right = s.splat_real(unsafe { *from.cast::<T::Real>().add(part) });
+                            for v in 0..ROWS {
+                                self.sums[j][v] = s.pin(s.mul_sub(left[v], right, self.sums[j][v]));
+                            }
+                        }
+                    }
+                    column = column.wrapping_offset(along);
+                    for group in 0..groups {
+                        let next = heads[group].wrapping_offset(down.step);
+                        heads[group] = next.with_addr(hidden(next.addr() as isize) as usize);
+                    }
+                },
+            );
+            while unrolls && run >= UNROLLED {
+                unrolled!(_round in 0..UNROLLED, { round(T::STRIP as isize) });
+                ahead.advance(UNROLLED);
+                run -= UNROLLED;
+            }
+            while run > 0 {
+                round(along);
+                ahead.advance(1);
                 run -= 1;
             }
             if rest == 0 {
@@ -210,7 +249,7 @@ impl<T: Scalar, S: Simd<T>, const ROWS: usize> Block<T, S, ROWS> {
             for group in 0..groups {
                 heads[group] = heads[group].wrapping_offset(down.jump);
             }
-            run = rest.min(T::STRIP);
+            run = if strides == Strides::Known { T::STRIP } else { rest.min(T::STRIP) };
         }
         ahead
     }

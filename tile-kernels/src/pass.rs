@@ -5,11 +5,11 @@ use std::ops::Range;
 
 use crate::cache::pass_height;
 use crate::geometry::{Band, Raw};
-use crate::micro::{Block, Panel, Place, Tops, for_runs, masks};
+use crate::micro::{Block, Panel, Place, Strides, Tops, for_runs, masks};
 use crate::prefetch::{Ahead, Cursor, STREAMS};
 use crate::simd::{Simd, enter};
 use crate::stack::STACK_TILE;
-use crate::{MatMut, MatRef, Scalar};
+use crate::{Layout, MatMut, MatRef, Scalar, TileShape};
 
 /// The most pairs of tiles in one pass over the sums. With more, B's columns outgrow the
 /// first-level cache.
@@ -44,6 +44,20 @@ pub(crate) struct Pass<'a, T> {
     pub b: &'a [MatRef<'a, T>],
 }
 
+/// What all the operands of a pass are like. The loops are compiled for each of these.
+type Form = u8;
+/// Nothing is known.
+const ANY: Form = 0;
+/// There is one pair, no operand is in strips, and nothing is to be fetched.
+const PLAIN: Form = 1;
+/// Each is a [`WHOLE_TILE`], and alpha is ±1.
+const TILES: Form = 2;
+/// The same, but B is the transpose of one.
+const TURNED_TILES: Form = 3;
+
+const WHOLE_TILE: TileShape =
+    TileShape { rows: STACK_TILE, cols: STACK_TILE, layout: Layout::Columns };
+
 /// What every block needs to know of its [`Pass`].
 struct Setup<'a, T> {
     pass: &'a Pass<'a, T>,
@@ -56,8 +70,7 @@ struct Setup<'a, T> {
     depth: usize,
     /// B is one long view, which nobody has fetched as tiles.
     fetch_b: bool,
-    /// There is one pair, no operand is in strips, and nothing is to be fetched.
-    plain: bool,
+    form: Form,
 }
 
 /// Runs a pass on `band` of `c`, which must have vectors.
@@ -80,8 +93,18 @@ pub(crate) fn multiply<T: Scalar, S: Simd<T>>(
     let (exact, fetch_b) = (add || pass.alpha == -T::ONE, chain == 1 && depth > STACK_TILE);
     let (im, conj_b) = (T::COMPLEX && add != a.conj, a.conj != b.conj);
     let strips = a.raw.rows.jump | b.raw.rows.jump | b.raw.cols.jump | c.raw.rows.jump;
-    let plain = chain == 1 && strips == 0 && !fetch_b && ahead.is_empty();
-    let setup = Setup { pass, exact, re: add, im, conj_b, depth, fetch_b, plain };
+    let is_whole = |raw: &Raw<T>| raw.is_like(&WHOLE_TILE.raw(raw.ptr));
+    let of_tiles = exact && is_whole(&c.raw) && pass.a.iter().all(|a| is_whole(&a.raw));
+    let form = if chain == 1 && strips == 0 && !fetch_b && ahead.is_empty() {
+        PLAIN
+    } else if of_tiles && pass.b.iter().all(|b| is_whole(&b.raw)) {
+        TILES
+    } else if of_tiles && pass.b.iter().all(|b| is_whole(&b.raw.transposed())) {
+        TURNED_TILES
+    } else {
+        ANY
+    };
+    let setup = Setup { pass, exact, re: add, im, conj_b, depth, fetch_b, form };
     ahead.spread_over(m.div_ceil(S::ROWS * S::LANES) * n.div_ceil(S::COLS) * depth);
 
     let (height, mut top) = (if m > STACK_TILE { pass_height::<T>(depth) } else { m }, 0);
@@ -116,21 +139,34 @@ fn multiply_run<T: Scalar, S: Simd<T>, const ROWS: usize, const EDGE: bool>(
     ahead: &mut Ahead,
 ) {
     // In a short sum, finding the operands of each block would take as long as the arithmetic.
-    if !EDGE && ROWS == S::ROWS && !T::COMPLEX && setup.plain {
-        multiply_blocks::<T, S, ROWS, EDGE, true>(run, s, setup, c, ahead);
-    } else {
-        multiply_blocks::<T, S, ROWS, EDGE, false>(run, s, setup, c, ahead);
+    let multiply = match setup.form {
+        PLAIN if const { !EDGE && ROWS == S::ROWS && !T::COMPLEX } => {
+            multiply_blocks::<T, S, ROWS, EDGE, PLAIN>
+        }
+        TILES if const { !EDGE && ROWS != TALL && S::SHORT_CHAINS } => {
+            multiply_blocks::<T, S, ROWS, EDGE, TILES>
+        }
+        TURNED_TILES if const { !EDGE && ROWS != TALL && S::SHORT_CHAINS } => {
+            multiply_blocks::<T, S, ROWS, EDGE, TURNED_TILES>
+        }
+        _ => multiply_blocks::<T, S, ROWS, EDGE, ANY>,
+    };
+    multiply(run, s, setup, c, ahead);
+}
+
+/// A copy of a view of this `FORM`, in which the compiler can see all that the form says.
+#[inline(always)]
+fn known<T: Scalar, const FORM: Form>(raw: &Raw<T>, is_b: bool) -> Raw<T> {
+    match FORM {
+        ANY => *raw,
+        PLAIN => raw.without_strips(),
+        TURNED_TILES if is_b => WHOLE_TILE.raw(raw.ptr).transposed(),
+        _ => WHOLE_TILE.raw(raw.ptr),
     }
 }
 
 #[inline(always)]
-fn multiply_blocks<
-    T: Scalar,
-    S: Simd<T>,
-    const ROWS: usize,
-    const EDGE: bool,
-    const PLAIN: bool,
->(
+fn multiply_blocks<T: Scalar, S: Simd<T>, const ROWS: usize, const EDGE: bool, const FORM: Form>(
     run: Range<usize>,
     s: S,
     setup: &Setup<T>,
@@ -148,34 +184,41 @@ fn multiply_blocks<
         }
         let rows = masks::<T, S, ROWS, EDGE>(s, 0..c.raw.rows.len, i);
         let (pass, flips) = (setup.pass, setup.re || setup.im);
-        // Copies, in which the compiler can see that there are no strips.
-        let [a0, b0, c0] = [&pass.a[0].raw, &pass.b[0].raw, c.raw].map(Raw::without_strips);
-        let (links, target) = if PLAIN { (1, &c0) } else { (pass.a.len(), c.raw) };
+        let (links, target) =
+            (if FORM == PLAIN { 1 } else { pass.a.len() }, known::<T, FORM>(c.raw, false));
+        let (of_tiles, exact) = (FORM >= TILES, FORM >= TILES || setup.exact);
         while j < c.cols.end && i < run.end {
-            let place = Place::new::<S>(target, (i, j), &lanes);
+            let place = Place::new::<S>(&target, (i, j), &lanes);
             let mut block = Block::zero(s);
-            if pass.keep && setup.exact {
+            if pass.keep && exact {
                 block = Block::load(s, &place);
                 if flips {
                     block.flip(s.signs(setup.re, setup.im));
                 }
             }
             let mut cursor = Cursor::new(c.raw, 0);
-            if !PLAIN && setup.fetch_b {
+            if FORM == ANY && setup.fetch_b {
                 cursor = next_panel::<T, S>(&pass.b[0].raw, j, i / (ROWS * S::LANES));
             }
-            if !PLAIN {
+            if FORM != PLAIN {
                 cursor = ahead.take(setup.depth, cursor);
             }
             for (a, b) in pass.a[..links].iter().zip(&pass.b[..links]) {
-                let (a, b) = if PLAIN { (&a0, &b0) } else { (&a.raw, &b.raw) };
+                let copies = (known::<T, FORM>(&a.raw, false), known::<T, FORM>(&b.raw, true));
+                let (a, b) = if FORM == ANY { (&a.raw, &b.raw) } else { (&copies.0, &copies.1) };
                 let (a, turning) = ((a, i, rows), s.turning(setup.conj_b));
                 cursor = if ROWS == TALL || (EDGE && S::COLS > GROUP && c.cols.len() <= GROUP) {
                     let b = (&b.column_tops(j), &b.rows);
-                    block.subtract_in_groups((1, GROUP), a, b, turning, cursor)
+                    block.subtract_in_groups((1, GROUP, Strides::Any), a, b, turning, cursor)
                 } else if !EDGE {
-                    let b = (&grouped_tops(b, j), &b.rows);
-                    block.subtract_in_groups((S::COLS / GROUP, GROUP), a, b, turning, cursor)
+                    let strides = match FORM {
+                        ANY if S::SHORT_CHAINS && !T::COMPLEX => Strides::Packed,
+                        ANY | PLAIN => Strides::Any,
+                        _ => Strides::Known,
+                    };
+                    let (groups, b) =
+                        ((S::COLS / GROUP, GROUP, strides), (&grouped_tops(b, j), &b.rows));
+                    block.subtract_in_groups(groups, a, b, turning, cursor)
                 } else {
                     block.subtract(a, (&b.column_tops(j), &b.rows), turning, cursor)
                 };
@@ -185,7 +228,7 @@ fn multiply_blocks<
             if flips {
                 block.flip(s.signs(setup.re, setup.im));
             }
-            if !setup.exact {
+            if !exact {
                 let old = if pass.keep { Block::load(s, &place) } else { Block::zero(s) };
                 for j in 0..S::COLS {
                     for v in 0..ROWS {
@@ -195,10 +238,12 @@ fn multiply_blocks<
                 }
             }
             block.store(&place);
-            i += ROWS * S::LANES;
-            if i >= run.end {
-                (i, j) = (run.start, j + S::COLS);
-            }
+            (i, j) = match of_tiles {
+                true if j + S::COLS < c.cols.end => (i, j + S::COLS),
+                true => (i + ROWS * S::LANES, c.cols.start),
+                false if i + ROWS * S::LANES < run.end => (i + ROWS * S::LANES, j),
+                false => (run.start, j + S::COLS),
+            };
         }
     });
 }

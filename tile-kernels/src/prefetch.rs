@@ -96,10 +96,16 @@ impl Cursor {
         Cursor { at: at.cast(), pace: (step as usize).wrapping_mul(size_of::<T>()) }
     }
 
+    /// Whether it misses no line if it advances by this many `rounds` at a time.
     #[inline(always)]
-    pub fn advance(&mut self) {
+    pub fn is_slow(&self, rounds: usize) -> bool {
+        self.pace <= LINE / rounds
+    }
+
+    #[inline(always)]
+    pub fn advance(&mut self, rounds: usize) {
         prefetch(self.at);
-        self.at = self.at.wrapping_add(self.pace);
+        self.at = self.at.wrapping_add(self.pace.wrapping_mul(rounds));
     }
 }
 

@@ -120,7 +120,7 @@ impl<'a, T: Scalar, S: Simd<T>, const WIDTH: usize> Streams<'a, T, S, WIDTH> {
                     }
                 }
                 if whole && let Some(next) = &mut next {
-                    (0..WIDTH * S::LANES / T::STRIP).for_each(|_| next.advance());
+                    (0..WIDTH * S::LANES / T::STRIP).for_each(|_| next.advance(1));
                 }
                 f(span, &columns);
             },

@@ -61,7 +61,7 @@ impl TileShape {
     }
 
     /// The tile that occupies `storage()` elements from `ptr`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn raw<T: Scalar>(self, ptr: *mut T) -> Raw<T> {
         let (along, across) = self.sides();
         let jump = if along == 0 { 0 } else { (T::STRIP * across.saturating_sub(1)) as isize };

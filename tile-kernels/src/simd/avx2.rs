@@ -47,9 +47,10 @@ macro_rules! either {
 impl<T: Scalar> Simd<T> for Avx2 {
     type V = __m256d;
     const BYTES: usize = 32;
-    // Twelve sums, three registers of A and one of B fill the file. Complex A takes two each.
-    const ROWS: usize = if T::COMPLEX { 2 } else { 3 };
+    // Twelve sums, three registers of A and one of B fill the file.
+    const ROWS: usize = 3;
     const COLS: usize = 4;
+    const SHORT_CHAINS: bool = true;
 
     #[inline(always)]
     fn enter<O>(self, f: impl FnOnce() -> O) -> O {

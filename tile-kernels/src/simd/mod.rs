@@ -48,6 +48,12 @@ macro_rules! enter {
 }
 pub(crate) use enter;
 
+/// Gives a closure a place where `#[inline(always)]` is allowed.
+#[inline(always)]
+pub(crate) fn inlined<F>(f: F) -> F {
+    f
+}
+
 /// The vector unit of one instruction set, on elements of type `T`.
 pub(crate) trait Simd<T: Scalar>: Copy + Sync + 'static {
     /// A register.
@@ -59,6 +65,12 @@ pub(crate) trait Simd<T: Scalar>: Copy + Sync + 'static {
     /// The width of the micro-kernel's block.
     const COLS: usize;
 
+    /// The block reads more of A than the second-level cache can deliver. So tiles go two pairs to a
+    /// pass, which lets a block's rows of A stay in the first level while it crosses C.
+    const SHORT_CHAINS: bool = false;
+
+    /// The height of a block that holds complex factors both as they are and [turned](Simd::turn).
+    const ROWS_BOTH_WAYS: usize = if T::COMPLEX { 2 } else { Self::ROWS };
     /// Elements in a register.
     const LANES: usize = Self::BYTES / size_of::<T>();
     /// Real numbers in an element.
