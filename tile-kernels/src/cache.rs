@@ -10,11 +10,11 @@ pub const fn pass_depth<T: Scalar>() -> usize {
     if size_of::<T>() > 8 { 256 } else { 512 }
 }
 
-/// The rows of A that one pass of this `depth` can use again for every column of B. They fill half
-/// of the cache, and are whole blocks of every micro-kernel.
+/// The rows of A that one pass of this `depth` can use again for every column of B. They fill up to
+/// half of the cache, and are whole blocks of every micro-kernel.
 pub fn pass_height<T: Scalar>(depth: usize) -> usize {
-    const BLOCKS: usize = 32;
-    (second_level_bytes() / (2 * BLOCKS * size_of::<T>() * depth.max(1))).max(2) * BLOCKS
+    let blocks = 6 * T::STRIP;
+    (second_level_bytes() / (2 * blocks * size_of::<T>() * depth.max(1))).max(1) * blocks
 }
 
 fn second_level_bytes() -> usize {

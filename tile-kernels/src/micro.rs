@@ -19,7 +19,7 @@ use std::ops::Range;
 
 use crate::Scalar;
 use crate::geometry::{Axis, Band, Raw};
-use crate::prefetch::Cursor;
+use crate::prefetch::{Cursor, prefetch};
 use crate::simd::{ALL, MAX_COLS, Mask, Simd, inlined, unrolled};
 
 /// The products in a turn of the unrolled loop. It has a sixth fewer instructions, which counts
@@ -60,6 +60,15 @@ impl<'a, T: Scalar, const ROWS: usize> Place<'a, T, ROWS> {
     pub fn new<S: Simd<T>>(c: &Raw<T>, (i, j): (usize, usize), lanes: &'a Lanes<ROWS>) -> Self {
         let top = c.ptr.wrapping_offset((j as isize).wrapping_mul(c.cols.step));
         Place { top, step: c.cols.step, offsets: offsets::<T, S, ROWS>(&c.rows, i), lanes }
+    }
+
+    /// Fetches the block on its right.
+    #[inline(always)]
+    pub fn fetch_next<S: Simd<T>>(&self) {
+        for j in S::COLS..2 * S::COLS {
+            prefetch(self.address(j, 0));
+            prefetch(self.address(j, ROWS - 1));
+        }
     }
 
     #[inline(always)]

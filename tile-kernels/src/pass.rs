@@ -198,6 +198,7 @@ fn multiply_blocks<T: Scalar, S: Simd<T>, const ROWS: usize, const EDGE: bool, c
             }
             let mut cursor = Cursor::new(c.raw, 0);
             if FORM == ANY && setup.fetch_b {
+                place.fetch_next::<S>();
                 cursor = next_panel::<T, S>(&pass.b[0].raw, j, i / (ROWS * S::LANES));
             }
             if FORM != PLAIN {

@@ -1,7 +1,7 @@
 //! Solves and products with a triangular matrix, and its inverse.
 
 use tilerun_tile_kernels::{
-    Action, Diagonal, Layout, MatMut, MatRef, Part, Scalar, Side, Triangle, Triangular,
+    Action, Diagonal, Layout, MatMut, MatRef, Part, STACK_TILE, Scalar, Side, Triangle, Triangular,
 };
 
 use super::level2::{ALIGN, SHARED_BYTES, bytes};
@@ -118,7 +118,15 @@ fn in_slabs<T: Scalar>(
     let (context, (m, n), kernels) = (context.in_memory(), rest.shape(), T::kernels());
     let apply = |mut b: MatMut<T>| {
         kernels.scale(alpha, b.view_mut(), Part::Full);
-        kernels.triangular(action, Side::Left, a, form, b);
+        // The kernel reads along the rows of A, whose elements would else each be on another page.
+        let is_far = a.is_column_major() && m > STACK_TILE && b.cols() >= STACK_TILE;
+        let in_copy = |mut copy: MatMut<T>| {
+            kernels.copy(a, copy.view_mut(), form.part());
+            kernels.triangular(action, Side::Left, copy.view(), form, b.view_mut());
+        };
+        if !is_far || with_tile(a.shape(), Layout::Columns, in_copy).is_err() {
+            kernels.triangular(action, Side::Left, a, form, b);
+        }
     };
     let kind = if action == Action::Solve { "trsm" } else { "trmm" };
     context.run([m, m, n], |s| {
