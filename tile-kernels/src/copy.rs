@@ -76,10 +76,10 @@ fn combine_blocks<T: Scalar, S: Simd<T>, const ADD: bool, const TURN: bool>(
                 s.store(to, mask, if ADD { s.sub_product(s.load(to, mask), x, -alpha) } else { x });
             },
         );
-        if !TURN && n == 1 {
+        if !TURN && n == 1 && source.rows.jump == 0 && target.rows.jump == 0 {
             return sweep!(s, span in band.rows(0, m), {
                 let (top, mask) = (span.index() * S::LANES, span.mask());
-                put(target.vector_at(top, 0), mask, s.load(source.vector_at(top, 0), mask));
+                put(target.ptr.wrapping_add(top), mask, s.load(source.ptr.wrapping_add(top), mask));
             });
         }
         // Whichever side is not a tile may be far away, so it is passed in the order of memory.

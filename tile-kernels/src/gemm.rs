@@ -13,10 +13,6 @@ use crate::simd::Simd;
 use crate::stack::{STACK_TILE, staged, with_copy};
 use crate::{MatMut, MatRef, Part, Scalar, few_rows, outer};
 
-/// The columns of a streamed A in one pass. More would be too many streams for the hardware to follow,
-/// and fewer would pass over C too often.
-const STREAMED_DEPTH: usize = 4 * STREAMS;
-
 /// `C = alpha·A·B + beta·C`, where each matrix is a grid of blocks.
 #[derive(Clone, Copy)]
 pub struct Product<'a, T> {
@@ -170,7 +166,7 @@ fn multiply<T: Scalar, S: Simd<T>>(
 ) {
     let plain = |(a, b): (&MatRef<T>, &MatRef<T>)| {
         let alike = (a.conj, b.conj) == (pass.a[0].conj, pass.b[0].conj);
-        alike && a.has_vectors::<S>() && (1..=depth(a, c.cols())).contains(&a.cols())
+        alike && a.has_vectors::<S>() && (1..=pass::depth::<T, S>(a, c.cols())).contains(&a.cols())
     };
     // An alpha that rounds is applied after each pair, so that the chain's length changes no bit.
     let exact = pass.alpha == T::ONE || pass.alpha == -T::ONE;
@@ -180,12 +176,6 @@ fn multiply<T: Scalar, S: Simd<T>>(
     } else {
         multiply_in_pieces(s, pass, c, band, ahead);
     }
-}
-
-/// The most columns of `a` for one pass over a C of `n` columns.
-#[inline(always)]
-fn depth<T: Scalar>(a: &MatRef<T>, n: usize) -> usize {
-    if pass::is_streamed(a, n) { STREAMED_DEPTH } else { pass_depth::<T>() }
 }
 
 fn multiply_in_pieces<T: Scalar, S: Simd<T>>(
@@ -199,7 +189,7 @@ fn multiply_in_pieces<T: Scalar, S: Simd<T>>(
     for (a, b) in pass.a.iter().zip(pass.b).filter(|(a, _)| !a.is_empty()) {
         let in_place = a.has_vectors::<S>();
         let (height, depth) =
-            if in_place { (a.rows(), depth(a, c.cols())) } else { (STACK_TILE, STACK_TILE) };
+            if in_place { (a.rows(), pass::depth::<T, S>(a, c.cols())) } else { (STACK_TILE, STACK_TILE) };
         for rows in pieces(a.rows(), height) {
             let (mut c, band) =
                 (c.view_mut().slice(rows.clone(), ..), band.seen_from(rows.start, 0));

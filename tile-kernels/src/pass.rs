@@ -3,7 +3,7 @@
 use std::array::from_fn;
 use std::ops::Range;
 
-use crate::cache::pass_height;
+use crate::cache::{pass_depth, pass_height};
 use crate::geometry::{Band, Raw};
 use crate::micro::{Block, Panel, Place, Strides, Tops, for_runs, masks};
 use crate::prefetch::{Ahead, Cursor, STREAMS};
@@ -23,15 +23,27 @@ const GROUP: usize = 4;
 const TALL: usize = 4;
 
 /// Whether `a` is large and hardly reused in a product of `n` columns. It then comes from memory, where
-/// it is fastest to take a few whole columns at a time, unless the block is [`TALL`]. The answer is
-/// the same for any slab of `a`.
+/// it is fastest to take a few whole columns at a time. The answer is the same for any slab of `a`
+/// that is taller than a tile.
 #[inline(always)]
 pub fn is_streamed<T: Scalar>(a: &MatRef<T>, n: usize) -> bool {
     /// A core's usual share of the last-level cache.
     const CACHED_BYTES: usize = 6 << 20;
     let is_far =
         || a.raw.cols.step.unsigned_abs() > CACHED_BYTES / size_of::<T>() / a.cols().max(1);
-    (GROUP + 1..4 * STREAMS).contains(&n) && a.rows() > STACK_TILE && is_far()
+    (2..4 * STREAMS).contains(&n) && a.rows() > STACK_TILE && is_far()
+}
+
+/// The most columns of `a` for one pass over a C of `n` columns. More of a streamed A would be too
+/// many streams for the hardware to follow, and fewer would pass over C too often.
+#[inline(always)]
+pub(crate) fn depth<T: Scalar, S: Simd<T>>(a: &MatRef<T>, n: usize) -> usize {
+    match (is_streamed(a, n), S::COLS > GROUP) {
+        (true, false) => STREAMS * n.div_ceil(STREAMS).min(2),
+        // Narrower ones get a `TALL` block.
+        (true, true) if n > GROUP => 4 * STREAMS,
+        _ => pass_depth::<T>(),
+    }
 }
 
 /// One pass of `C = alpha·Σ A·B + C` over the sums.
