@@ -31,8 +31,8 @@ const UNROLLED: usize = 4;
 pub(crate) enum Strides {
     /// Nothing.
     Any,
-    /// A is often in the layout of a tile, for which the loop is then unrolled.
-    Packed,
+    /// Nothing either, but the loop is unrolled.
+    Unrolled,
     /// Both factors are tiles of whole strips, and their strides are constants.
     Known,
 }
@@ -207,14 +207,14 @@ impl<T: Scalar, S: Simd<T>, const ROWS: usize> Block<T, S, ROWS> {
         let (mut run, mut rest) = (down.run::<T>(0), down.len);
         let unrolls = match strides {
             Strides::Any => false,
-            Strides::Packed => along == T::STRIP as isize && ahead.is_slow(UNROLLED),
+            Strides::Unrolled => ahead.is_slow(UNROLLED),
             Strides::Known => true,
         };
         while run > 0 {
             rest -= run;
             let mut round = inlined(
                 #[inline(always)]
-                |along: isize| {
+                || {
                     let mut left = [s.zero(); ROWS];
                     for v in 0..ROWS {
                         let from = column.wrapping_offset(rows[v] - rows[0]);
@@ -236,6 +236,9 @@ impl<T: Scalar, S: Simd<T>, const ROWS: usize> Block<T, S, ROWS> {
                         }
                     }
                     column = column.wrapping_offset(along);
+                    if strides == Strides::Unrolled {
+                        column = column.with_addr(opaque(column.addr() as isize) as usize);
+                    }
                     for group in 0..groups {
                         let next = heads[group].wrapping_offset(down.step);
                         heads[group] = next.with_addr(hidden(next.addr() as isize) as usize);
@@ -243,12 +246,12 @@ impl<T: Scalar, S: Simd<T>, const ROWS: usize> Block<T, S, ROWS> {
                 },
             );
             while unrolls && run >= UNROLLED {
-                unrolled!(_round in 0..UNROLLED, { round(T::STRIP as isize) });
+                unrolled!(_round in 0..UNROLLED, { round() });
                 ahead.advance(UNROLLED);
                 run -= UNROLLED;
             }
             while run > 0 {
-                round(along);
+                round();
                 ahead.advance(1);
                 run -= 1;
             }

@@ -225,7 +225,7 @@ fn multiply_blocks<T: Scalar, S: Simd<T>, const ROWS: usize, const EDGE: bool, c
                     block.subtract_in_groups((1, GROUP, Strides::Any), a, b, turning, cursor)
                 } else if !EDGE {
                     let strides = match FORM {
-                        ANY if S::SHORT_CHAINS && !T::COMPLEX => Strides::Packed,
+                        ANY | PLAIN if S::SHORT_CHAINS && !T::COMPLEX => Strides::Unrolled,
                         ANY | PLAIN => Strides::Any,
                         _ => Strides::Known,
                     };
