@@ -124,7 +124,12 @@ impl<'a, T: Scalar, S: Simd<T>> Strip<'a, T, S> {
     #[inline(always)]
     pub fn at(&mut self, i: usize, lane: usize) -> &mut T {
         assert!(lane < self.lanes);
-        let register = self.address(i, lane / S::LANES % registers::<T, S>());
+        // An index that varies would keep the whole strip in memory.
+        let mut register = self.address(i, 0);
+        for r in 1..registers::<T, S>() {
+            let apart = self.offsets[r] - self.offsets[0];
+            register = register.wrapping_offset(apart * isize::from(lane / S::LANES == r));
+        }
         // SAFETY: the element lies in the matrix, which is borrowed exclusively.
         unsafe { &mut *register.wrapping_add(lane % S::LANES) }
     }

@@ -106,8 +106,10 @@ impl<T: Scalar> Factors<'_, T> {
         let ((m, n), k) = (c.shape(), self.a.cols());
         // A streamed A has C read and written for every few columns.
         let busy_c = is_streamed(&self.a, n) && k > PACKED_FROM;
+        // In a small cache, the columns of A begin to crowd each other out sooner.
+        let reused = n > PACKED_FROM.min(2 * pass_height::<T>(pass_depth::<T>()));
         let copies = Copies {
-            a: !self.a.is_column_major() || (m.min(k) >= THIN && n > PACKED_FROM),
+            a: !self.a.is_column_major() || (m.min(k) >= THIN && reused),
             c: m.min(n) < THIN && (busy_c || !c.is_column_major()),
         };
 

@@ -10,14 +10,14 @@ use crate::{Shared, Symmetric, Tiles};
 
 /// Up to this size a panel is applied eight reflectors at a time, which wastes no arithmetic but
 /// needs it in the second-level cache. A larger one is applied as products of whole tiles.
-const CACHED_PANEL_BYTES: usize = 512 << 10;
+const CACHED_PANEL_BYTES: usize = 256 << 10;
 
 /// A larger panel than this is factored by [`factor_by_leaves`]. Up to here it is near enough for the
 /// kernel to be done before the leaves are, with their greater arithmetic.
 const WHOLE_PANEL_BYTES: usize = 1 << 20;
 
-/// A leaf and one copy of it stay in the second-level cache.
-const LEAF_BYTES: usize = 256 << 10;
+/// A leaf about fits the second-level cache. Smaller ones would leave more to the next level.
+const LEAF_BYTES: usize = 512 << 10;
 
 /// The fewest and the most tiles in a leaf, which leaves one tile to the next level.
 const LEAF_TILES: (usize, usize) = (4, 32);
