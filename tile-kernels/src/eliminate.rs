@@ -48,7 +48,9 @@ pub(crate) fn eliminate<T: Scalar, S: Simd<T>>(
     assert!(a.is_column_major() && u.is_column_major() && !u.conj && a.cols() == depth + n);
     assert!(u32::try_from(m).is_ok());
     let reciprocal = safe_reciprocal(pivot).unwrap_or_else(|| {
-        (0..depth).rev().take(1).for_each(|last| divide(a.run_mut(0, last), pivot));
+        if m > 0 && depth > 0 {
+            divide(a.run_mut(0, depth - 1), pivot);
+        }
         T::ONE
     });
     if n == 0 {
