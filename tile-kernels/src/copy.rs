@@ -1,10 +1,14 @@
 //! Element-wise work between views of any layouts: copying, adding and scaling.
 
 use crate::geometry::{Band, pieces};
-use crate::prefetch::STREAMS;
+use crate::prefetch::{STREAMS, prefetch};
 use crate::simd::{ALL, MAX_LANES, Mask, Simd, enter, inlined};
+use crate::stack::STACK_TILE;
 use crate::vectors::sweep;
 use crate::{MatMut, MatRef, Scalar};
+
+/// A matrix with longer columns than this is seldom in the caches.
+const FAR_BYTES: usize = 8 << 10;
 
 /// `to = from` on `band`. It never reads `to`.
 pub(crate) fn copy<T: Scalar, S: Simd<T>>(s: S, from: MatRef<T>, to: MatMut<T>, band: Band) {
@@ -64,8 +68,8 @@ fn combine_blocks<T: Scalar, S: Simd<T>, const ADD: bool, const TURN: bool>(
 ) {
     let (source, target) = (if TURN { from.raw.transposed() } else { from.raw }, to.raw);
     assert!(source.has_vectors(S::LANES) && target.has_vectors(S::LANES));
-    // SAFETY: the shapes match and both sides have vectors. Each address is a register of a column
-    // that exists, with a mask unless all of it does. `to` is held exclusively.
+    // SAFETY: `combine` has checked the shapes, and both sides have vectors. Each address is a
+    // register of a column that exists, with a mask unless all of it does. `to` is held exclusively.
     enter!(s, unsafe {
         let ((m, n), width) = (to.shape(), if TURN { S::LANES } else { STREAMS });
         let conj = s.signs(false, from.conj);
@@ -86,6 +90,10 @@ fn combine_blocks<T: Scalar, S: Simd<T>, const ADD: bool, const TURN: bool>(
         let by_columns = !TURN || target.rows.jump == 0;
         let (outer, inner) = if by_columns { ((n, width), m) } else { ((m, S::LANES), n) };
         let (along, across) = (source.cols.step, target.cols.step);
+        // The columns of a tile are too short for the hardware to fetch the next ones.
+        let stores = target.rows.jump == 0 && source.rows.jump != 0;
+        let step = if stores { across } else { along }.unsigned_abs();
+        let is_far = inner <= STACK_TILE && step > FAR_BYTES / size_of::<T>();
         for lines in pieces(outer.0, outer.1) {
             let band_along = if by_columns { band } else { band.transposed() };
             let (some, all) = band_along.rows_of(&lines, inner);
@@ -97,6 +105,9 @@ fn combine_blocks<T: Scalar, S: Simd<T>, const ADD: bool, const TURN: bool>(
                 let (from, to) = (nth(first, along), nth(target.vector_at(i, j), across));
                 let mut block = [s.zero(); MAX_LANES];
                 if all.start <= at && at + S::LANES <= all.end {
+                    for k in 0..if is_far && at % T::STRIP == 0 { width } else { 0 } {
+                        prefetch(if stores { to(k + STREAMS) } else { from(k + STREAMS) });
+                    }
                     for k in 0..width {
                         block[k] = s.load(from(k), ALL);
                     }

@@ -188,8 +188,11 @@ fn multiply_in_pieces<T: Scalar, S: Simd<T>>(
     let (alpha, mut keep) = (pass.alpha, pass.keep);
     for (a, b) in pass.a.iter().zip(pass.b).filter(|(a, _)| !a.is_empty()) {
         let in_place = a.has_vectors::<S>();
-        let (height, depth) =
-            if in_place { (a.rows(), pass::depth::<T, S>(a, c.cols())) } else { (STACK_TILE, STACK_TILE) };
+        let (height, depth) = if in_place {
+            (a.rows(), pass::depth::<T, S>(a, c.cols()))
+        } else {
+            (STACK_TILE, STACK_TILE)
+        };
         for rows in pieces(a.rows(), height) {
             let (mut c, band) =
                 (c.view_mut().slice(rows.clone(), ..), band.seen_from(rows.start, 0));

@@ -15,13 +15,21 @@ use crate::{MatMut, Scalar};
 /// than the recursion does.
 const REGISTERS: usize = 4;
 
+/// With four real numbers to a register, the recursion has more to lose than that.
+const fn takes_twice<T: Scalar, S: Simd<T>>() -> bool {
+    S::BYTES == 32 && S::LANES == 4 && !T::COMPLEX
+}
+
 pub(crate) fn fits<T: Scalar, S: Simd<T>>(m: usize, n: usize) -> bool {
-    m <= REGISTERS * S::LANES && n <= STACK_TILE
+    m <= (REGISTERS * S::LANES) << usize::from(takes_twice::<T, S>()) && n <= STACK_TILE
 }
 
 pub(crate) fn getrf<T: Scalar, S: Simd<T>>(s: S, a: MatMut<T>, pivots: &mut [u32], search: bool) {
     match a.rows().div_ceil(S::LANES) {
         0..=2 => factor::<T, S, 2>(s, a, pivots, search),
+        5.. if const { takes_twice::<T, S>() } => {
+            factor::<T, S, { 2 * REGISTERS }>(s, a, pivots, search)
+        }
         _ => factor::<T, S, REGISTERS>(s, a, pivots, search),
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::simd::{Simd, enter};
 use crate::stack::STACK_TILE;
-use crate::vectors::sweep;
+use crate::vectors::Span;
 use crate::{MatMut, MatRef, Scalar};
 
 #[inline(always)]
@@ -20,14 +20,19 @@ pub(crate) fn multiply<T: Scalar, S: Simd<T>>(
     c: &mut MatMut<T>,
 ) {
     enter!(s, {
-        let ((m, n), column) = (c.shape(), a.vectors(s));
-        let mut c = c.vectors(s);
+        let (m, n) = c.shape();
+        let (whole, column) = (m / S::LANES * S::LANES, a.run(0, 0).chunks_exact(S::LANES));
         for j in 0..n {
             let factor = s.splat(alpha * b.at(0, j));
-            sweep!(s, span in 0..m, {
+            for (to, x) in c.run_mut(0, j).chunks_exact_mut(S::LANES).zip(column.clone()) {
+                let old = if keep { s.read(to) } else { s.zero() };
+                s.write(to, s.mul_add(s.read(x), factor, old));
+            }
+            if whole < m {
+                let (span, mut c) = (Span::clipped(s, m / S::LANES, &(whole..m)), c.vectors(s));
                 let old = if keep { c.load(span, j) } else { s.zero() };
-                c.store(span, j, s.mul_add(column.load(span, 0), factor, old));
-            });
+                c.store(span, j, s.mul_add(a.vectors(s).load(span, 0), factor, old));
+            }
         }
     });
 }

@@ -3,7 +3,7 @@
 
 use std::mem::MaybeUninit;
 
-use crate::copy::{copy, scale};
+use crate::copy::copy;
 use crate::geometry::Band;
 use crate::simd::Simd;
 use crate::{Layout, MatMut, MatRef, Scalar, TileShape};
@@ -50,13 +50,16 @@ pub(crate) fn with_copy<T: Scalar, S: Simd<T>, O>(
     let (rows, cols) = from.shape();
     assert!(fits_stack(from));
     let mut buffer = MaybeUninit::<Aligned<T>>::uninit();
-    let raw = TileShape { rows, cols, layout: Layout::Columns }.raw(buffer.as_mut_ptr().cast());
-    // SAFETY: the tile fits, with its padding. The two calls below write each
-    // element through a pointer, and read none, before `f` can see it.
-    let mut tile = unsafe { MatMut::from_raw(raw) };
-    if !from.is_empty() && !band.covers(0..rows, 0..cols) {
-        scale(s, T::ZERO, tile.view_mut(), Band::FULL);
-    }
+    let (shape, first) =
+        (TileShape { rows, cols, layout: Layout::Columns }, buffer.as_mut_ptr().cast::<T>());
+    // SAFETY: the tile fits, with its padding, and zero bytes are the number 0. What is not zeroed,
+    // the copy writes through a pointer before `f` can see it.
+    let mut tile = unsafe {
+        if !from.is_empty() && !band.covers(0..rows, 0..cols) {
+            first.write_bytes(0, shape.storage::<T>());
+        }
+        MatMut::from_raw(shape.raw(first))
+    };
     copy(s, from, tile.view_mut(), band);
     f(tile)
 }

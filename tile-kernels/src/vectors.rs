@@ -6,6 +6,7 @@ use std::marker::PhantomData;
 use std::ops::Range;
 
 use crate::geometry::{Axis, Raw};
+use crate::micro::opaque;
 use crate::simd::{ALL, Mask, Simd};
 use crate::{MatMut, MatRef, Scalar};
 
@@ -144,6 +145,8 @@ impl<T: Scalar, S: Simd<T>, M> Vectors<T, S, M> {
         let (top, Axis { phase, jump, .. }) = (span.index * S::LANES, self.raw.rows);
         let strips = if S::LANES == T::STRIP { span.index } else { (top + phase) / T::STRIP };
         let down = top as isize + strips as isize * jump;
+        // Unless this is hidden, the compiler adds its two terms to the top of each column in turn.
+        let down = if S::LANES == T::STRIP { down } else { opaque(down) };
         self.raw
             .ptr
             .wrapping_offset(down)
