@@ -15,6 +15,7 @@ pub(crate) fn narrow<T: Scalar, S: Simd<T>>(
     to: MatMut<T::Single>,
     band: Band,
 ) {
+    assert!(from.shape() == to.shape(), "the shapes of a copy do not match");
     let turn = to.layout() == Some(Layout::Rows);
     let (from, mut to, band) = if turn {
         (from.transposed(), to.transposed(), band.transposed())
@@ -57,7 +58,7 @@ pub(crate) fn convert<T: Scalar, S: Simd<T>, A: Scalar, B: Scalar>(
                 if !(whole && band.covers(rows.clone(), j..j + 1)) {
                     let inside = band.rows(j, rows.end);
                     (inside.start.max(rows.start)..inside.end)
-                        .for_each(|i| to.set(i, j, cast(from.at(i, j))));
+                        .for_each(|i| to.set(i, j, from.at(i, j).cast()));
                     continue;
                 }
                 prefetch(to.raw.at(rows.start, j).wrapping_byte_add(LEAD_BYTES));
