@@ -1,15 +1,13 @@
 //! What the thread that opened a scope does: submit tasks, and run them while it waits.
 
-use tilerun_runtime::backend::{Done, Draft, Goal, Graph, Ready, Role, Session, Ticket, Worker};
+use tilerun_runtime::backend::{
+    Done, Draft, Goal, Graph, Ready, Role, Session, Ticket, Worker, drained,
+};
 
 use crate::DEFAULT_WINDOW;
 use crate::board::{Board, Seat};
 use crate::sleep::spin_until;
 use crate::team::Team;
-
-/// A full window is drained by one part in this many before submission goes on, so that the
-/// thread changes between submitting and running seldom.
-const DRAINED_PART: usize = 8;
 
 /// A task's memory grows with its operands, by some 50 bytes each. So the default window is also
 /// full when it holds about this many for each worker.
@@ -102,7 +100,7 @@ unsafe impl Session for HostSession<'_> {
         self.insert(graph, task);
         let tasks = graph.in_flight();
         if self.is_full(tasks) {
-            self.drive(graph, Goal::InFlight(tasks - tasks.div_ceil(DRAINED_PART)));
+            self.drive(graph, Goal::InFlight(drained(tasks)));
         }
     }
 

@@ -29,7 +29,9 @@ pub struct Traffic {
 ///
 /// Making it, each scope on it, and dropping its last clone or runtime are collective: every rank
 /// must do them, in the same order. Once one rank has dropped it, the scopes of the others fail
-/// with [`Error::Left`]. Ranks that submit different tasks within a scope end the job.
+/// with [`Error::Left`]. Ranks that submit different tasks within a scope end the job, once one of
+/// them has submitted its last. Use and drop it on the thread that initialised MPI, unless the
+/// thread level is `MPI_THREAD_MULTIPLE`.
 ///
 /// ```no_run
 /// # mod tilerun { pub use {tilerun_mpi_backend as mpi, tilerun_runtime as runtime}; }

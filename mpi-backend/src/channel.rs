@@ -35,8 +35,8 @@ pub(crate) struct Channel {
     pub(crate) ranks: usize,
 }
 
-// SAFETY: a communicator belongs to the process. Whoever takes a channel first asks
-// `check_thread` whether this thread may call MPI.
+// SAFETY: a communicator belongs to the process. Whoever takes a channel first asks `check_thread`,
+// which lets a thread other than MPI's main one pass only if any may call MPI at any time.
 unsafe impl Send for Channel {}
 
 /// Checks that this thread may call MPI.
@@ -47,8 +47,9 @@ pub(crate) fn check_thread() -> Result<(), Error> {
     let mut is_main = 0;
     // SAFETY: any thread may ask this.
     unsafe { ffi::MPI_Is_thread_main(&raw mut is_main) };
-    let allowed = is_main != 0 || threading_support() >= Threading::Serialized;
-    allowed.then_some(()).ok_or(Error::Threading("MPI_THREAD_SERIALIZED"))
+    // Serialised calls would do, but nothing here can keep those of the application apart from ours.
+    let allowed = is_main != 0 || threading_support() == Threading::Multiple;
+    allowed.then_some(()).ok_or(Error::Threading("MPI_THREAD_MULTIPLE"))
 }
 
 impl Channel {
@@ -123,7 +124,9 @@ impl Channel {
         let receives = everywhere || self.rank == 0;
         let mut all = vec![0u8; if receives { total } else { 0 }];
         if total > 0 {
-            let (from, to, raw) = (bytes.as_ptr().cast(), all.as_mut_ptr().cast(), self.raw());
+            // An empty slice may lie at address 1, which is Open MPI's `MPI_IN_PLACE`.
+            let from = if bytes.is_empty() { from } else { bytes.as_ptr().cast() };
+            let (to, raw) = (all.as_mut_ptr().cast(), self.raw());
             let (counts, starts) = (counts.as_ptr(), starts.as_ptr());
             // SAFETY: a rank that receives has room for all counts, and the buffers outlive the wait.
             complete(start_request(|request| unsafe {
@@ -169,7 +172,13 @@ impl Channel {
 
 impl Drop for Channel {
     fn drop(&mut self) {
-        if check_thread().is_err() {
+        if let Err(error) = check_thread() {
+            if error != Error::NotRunning && self.ranks > 1 {
+                // The others would wait for this rank for ever, and this thread may not tell them.
+                let reason = "the back end was dropped on a thread that may not call MPI";
+                eprintln!("tilerun: rank {}: {reason}; ending the job", self.rank);
+                std::process::abort();
+            }
             return std::mem::forget(self.communicator.take());
         }
         if std::thread::panicking() && self.ranks > 1 {

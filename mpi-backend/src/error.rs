@@ -11,6 +11,7 @@ pub enum Error {
     NotAGrid,
     /// The grid and the communicator differ in size.
     #[error("a {grid} grid needs {} ranks, but there are {ranks}", grid.ranks())]
+    #[non_exhaustive]
     WrongSize {
         /// The grid that was asked for.
         grid: Grid,
@@ -31,6 +32,7 @@ pub enum Error {
     Threading(&'static str),
     /// Another rank will not take part, perhaps because it has failed on its own.
     #[error("rank {rank} has left the computation")]
+    #[non_exhaustive]
     Left {
         /// The first such rank.
         rank: usize,

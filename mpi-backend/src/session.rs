@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use tilerun_host_backend::HostSession;
 use tilerun_runtime::backend::{
-    DataId, Draft, Failure, Goal, Graph, Operand, Role, Session, Storage, Ticket,
+    DataId, Draft, Failure, Goal, Graph, Operand, Role, Session, Storage, Ticket, drained,
 };
 
 use crate::channel::{Channel, Idle, TAGS};
@@ -22,8 +22,6 @@ use crate::{Grid, Traffic, failure, trace};
 const COPY_PART: usize = 8;
 /// Copies may always take this much, which lets small problems overlap their transfers.
 const LEAST_COPY_BYTES: usize = 8 << 20;
-/// A full window is drained by one part in this many before submission goes on.
-const DRAINED_PART: usize = 8;
 /// Short tasks run this long between two looks at the network, each of which visits every request.
 const STINT: Duration = Duration::from_micros(40);
 /// Submissions between two looks at the network: some tens of microseconds.
@@ -175,7 +173,8 @@ impl<'a, 'h> RankSession<'a, 'h> {
 }
 
 // SAFETY: every draft is inserted or discarded by the call that gets or makes it. All tokens come
-// from the host's session of the same graph, and `close` adds no task.
+// from the host's session of the same graph, and `close` adds no task. A wait cannot move, so its
+// data is fetched to every rank, where only a later call can evict it.
 unsafe impl Session for RankSession<'_, '_> {
     fn submit(&mut self, graph: &mut Graph, task: Draft) {
         if task.is_refused() {
@@ -183,8 +182,13 @@ unsafe impl Session for RankSession<'_, '_> {
             self.channel.abort(format_args!("task {} names data that it may not", task.label()));
         }
         self.catch_up(graph);
-        let name = |operand: &Operand| 3 * operand.id().index() + operand.mode() as usize;
-        self.calls.note(task.operands().iter().map(name));
+        // All that decides where the task runs, and which messages it needs.
+        let describe = |operand: &Operand| {
+            let entry = self.directory.entry(operand.id());
+            [3 * operand.id().index() + operand.mode() as usize, entry.home, entry.bytes]
+        };
+        let operands = task.operands().iter().flat_map(describe);
+        self.calls.note(operands.chain([task.is_movable().into()]));
         if task.role() == Role::Release {
             self.retire(graph, task.operands()[0].id());
             self.host.insert(graph, task);
@@ -196,7 +200,7 @@ unsafe impl Session for RankSession<'_, '_> {
         let window = self.host.window();
         self.since_poll = (self.since_poll + 1) % POLL_EVERY;
         if graph.in_flight() >= window {
-            self.run_until(graph, Goal::InFlight(window - window.div_ceil(DRAINED_PART)));
+            self.run_until(graph, Goal::InFlight(drained(window)));
         } else if self.since_poll == 0 {
             self.post.advance(self.channel, self.host);
         }

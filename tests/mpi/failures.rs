@@ -1,5 +1,7 @@
 //! A failure is the same error on every rank, or else it ends the job.
 
+use std::process::Output;
+
 use tilerun::mpi::{self, Mpi};
 use tilerun::runtime::{self, Home};
 use tilerun::{Cholesky, Error, Runtime, Triangle, host};
@@ -49,7 +51,7 @@ fn a_rank_that_leaves_fails_the_scopes_of_the_others() {
         let runtime = backend(world, grid, 1).runtime();
         if runtime.rank() != 1 {
             let error = runtime.scope(|_| unreachable!("the scope does not open")).unwrap_err();
-            assert_eq!(error.downcast_ref(), Some(&mpi::Error::Left { rank: 1 }));
+            assert!(matches!(error.downcast_ref(), Some(mpi::Error::Left { rank: 1, .. })));
         }
     });
 }
@@ -67,33 +69,58 @@ fn relay(runtime: &Runtime, go_on: impl Fn(usize) -> bool) {
 }
 
 /// Checks that the job fails, and says `why`, when rank 1 does `odd` in the place of a relay.
-fn ends(test: &str, why: &str, odd: impl FnOnce(&Runtime)) {
+fn ends(test: &str, why: &str, odd: impl FnOnce(Runtime)) {
     for job in jobs(test, &["1x3"], |world, grid| {
         let runtime = backend(world, grid, 1).runtime();
-        if runtime.rank() == 1 { odd(&runtime) } else { relay(&runtime, |_| true) }
+        if runtime.rank() == 1 { odd(runtime) } else { relay(&runtime, |_| true) }
     }) {
-        let said = [job.stdout, job.stderr].concat();
-        let said = String::from_utf8_lossy(&said);
-        assert!(!job.status.success() && said.contains(why), "{said}");
-        assert!(!said.contains("time limit"), "{said}");
+        assert_ended(&job, why);
     }
+}
+
+fn assert_ended(job: &Output, why: &str) {
+    let said = [&job.stdout[..], &job.stderr].concat();
+    let said = String::from_utf8_lossy(&said);
+    assert!(!job.status.success() && said.contains(why), "{said}");
+    assert!(!said.contains("time limit"), "{said}");
 }
 
 #[test]
 fn a_panic_on_one_rank_ends_the_job() {
     ends(this_test!(), "rank 1: the program panicked", |runtime| {
-        relay(runtime, |round| round < 4 || panic!("one rank alone"));
+        relay(&runtime, |round| round < 4 || panic!("one rank alone"));
     });
 }
 
 #[test]
 fn a_lost_rank_ends_the_job() {
     ends(this_test!(), "signal 6", |runtime| {
-        relay(runtime, |round| round < 4 || std::process::abort());
+        relay(&runtime, |round| round < 4 || std::process::abort());
     });
 }
 
 #[test]
 fn a_rank_that_submits_less_ends_the_job() {
-    ends(this_test!(), "different tasks", |runtime| relay(runtime, |round| round < 4));
+    ends(this_test!(), "different tasks", |runtime| relay(&runtime, |round| round < 4));
+}
+
+#[test]
+fn a_rank_that_gives_its_data_another_size_ends_the_job() {
+    for job in jobs(this_test!(), &["1x2"], |world, grid| {
+        let runtime = backend(world, grid, 1).runtime();
+        let outcome = runtime.scope(|s| {
+            let x = s.temporary::<u8>(8 << runtime.rank(), Home::new(0, 0));
+            s.task("set").offload(x.overwrite(), |x| x.fill(1));
+        });
+        outcome.unwrap();
+    }) {
+        assert_ended(&job, "different tasks");
+    }
+}
+
+#[test]
+fn a_back_end_dropped_on_another_thread_ends_the_job() {
+    ends(this_test!(), "dropped on a thread that may not call MPI", |runtime| {
+        std::thread::spawn(move || drop(runtime)).join().unwrap();
+    });
 }

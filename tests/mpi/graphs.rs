@@ -115,7 +115,7 @@ fn rank_0_records_every_ranks_tasks_and_joins_each_receive_to_its_send() {
         relay.unwrap();
         let record = recorder.take();
         if runtime.rank() == 0 {
-            let rank = |track: usize| record.tracks[track].process;
+            let rank = |track: usize| record.tracks[track].rank;
             let ran = record.tasks.iter().map(|task| rank(task.run.unwrap().track));
             assert_eq!(ran.collect::<Vec<_>>(), [0, 1, 2]);
             let arrows = record.transfers.iter().filter_map(|to| {

@@ -34,6 +34,12 @@ pub enum Goal {
     End,
 }
 
+/// How many tasks may still be in flight when submission goes on, after it has filled a `window`.
+/// Draining an eighth at once spares the submitting thread a change of role for every task.
+pub const fn drained(window: usize) -> usize {
+    window - window.div_ceil(8)
+}
+
 /// Infers the dependencies of tasks. It owns no thread and no clock: a back end drives it.
 pub struct Graph {
     handles: Handles,
@@ -175,7 +181,8 @@ impl Graph {
         if !self.slots.is_live(ticket) || table.is_finished(ticket) {
             return None;
         }
-        // SAFETY: an inserted task is not changed, and no slot is reused without `&mut self`.
+        // SAFETY: an inserted task changes only within the cell of its body, which a `&Task` does not
+        // expose, and no slot is reused without `&mut self`.
         Some(unsafe { table.task(ticket.slot).as_ref() })
     }
 

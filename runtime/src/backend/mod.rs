@@ -33,7 +33,7 @@ mod worker;
 pub use data::{Data, DataId, Mode, Operand, Storage};
 pub use failure::Failure;
 pub(crate) use failure::{drop_quietly, first_panic};
-pub use graph::{Goal, Graph};
+pub use graph::{Goal, Graph, drained};
 pub use queue::{Queue, Rank};
 pub use slots::Ticket;
 pub(crate) use task::Description;
@@ -99,7 +99,8 @@ pub trait Backend: Send + Sync + 'static {
 /// # Safety
 /// The session must leave the graph that it is given in place, use a token or a [`Ticket`] only
 /// with that graph and its workers, insert or discard each draft before it returns, and leave no
-/// task in flight when it returns from [`close`](Self::close).
+/// task in flight when it returns from [`close`](Self::close). Once a task of [`Role::Wait`] has
+/// finished, its data must stay in place and unwritten until the session is next called.
 pub unsafe trait Session {
     /// Takes the next task. To bound the tasks in flight, it may run some before it returns.
     fn submit(&mut self, graph: &mut Graph, task: Draft);

@@ -3,12 +3,10 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use tilerun_runtime::backend::drained;
 use tilerun_runtime::record::Record;
 
 use crate::schedule::duration;
-
-/// As on the host, a full window drains by one part in this many before submission goes on.
-const DRAINED_PART: usize = 8;
 
 #[derive(Clone, Copy)]
 pub(super) struct Machine {
@@ -145,7 +143,7 @@ impl<'a> Simulation<'a> {
             Event::Finished { job, by_submitter } => {
                 self.jobs[job].successors.iter().for_each(|&successor| self.release(successor));
                 self.in_flight -= 1;
-                self.draining &= self.in_flight > window - window.div_ceil(DRAINED_PART);
+                self.draining &= self.in_flight > drained(window);
                 self.submitter_is_idle |= by_submitter;
                 self.idle_others += usize::from(!by_submitter);
             }
