@@ -1,7 +1,9 @@
 //! The caller's arrays.
 //!
 //! An array comes with no length. The caller vouches for the shape that the routine's documentation
-//! gives it, so a routine must ask for that shape and no other. An array is used up by asking.
+//! gives it, so a routine must ask for that shape and no other, and keep it no longer than the call.
+//! An array is used up by asking. The compiler cannot check this rule, so these functions are safe
+//! only within this crate, which exports none of them.
 
 use std::ptr::NonNull;
 

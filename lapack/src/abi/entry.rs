@@ -1,5 +1,6 @@
 //! What surrounds every call: no panic gets out, and the outcome reaches `info` or `xerbla`.
 
+use std::fmt::Arguments;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
@@ -44,6 +45,23 @@ impl From<Error> for Stop {
             }
         }
     }
+}
+
+/// Runs work that cannot fail in the reference library, so that LAPACK's own drivers ignore its
+/// `info`. To return without a result would pass a wrong answer for a right one.
+#[inline(always)]
+pub fn must_finish(work: impl FnOnce() -> tilerun::Result<()>) -> Result {
+    match catch_unwind(AssertUnwindSafe(work)) {
+        Ok(Ok(())) => Ok(()),
+        Ok(Err(error)) => give_up(format_args!("{error}")),
+        Err(_) => give_up(format_args!("a routine could not finish")),
+    }
+}
+
+#[cold]
+fn give_up(cause: Arguments) -> ! {
+    say(cause);
+    std::process::abort()
 }
 
 /// An exported symbol.
@@ -116,8 +134,7 @@ impl Entry {
     #[cold]
     fn position(&self, stop: Stop) -> Int {
         let Stop::Illegal(position) = stop else {
-            say(format_args!("{} could not finish", self.name));
-            std::process::abort()
+            give_up(format_args!("{} could not finish", self.name))
         };
         position
     }

@@ -8,5 +8,5 @@ mod xerbla;
 
 pub use argument::{Argument, At, Int, Pointer, Site};
 pub use array::{Array, Leading};
-pub use entry::{Entry, Result, Stop};
+pub use entry::{Entry, Result, Stop, must_finish};
 pub(crate) use export::{export, symbol};

@@ -3,7 +3,7 @@
 use tilerun::{Scalar, Side, Transpose, dense};
 
 use super::{plain_or_adjoint, runtime, with_work};
-use crate::abi::{Array, At, Int, Leading, Result};
+use crate::abi::{Array, At, Int, Leading, Result, must_finish};
 
 pub fn geqrf<T: Scalar>(
     m: usize,
@@ -15,7 +15,9 @@ pub fn geqrf<T: Scalar>(
     lwork: At<Int>,
 ) -> Result {
     let (a, least) = (a.matrix_mut(m, n, lda)?, if m == 0 { 0 } else { n });
-    with_work(work, lwork, least, |_| Ok(dense::qr(runtime(&[m, n]), a, tau.vector_mut(m.min(n)))?))
+    with_work(work, lwork, least, |_| {
+        must_finish(|| dense::qr(runtime(&[m, n]), a, tau.vector_mut(m.min(n))))
+    })
 }
 
 pub fn gelqf<T: Scalar>(
@@ -28,7 +30,9 @@ pub fn gelqf<T: Scalar>(
     lwork: At<Int>,
 ) -> Result {
     let (a, least) = (a.matrix_mut(m, n, lda)?, if n == 0 { 0 } else { m });
-    with_work(work, lwork, least, |_| Ok(dense::lq(runtime(&[m, n]), a, tau.vector_mut(m.min(n)))?))
+    with_work(work, lwork, least, |_| {
+        must_finish(|| dense::lq(runtime(&[m, n]), a, tau.vector_mut(m.min(n))))
+    })
 }
 
 pub fn orgqr<T: Scalar>(
@@ -43,7 +47,7 @@ pub fn orgqr<T: Scalar>(
 ) -> Result {
     let n = n.such_that(|n| n <= m)?;
     let (k, a) = (k.such_that(|k| k <= n)?, a.matrix_mut(m, n, lda)?);
-    with_work(work, lwork, n, |_| Ok(dense::form_q(runtime(&[m]), a, tau.vector(k))?))
+    with_work(work, lwork, n, |_| must_finish(|| dense::form_q(runtime(&[m]), a, tau.vector(k))))
 }
 
 pub fn orglq<T: Scalar>(
@@ -58,7 +62,7 @@ pub fn orglq<T: Scalar>(
 ) -> Result {
     let n = n.such_that(|n| n >= m)?;
     let (k, a) = (k.such_that(|k| k <= m)?, a.matrix_mut(m, n, lda)?);
-    with_work(work, lwork, m, |_| Ok(dense::form_lq(runtime(&[n]), a, tau.vector(k))?))
+    with_work(work, lwork, m, |_| must_finish(|| dense::form_lq(runtime(&[n]), a, tau.vector(k))))
 }
 
 /// `ormlq` if `LQ`, and otherwise `ormqr`.
@@ -81,7 +85,7 @@ pub fn ormxx<T: Scalar, const LQ: bool>(
     let v = if LQ { a.matrix(k, order, lda) } else { a.matrix(order, k, lda) }?;
     let (c, apply) = (c.matrix_mut(m, n, ldc)?, if LQ { dense::apply_lq } else { dense::apply_q });
     with_work(work, lwork, other, |_| {
-        Ok(apply(runtime(&[m, n]), side, trans, v, tau.vector(k), c)?)
+        must_finish(|| apply(runtime(&[m, n]), side, trans, v, tau.vector(k), c))
     })
 }
 
