@@ -25,9 +25,9 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let record = recorder.take();
     print!("{}", Report::new(&record));
     if let Some(directory) = std::env::args_os().nth(1).map(PathBuf::from) {
-        write_chrome(&record, File::create(directory.join("schedule.json"))?)?;
-        write_svg(&record, File::create(directory.join("schedule.svg"))?)?;
-        write_dot(&record, File::create(directory.join("schedule.dot"))?)?;
+        write_chrome(File::create(directory.join("schedule.json"))?, &record)?;
+        write_svg(File::create(directory.join("schedule.svg"))?, &record)?;
+        write_dot(File::create(directory.join("schedule.dot"))?, &record)?;
     }
     Ok(())
 }

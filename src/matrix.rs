@@ -5,7 +5,7 @@ use std::ops::{Index, IndexMut};
 
 use tilerun_runtime::OutOfMemory;
 
-use crate::{MatMut, MatRef, Result, Scalar, TileMatrix};
+use crate::{Error, MatMut, MatRef, Result, Scalar, TileMatrix};
 
 /// A matrix that can be read where it lies. A slice is one column, and an array of arrays is a list
 /// of rows.
@@ -64,10 +64,12 @@ impl<T: Scalar> Matrix<T> {
         Ok(copy)
     }
 
-    /// The matrix whose columns lie one after another in `data`.
-    pub fn from_vec(mut data: Vec<T>, rows: usize, cols: usize) -> Result<Self> {
+    /// The matrix whose columns lie one after another in `data`, which must hold no more than them.
+    pub fn from_vec(data: Vec<T>, rows: usize, cols: usize) -> Result<Self> {
         MatRef::from_column_major(&data, rows, cols)?;
-        data.truncate(rows * cols);
+        if data.len() > rows * cols {
+            return Err(Error::Invalid("the vector is longer than the matrix"));
+        }
         Ok(Matrix { data, rows, cols })
     }
 

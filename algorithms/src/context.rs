@@ -57,6 +57,7 @@ impl<'r> Context<'r> {
     }
 
     /// The same tile size on another runtime.
+    #[doc(hidden)]
     pub fn on(self, runtime: &Runtime) -> Context<'_> {
         Context { runtime, tile_size: self.tile_size }
     }

@@ -2,7 +2,8 @@
 //!
 //! The layers, from the top:
 //!
-//! - [`dense`] works in place on the caller's matrices: it checks them, and opens a scope.
+//! - [`dense`] works in place on the caller's matrices: it checks them, and hands them to a kernel,
+//!   to a graph, or in independent pieces to tasks of its own.
 //! - [`graph`] has the algorithms, each a loop nest over [`Tiles`].
 //! - `tasks` cuts an operation on tiles into tasks of the size that the back end wants.
 //! - `tiles` holds the matrices, and gives a task's body its tiles as views for the kernels.

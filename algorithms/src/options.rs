@@ -31,6 +31,15 @@ impl Symmetric {
         if self.hermitian { a.adjoint() } else { a.transposed() }
     }
 
+    /// Refuses factors that would make a Hermitian result something else.
+    #[inline]
+    pub(crate) fn check_factors<T: Scalar>(self, factors: &[T]) -> crate::Result<()> {
+        if self.hermitian && factors.iter().any(|factor| factor.im() != T::Real::ZERO) {
+            return Err(crate::Error::Invalid("a Hermitian update needs real factors"));
+        }
+        Ok(())
+    }
+
     /// The factor of the mirrored term of a rank-2k update.
     pub(crate) fn mirror_factor<T: Scalar>(self, alpha: T) -> T {
         if self.hermitian { alpha.conj() } else { alpha }
@@ -95,6 +104,7 @@ impl Pivoting {
     /// Whether the factors of a matrix of `rows` rows are valid, given their first `zero_pivot`.
     /// Without a search, what lies below a zero pivot may not be zero, and was not eliminated.
     #[inline]
+    #[doc(hidden)]
     pub fn check(self, zero_pivot: Option<usize>, rows: usize) -> crate::Result<()> {
         match zero_pivot {
             Some(column) if self == Pivoting::None && column + 1 < rows => {

@@ -69,7 +69,7 @@ pub fn refine<T: Scalar>(
         context.run([n, count, 1], |s| {
             let r = r.share(s);
             Tasks::ANY.widen(correction.share_ref(s).tiles(), r.tiles());
-            graph::add(T::ONE, r.tiles(), x.share(s).tiles())
+            graph::axpy(T::ONE, r.tiles(), x.share(s).tiles())
         })?;
         residual(a, symmetric, (&x, b), &mut r)?;
         let (x_sizes, r_sizes) = context.run([n, count, 1], |s| {

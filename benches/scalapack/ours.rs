@@ -37,7 +37,7 @@ pub fn run(problem: Problem, mpi: &Mpi) -> Result<(f64, u64)> {
         match routine {
             Routine::Cholesky => graph::cholesky_solve(a, Triangle::Lower, x),
             Routine::Lu => graph::lu_solve(a, &pivots.share_ref(s), Transpose::No, x),
-            Routine::Qr => graph::least_squares(a, &q.share_ref(s), b, x),
+            Routine::Qr => graph::qr_solve(a, &q.share_ref(s), b, x),
         }
     })??;
     check("tilerun", (0..n).filter_map(|i| x.get(i, 0)));

@@ -110,7 +110,7 @@ fn dispatch() -> Result<bool> {
         for n in [1024, 2048, 4096] {
             let fixed = work.modelled(&machine, "static", n)?.seconds;
             let ratio = |micros| -> Result<f64> {
-                let machine = machine.clone().with("dispatch_us", micros)?;
+                let machine = machine.clone().with_setting("dispatch_us", micros)?;
                 Ok(fixed / work.modelled(&machine, "locality", n)?.seconds)
             };
             let (half, full, twice) = (ratio(micros[0])?, ratio(micros[1])?, ratio(micros[2])?);

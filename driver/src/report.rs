@@ -103,10 +103,10 @@ impl Reporter {
     /// Puts `files` and the schedule in place together, and prints the report.
     pub fn finish(&self, report: Report, schedule: &Record, mut files: Vec<Staged>) -> Result<()> {
         if let Some(trace) = &self.trace {
-            files.push(trace.stage(|out| tilerun_traces::write_chrome(schedule, out))?);
+            files.push(trace.stage(|out| tilerun_traces::write_chrome(out, schedule))?);
         }
         if let Some(graph) = &self.graph {
-            files.push(graph.stage(|out| tilerun_traces::write_dot(schedule, out))?);
+            files.push(graph.stage(|out| tilerun_traces::write_dot(out, schedule))?);
         }
         output::commit(files)?;
         if self.displaced { Ok(()) } else { report.print(self.json) }

@@ -25,7 +25,7 @@ pub fn on_host_and_spes(
         println!("{}", Report::new(&record));
         if let Some(directory) = std::env::args_os().nth(1).map(PathBuf::from) {
             std::fs::create_dir_all(&directory)?;
-            write_chrome(&record, File::create(directory.join(format!("{name}-{backend}.json")))?)?;
+            write_chrome(File::create(directory.join(format!("{name}-{backend}.json")))?, &record)?;
         }
     }
     Ok(())

@@ -1,6 +1,6 @@
 //! What is known about a matrix before its entries are read.
 
-use crate::{Decimal, Element};
+use crate::{Decimal, Delimiter, Element};
 use std::path::Path;
 
 /// A file format.
@@ -11,8 +11,8 @@ pub enum Format {
     MatrixMarket,
     /// NumPy's `.npy`.
     Npy,
-    /// Delimited text, with the byte that separates its cells.
-    Delimited(u8),
+    /// Delimited text, with what separates its cells.
+    Delimited(Delimiter),
 }
 
 impl Format {
@@ -22,9 +22,9 @@ impl Format {
         match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
             "mtx" | "mm" => Some(Self::MatrixMarket),
             "npy" => Some(Self::Npy),
-            "csv" => Some(Self::Delimited(b',')),
-            "tsv" => Some(Self::Delimited(b'\t')),
-            "txt" | "dat" => Some(Self::Delimited(b' ')),
+            "csv" => Some(Self::Delimited(Delimiter::Comma)),
+            "tsv" => Some(Self::Delimited(Delimiter::Tab)),
+            "txt" | "dat" => Some(Self::Delimited(Delimiter::Space)),
             _ => None,
         }
     }

@@ -28,6 +28,7 @@ mod market;
 mod npy;
 mod number;
 mod options;
+mod phrases;
 mod reader;
 mod run;
 mod scan;
@@ -37,9 +38,11 @@ mod text;
 mod write;
 
 pub use element::Element;
-pub use error::{Error, Size};
+pub use error::Error;
 pub use header::{Format, Header, Symmetry};
 pub use options::{Decimal, Delimiter, Options};
+#[doc(hidden)]
+pub use phrases::Size;
 pub use reader::Reader;
 pub use run::{Direction, Run};
 pub use source::Source;

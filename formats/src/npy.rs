@@ -5,7 +5,8 @@
 
 use crate::decode::{self, Content, NPY_MAGIC};
 use crate::element::admit;
-use crate::error::{Error, Result, quote};
+use crate::error::{Error, Result};
+use crate::phrases::quote;
 use crate::run::{Cutter, Sink};
 use crate::{Direction, Element, Format, Header, Options, Source};
 use num_complex::Complex64;

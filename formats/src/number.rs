@@ -104,5 +104,5 @@ fn complex(text: &str, decimal: Decimal) -> Option<Complex64> {
 pub(crate) fn why_not(token: &[u8]) -> String {
     let overflows = fast_float2::parse::<f64, _>(token).is_ok_and(f64::is_infinite);
     let cause = if overflows { "is too large for double precision" } else { "is not a number" };
-    format!("{} {cause}", crate::error::quote(token))
+    format!("{} {cause}", crate::phrases::quote(token))
 }

@@ -3,7 +3,8 @@
 use std::fmt;
 
 use crate::decode::{self, Content};
-use crate::error::{Error, Result, Size};
+use crate::error::{Error, Result};
+use crate::phrases::Size;
 use crate::run::Sink;
 use crate::text::Text;
 use crate::{Element, Header, Options, Run, Source, Symmetry, market, npy, table};

@@ -2,7 +2,8 @@
 
 use crate::Source;
 use crate::decode::{self, Content, Input};
-use crate::error::{Error, Result, Size};
+use crate::error::{Error, Result};
+use crate::phrases::Size;
 use std::io::Read;
 use std::sync::mpsc;
 use std::thread;

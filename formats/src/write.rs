@@ -26,8 +26,20 @@ pub enum Shape {
 ///
 /// Text holds the double precision value of each entry; `.npy` holds `T` itself. Delimited text
 /// cannot hold a matrix without entries, and refuses one.
+///
+/// ```
+/// use tilerun_formats::{Delimiter, Format, Shape, write_dense};
+///
+/// let (columns, mut text) = ([[1.0, 2.0], [0.5, 4.0]], Vec::new());
+/// let fetch = |row, col: usize, piece: &mut [f64]| {
+///     piece.copy_from_slice(&columns[col][row..][..piece.len()]);
+/// };
+/// write_dense(&mut text, Format::Delimited(Delimiter::Comma), Shape::Matrix(2, 2), fetch)?;
+/// assert_eq!(text, b"1.0,0.5\n2.0,4.0\n");
+/// # Ok::<(), std::io::Error>(())
+/// ```
 pub fn write_dense<T: Element>(
-    out: &mut dyn Write,
+    out: impl Write,
     format: Format,
     shape: Shape,
     mut fetch: impl FnMut(usize, usize, &mut [T]),
@@ -46,27 +58,53 @@ pub fn write_dense<T: Element>(
             npy_header::<T>(&mut out, shape)?;
             by_columns(rows, cols, &mut fetch, |value| npy_value(&mut out, value))?;
         }
-        Format::Delimited(delimiter) => delimited(&mut out, delimiter, rows, cols, &mut fetch)?,
+        Format::Delimited(delimiter) => {
+            delimited(&mut out, delimiter.byte(), rows, cols, &mut fetch)?
+        }
     }
     out.flush()
 }
 
 /// Writes (row, column, value) entries, counted from 0, as Matrix Market in coordinate format.
-/// With a symmetry, they are those of the lower triangle.
+/// With a symmetry, they are those of the lower triangle. An entry out of place is refused before
+/// anything is written.
+///
+/// ```
+/// use tilerun_formats::{Symmetry, write_sparse};
+///
+/// let mut text = Vec::new();
+/// write_sparse(&mut text, (3, 3), Symmetry::Symmetric, &[(2, 0, 0.5)])?;
+/// assert!(text.ends_with(b"symmetric\n3 3 1\n3 1 0.5\n"));
+/// assert!(write_sparse(&mut text, (3, 3), Symmetry::Symmetric, &[(0, 2, 0.5)]).is_err());
+/// assert!(write_sparse(&mut text, (3, 3), Symmetry::General, &[(3, 0, 0.5)]).is_err());
+/// # Ok::<(), std::io::Error>(())
+/// ```
 pub fn write_sparse<T: Element>(
-    out: &mut dyn Write,
+    out: impl Write,
     (rows, cols): (usize, usize),
     symmetry: Symmetry,
     entries: &[(usize, usize, T)],
 ) -> io::Result<()> {
+    let (keyword, is_general) = (symmetry.keyword(), symmetry == Symmetry::General);
+    if !is_general && rows != cols {
+        return refuse(format!("a {keyword} matrix must be square, but this is {rows}×{cols}"));
+    }
+    let is_stored = |i, j| i < rows && j < cols && (is_general || j <= i);
+    if let Some((i, j, _)) = entries.iter().find(|&&(i, j, _)| !is_stored(i, j)) {
+        return refuse(format!("a {keyword} {rows}×{cols} matrix stores no entry ({i}, {j})"));
+    }
     let mut out = BufWriter::with_capacity(BUFFER, out);
-    writeln!(out, "%%MatrixMarket matrix coordinate {} {}", field::<T>(), symmetry.keyword())?;
+    writeln!(out, "%%MatrixMarket matrix coordinate {} {keyword}", field::<T>())?;
     writeln!(out, "{rows} {cols} {}", entries.len())?;
     for &(i, j, value) in entries {
         write!(out, "{} {} ", i + 1, j + 1)?;
         market_value(&mut out, value)?;
     }
     out.flush()
+}
+
+fn refuse(cause: String) -> io::Result<()> {
+    Err(io::Error::new(io::ErrorKind::InvalidInput, cause))
 }
 
 type Fetch<'a, T> = &'a mut dyn FnMut(usize, usize, &mut [T]);
@@ -138,8 +176,9 @@ fn delimited<T: Element>(
     fetch: Fetch<'_, T>,
 ) -> io::Result<()> {
     if rows == 0 || cols == 0 {
-        let cause = format!("delimited text cannot hold a {rows}×{cols} matrix; use .mtx or .npy");
-        return Err(io::Error::new(io::ErrorKind::InvalidInput, cause));
+        return refuse(format!(
+            "delimited text cannot hold a {rows}×{cols} matrix; use .mtx or .npy"
+        ));
     }
     let mut band = Vec::new();
     for first in (0..rows).step_by(BAND) {

@@ -107,6 +107,7 @@ impl Builder {
     }
 
     /// The back end alone, for another one to build on.
+    #[doc(hidden)]
     pub fn build_backend(self) -> Host {
         Host::new(self)
     }

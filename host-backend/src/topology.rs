@@ -91,6 +91,7 @@ impl Topology {
 
     /// The other workers, in the order in which `thief` steals from them: the nearest first, and
     /// equals from its own number onwards, so that thieves spread out.
+    #[doc(hidden)]
     pub fn victims(&self, thief: usize, workers: usize) -> Vec<usize> {
         let mut victims: Vec<usize> = (1..workers).map(|step| (thief + step) % workers).collect();
         victims.sort_by_key(|&victim| self.place_of(thief).distance(self.place_of(victim)));

@@ -104,6 +104,18 @@ impl<'a, 's> TaskBuilder<'a, 's> {
 
     /// Like [`run`](Self::run). An error cancels the tasks that depend on this one, and the scope
     /// returns it as [`Error::Task`](crate::Error::Task).
+    ///
+    /// ```
+    /// # mod tilerun { pub use tilerun_runtime::*; }
+    /// let mut number = 0;
+    /// let outcome = tilerun::Runtime::inline().scope(|s| {
+    ///     let number = s.share(&mut number);
+    ///     s.task("parse").try_run(number.write(), |n| "ten".parse().map(|read| *n = read));
+    ///     s.task("count").run(number.write(), |n| *n += 1);
+    /// });
+    /// assert!(outcome.unwrap_err().downcast_ref::<std::num::ParseIntError>().is_some());
+    /// assert_eq!(number, 0u32);
+    /// ```
     #[inline]
     pub fn try_run<O: Operands, F, E: Into<BoxError>>(self, operands: O, body: F) -> TaskId
     where
@@ -113,7 +125,7 @@ impl<'a, 's> TaskBuilder<'a, 's> {
         let mut requests = self.scope.spare_requests();
         let shape = operands.gather(&mut requests);
         let mut draft = self.scope.draft(&self.description, requests, &self.after);
-        // SAFETY: the body outlives the scope, which waits for it. The graph calls it with the
+        // SAFETY: what the body borrows outlives the scope, which waits for it. The graph calls it with the
         // operands just gathered, and only while the task holds the access that it declared.
         unsafe {
             draft.set_body(move |operands| {

@@ -24,6 +24,7 @@ pub enum Error {
         message: String,
     },
     /// A task named operands that it may not have, and did not run.
+    #[non_exhaustive]
     Refused {
         /// The task.
         task: Label,
@@ -162,6 +163,7 @@ impl Label {
 
     /// A label with the first [`Self::MAX_INDICES`] of `indices`, each capped at `u32::MAX`.
     #[inline]
+    #[doc(hidden)]
     pub fn new(kind: &'static str, indices: &[usize]) -> Self {
         let mut label = Self { kind, indices: [0; Self::MAX_INDICES], count: 0 };
         for (kept, &index) in label.indices.iter_mut().zip(indices) {

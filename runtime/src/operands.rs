@@ -203,6 +203,18 @@ impl<T: ?Sized> Clone for Refs<'_, T> {
 }
 
 /// Reads every one of `handles`. The iterator may itself submit tasks, which then come first.
+///
+/// ```
+/// # mod tilerun { pub use tilerun_runtime::*; }
+/// let (parts, mut total) = ([1, 2, 3], 0);
+/// tilerun::Runtime::inline().scope(|s| {
+///     let (parts, total) = (parts.iter().map(|part| s.share_ref(part)), s.share(&mut total));
+///     let operands = (tilerun::read_all(parts), total.write());
+///     s.task("sum").run(operands, |(parts, total)| parts.for_each(|part| *total += part));
+/// })?;
+/// assert_eq!(total, 6);
+/// # Ok::<(), tilerun_runtime::Error>(())
+/// ```
 pub fn read_all<'s, T: ?Sized, I>(handles: I) -> ReadAll<I::IntoIter, T>
 where
     I: IntoIterator<Item = Handle<'s, T>>,

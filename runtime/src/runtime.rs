@@ -22,6 +22,7 @@ impl Runtime {
     }
 
     /// A runtime over a back end to which the caller keeps a reference.
+    #[doc(hidden)]
     pub fn from_shared(backend: Arc<dyn Backend>) -> Self {
         Self { backend: Some(backend), recorder: None }
     }
@@ -32,6 +33,7 @@ impl Runtime {
     }
 
     /// The [inline](Self::inline) runtime, with this one's recorder if it has one.
+    #[doc(hidden)]
     pub fn to_inline(&self) -> Self {
         Self { backend: None, recorder: self.recorder.clone() }
     }
@@ -49,7 +51,8 @@ impl Runtime {
     /// The first failure in submission order. Tasks that do not depend on a failure still run.
     ///
     /// # Panics
-    /// If `body` itself panics, after the tasks that it submitted have ended.
+    /// If `body` itself panics, after the tasks that it submitted have ended. Across MPI ranks that
+    /// ends the job. A panic in a policy aborts the process.
     pub fn scope<'s, R>(&self, body: impl FnOnce(&Scope<'s>) -> R) -> Result<R, Error> {
         let (mut body, mut result) = (Some(body), None);
         self.open(&mut |scope| result = body.take().map(|body| body(scope)))?;
@@ -67,7 +70,7 @@ impl Runtime {
         outcome.unwrap_or_else(|panic| std::panic::resume_unwind(panic)).and(opened)
     }
 
-    fn backend(&self) -> &dyn Backend {
+    pub(crate) fn backend(&self) -> &dyn Backend {
         self.backend.as_deref().unwrap_or(&Inline)
     }
 
@@ -84,11 +87,6 @@ impl Runtime {
     /// How many tasks can run at once on this rank.
     pub fn workers(&self) -> usize {
         self.backend().workers()
-    }
-
-    /// The most tile operations that the back end wants in one task.
-    pub fn grain(&self) -> usize {
-        self.backend().grain()
     }
 
     /// Whether every task runs on its operands where they lie.

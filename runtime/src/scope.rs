@@ -98,7 +98,7 @@ impl<'s> Scope<'s> {
 
     /// The most tile operations that the back end wants in one task.
     pub fn grain(&self) -> usize {
-        self.runtime().grain()
+        self.runtime().backend().grain()
     }
 
     /// Starts to describe a task. `kind` names it in traces and errors.
@@ -155,6 +155,19 @@ impl<'s> Scope<'s> {
 
     /// `len` elements of plain data with unspecified values, 64-byte aligned. They take memory
     /// from when their first task runs until [`release`](Self::release) or the end of the scope.
+    ///
+    /// ```
+    /// # mod tilerun { pub use tilerun_runtime as runtime; }
+    /// use tilerun::runtime::{Home, Runtime};
+    ///
+    /// let sum = Runtime::inline().scope(|s| {
+    ///     let ones = s.temporary::<u32>(3, Home::new(0, 0));
+    ///     s.task("fill").run(ones.overwrite(), |ones| ones.fill(1));
+    ///     s.wait(ones, |ones| ones.iter().sum::<u32>())
+    /// })??;
+    /// assert_eq!(sum, 3);
+    /// # Ok::<(), tilerun::runtime::Error>(())
+    /// ```
     pub fn temporary<T: Pod>(&self, len: usize, home: Home) -> Handle<'s, [T]> {
         self.declare(Data::lazy::<T>(len, Storage::Temporary, home))
     }
@@ -187,6 +200,19 @@ impl<'s> Scope<'s> {
     ///
     /// # Panics
     /// If `look` uses this scope, which could change the value under it.
+    ///
+    /// ```
+    /// # mod tilerun { pub use tilerun_runtime::*; }
+    /// let mut x = 100.0;
+    /// tilerun::Runtime::inline().scope(|s| {
+    ///     let x = s.share(&mut x);
+    ///     while s.wait(x, |x| *x > 1.0).unwrap_or(false) {
+    ///         s.task("halve").run(x.write(), |x| *x /= 2.0);
+    ///     }
+    /// })?;
+    /// assert_eq!(x, 0.78125);
+    /// # Ok::<(), tilerun_runtime::Error>(())
+    /// ```
     pub fn wait<T: ?Sized + Sync, R>(
         &self,
         handle: Handle<'s, T>,
@@ -204,7 +230,7 @@ impl<'s> Scope<'s> {
         }
         data.materialize()?;
         // SAFETY: the handle is this scope's, so its data is a `T`. Its writers have finished,
-        // and no other can be submitted while `parts` is borrowed.
+        // no other can be submitted while `parts` is borrowed, and the session leaves it in place.
         Ok(look(unsafe { &*data.pointer::<T>() }))
     }
 

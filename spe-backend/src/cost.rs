@@ -36,6 +36,7 @@ impl Machine {
 
     /// The modelled seconds to convert `bytes` to or from tile layout: each is read and written
     /// once, at the speed of one chip's memory.
+    #[doc(hidden)]
     pub fn conversion_seconds(&self, bytes: usize) -> f64 {
         2.0 * bytes as f64 / self.memory_gb_per_s * 1e-9
     }

@@ -15,6 +15,7 @@ pub enum MachineError {
     /// A setting has an unknown key, or a value that the key cannot take.
     Setting(String),
     /// A line of a description is wrong.
+    #[non_exhaustive]
     Line {
         /// The line, counted from 1.
         line: usize,
@@ -22,6 +23,7 @@ pub enum MachineError {
         cause: Box<MachineError>,
     },
     /// The reserve leaves no room for data.
+    #[non_exhaustive]
     NoRoom {
         /// The reserve, in KiB.
         reserve: usize,
@@ -29,6 +31,7 @@ pub enum MachineError {
         size: usize,
     },
     /// The machine does not have this many SPEs.
+    #[non_exhaustive]
     Spes {
         /// How many were asked for.
         wanted: usize,
@@ -65,6 +68,7 @@ impl std::error::Error for MachineError {}
 #[non_exhaustive]
 pub enum Misfit {
     /// Its operands exceed a local store.
+    #[non_exhaustive]
     TooLarge {
         /// The task.
         task: Label,
@@ -74,6 +78,7 @@ pub enum Misfit {
         available: usize,
     },
     /// It cannot run on copies of its operands.
+    #[non_exhaustive]
     Immovable {
         /// The task.
         task: Label,

@@ -95,7 +95,7 @@ impl Machine {
     }
 
     /// This machine with one setting changed, as by a line of a description.
-    pub fn with(mut self, key: &str, value: impl ToString) -> Result<Self, MachineError> {
+    pub fn with_setting(mut self, key: &str, value: impl ToString) -> Result<Self, MachineError> {
         let value = &value.to_string();
         match key {
             "chips" => self.chips = number(key, value, 1..=16)?,
@@ -128,6 +128,7 @@ impl Machine {
     }
 
     /// The seconds that the PPE is charged for each task that it schedules.
+    #[doc(hidden)]
     pub fn dispatch_seconds(&self) -> f64 {
         self.dispatch_us * 1e-6
     }
@@ -156,7 +157,7 @@ impl Machine {
                 ))),
                 Some((key, value)) => match std::mem::take(&mut first) {
                     true if key == "base" => Self::named(value),
-                    _ => machine.with(key, value),
+                    _ => machine.with_setting(key, value),
                 },
                 None => Err(wrong(format!("expected `key = value`, found `{setting}`"))),
             }

@@ -207,7 +207,8 @@ impl<'a> Simulation<'a> {
 }
 
 // SAFETY: a simulation serves only the graph that it was made with, inserts every draft at once,
-// and adds no task in `close`.
+// and adds no task in `close`. It runs only when called, and a wait finishes only after the puts of
+// its data.
 unsafe impl Session for Simulation<'_> {
     fn submit(&mut self, graph: &mut Graph, task: Draft) {
         if graph.log().is_some() {

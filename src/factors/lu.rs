@@ -75,6 +75,9 @@ impl<T: Scalar> Lu<T> {
 
     /// Takes up what [`tiles`](Self::tiles), [`pivots`](Self::pivots) and [`norm`](Self::norm) gave.
     pub fn from_factors(factors: TileMatrix<T>, pivots: &[u32], norm: T::Real) -> Result<Self> {
+        if pivots.len() != factors.rows().min(factors.cols()) {
+            return Err(Error::Invalid("there must be a pivot for each element of the diagonal"));
+        }
         let pivots = Pivots::from_slice(factors.context(), factors.rows(), pivots)?;
         Ok(Lu { health: Health::new(norm, factors.diagonal()?)?, factors, pivots })
     }

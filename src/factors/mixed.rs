@@ -142,6 +142,7 @@ impl<'a, T: Scalar<Real = f64>> Mixed<'a, T> {
     }
 
     /// Like [`solve_tiles`](Self::solve_tiles), but gives no X where that would fall back.
+    #[doc(hidden)]
     pub fn refine(&self, b: &TileMatrix<T>) -> Result<(Option<TileMatrix<T>>, Refinement)> {
         match &self.single {
             Ok(single) => {
@@ -162,6 +163,7 @@ impl<'a, T: Scalar<Real = f64>> Mixed<'a, T> {
     }
 
     /// The LU factorization in single precision, for as long as it is in use.
+    #[doc(hidden)]
     pub fn single_lu(&self) -> Option<&Lu<T::Single>> {
         if let Ok(Factors::Lu(lu)) = &self.single { Some(lu) } else { None }
     }

@@ -60,18 +60,21 @@ impl<T: Scalar> Health<T> {
         if self.is_suspect() { trusted(rcond()?).map(drop) } else { Ok(()) }
     }
 
-    /// The estimate, made once. `solve` applies the inverse or its adjoint.
+    /// The same as [`estimate`](Self::estimate), for a `solve` that works on tiles.
     fn rcond(
         &self,
         context: Context,
         solve: impl Fn(&mut TileMatrix<T>, Transpose) -> Result<()>,
     ) -> Result<T::Real> {
+        self.estimate(|x, transpose| in_tiles(context, x, |x| solve(x, transpose)))
+    }
+
+    /// The reciprocal condition number, estimated once. `solve` applies the inverse or its adjoint.
+    fn estimate(&self, solve: impl Fn(MatMut<T>, Transpose) -> Result<()>) -> Result<T::Real> {
         if let Some(&rcond) = self.rcond.get() {
             return Ok(rcond);
         }
-        let solve = |x: &mut [T], transpose| {
-            in_tiles(context, MatMut::from_column(x), |x| solve(x, transpose))
-        };
+        let solve = |x: &mut [T], transpose| solve(MatMut::from_column(x), transpose);
         let rcond = if self.zero_pivot().is_some() {
             T::Real::ZERO
         } else {

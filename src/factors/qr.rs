@@ -108,7 +108,7 @@ impl<T: Scalar> Qr<T> {
         self.health.regular()?;
         let (context, (m, n)) = (self.a.context(), self.a.shape());
         let mut x = TileMatrix::unspecified(context, n, b.cols(), Structure::General)?;
-        let solve = if self.transposed { graph::minimum_norm } else { graph::least_squares };
+        let solve = if self.transposed { graph::qr_solve_transposed } else { graph::qr_solve };
         context.run([m, n, b.cols()], |s| {
             solve(
                 turned(&self.a.share_ref(s), self.transposed),

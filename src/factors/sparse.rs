@@ -1,12 +1,10 @@
 //! The factor object for a sparse positive definite matrix.
 
-use tilerun_algorithms::estimate_rcond;
 use tilerun_algorithms::sparse::SparseFactor;
 
 use super::Health;
 use crate::{
-    AsMatrix, AsMatrixMut, Context, MatMut, Matrix, Result, Scalar, SparseAnalysis, SparseMatrix,
-    global,
+    AsMatrix, AsMatrixMut, Context, Matrix, Result, Scalar, SparseAnalysis, SparseMatrix, global,
 };
 
 /// The factorization `P·A·Pᵀ = L·Lᴴ` of a sparse symmetric or Hermitian positive definite matrix.
@@ -68,13 +66,7 @@ impl<T: Scalar> SparseCholesky<T> {
 
     /// An estimate of the reciprocal condition number in the 1-norm. It takes a few solves, once.
     pub fn rcond(&self) -> Result<T::Real> {
-        let Health { norm, pivots, rcond: known } = &self.health;
-        if let Some(&rcond) = known.get() {
-            return Ok(rcond);
-        }
-        let solve = |x: &mut [T], _| self.factor.solve(MatMut::from_column(x));
-        let rcond = estimate_rcond(pivots.len(), *norm, solve)?;
-        Ok(*known.get_or_init(|| rcond))
+        self.health.estimate(|x, _| self.factor.solve(x))
     }
 
     /// The 1-norm of A.

@@ -202,3 +202,18 @@ fn mismatched_shapes_are_errors_that_name_the_operand() {
         Err(Error::OutOfMemory(_))
     ));
 }
+
+#[test]
+fn arguments_that_would_be_half_used_are_refused() {
+    let is_invalid = |outcome: Result<()>| matches!(outcome, Err(Error::Invalid(_)));
+    assert!(is_invalid(Matrix::from_vec(vec![1.0; 5], 2, 2).map(drop)));
+
+    let lu = Lu::new(&[[1.0, 2.0], [3.0, 4.0]]).unwrap();
+    assert!(is_invalid(Lu::from_factors(lu.tiles().try_clone().unwrap(), &[1], 6.0).map(drop)));
+
+    let (a, mut c, i) = ([C64::ONE], [C64::ONE], C64::new(0.0, 1.0));
+    let (a, form) = (a.as_matrix(), Symmetric::hermitian(Triangle::Lower));
+    assert!(is_invalid(dense::syrk(global(), i, a, C64::ONE, c.as_matrix_mut(), form)));
+    assert!(is_invalid(dense::syr2k(global(), C64::ONE, a, a, i, c.as_matrix_mut(), form)));
+    assert_eq!(c, [C64::ONE]);
+}

@@ -162,6 +162,7 @@ type Products<T, S> = [[<S as Simd<T>>::V; MAX_REGISTERS]; WIDTH];
 /// # Safety
 /// The shapes of the stacks must match, with a head of the full width. The rows of C must consist of
 /// vectors, of which `j` starts one and `mask` has only lanes that exist, and those of V of halves.
+/// C must be held exclusively, though its views are passed by shared reference.
 #[inline(always)]
 unsafe fn apply_to_registers<T: Scalar, S: Simd<T>, const EDGE: bool>(
     s: S,

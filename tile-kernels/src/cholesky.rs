@@ -50,6 +50,7 @@ fn by_panels<T: Scalar, S: Simd<T>>(s: S, a: MatMut<T>) -> Result<(), usize> {
                 (Place::new::<S>(&a.raw, (i, done), &lanes), Cursor::new(a.raw.ptr, 0));
             // SAFETY: A is square, has vectors, and is held exclusively. The block starts on a
             // register, and its masks leave out what A lacks. Only finished columns are factors.
+            // A load may reach above the diagonal, which is still within A.
             unsafe {
                 let mut block = Block::load(s, &place);
                 block.subtract((&a.raw, i, rows), (&tops, &down), s.turning(true), idle);

@@ -67,13 +67,16 @@ pub(crate) fn eliminate<T: Scalar, S: Simd<T>>(
         while rows.start < m {
             let mut j = 0;
             while j < n {
-                j += match n - j {
-                    8.. if const { S::COLS == 8 } => {
-                        columns::<T, S, 8>(s, &mut pass, rows.clone(), j)
+                // SAFETY: the operands are checked above, and these are rows and columns of C.
+                j += unsafe {
+                    match n - j {
+                        8.. if const { S::COLS == 8 } => {
+                            columns::<T, S, 8>(s, &mut pass, rows.clone(), j)
+                        }
+                        4.. => columns::<T, S, 4>(s, &mut pass, rows.clone(), j),
+                        2.. => columns::<T, S, 2>(s, &mut pass, rows.clone(), j),
+                        _ => columns::<T, S, 1>(s, &mut pass, rows.clone(), j),
                     }
-                    4.. => columns::<T, S, 4>(s, &mut pass, rows.clone(), j),
-                    2.. => columns::<T, S, 2>(s, &mut pass, rows.clone(), j),
-                    _ => columns::<T, S, 1>(s, &mut pass, rows.clone(), j),
                 };
             }
             rows = rows.end..if n < S::COLS { m } else { m.min(rows.end + run) };
@@ -95,8 +98,12 @@ fn lines_ahead<T: Scalar, S: Simd<T>>() -> usize {
 }
 
 /// Updates `rows` of the `COLS` columns of C from `j` on, and returns `COLS`.
+///
+/// # Safety
+/// Those rows and columns must exist. A and U must be column-major and fit each other, and A must be
+/// held exclusively.
 #[inline(always)]
-fn columns<T: Scalar, S: Simd<T>, const COLS: usize>(
+unsafe fn columns<T: Scalar, S: Simd<T>, const COLS: usize>(
     s: S,
     pass: &mut Pass<T, S>,
     rows: Range<usize>,
@@ -105,8 +112,7 @@ fn columns<T: Scalar, S: Simd<T>, const COLS: usize>(
     let (mut i, run) = (rows.start, RUN_BYTES / size_of::<T>());
     let height = registers::<T, S>() * S::LANES;
     let fetches = COLS == S::COLS && rows.end < pass.a.rows.len;
-    // SAFETY: `eliminate` has checked the shapes and layouts, and holds A exclusively. It asks only
-    // for rows and columns of C, and the masks leave out what lies beyond `rows`.
+    // SAFETY: by the contract, and the masks leave out what lies beyond `rows`.
     unsafe {
         while i + height <= rows.end {
             // The blocks share out the next rows in the order of memory.
@@ -144,7 +150,8 @@ unsafe fn block<T: Scalar, S: Simd<T>, const COLS: usize, const EDGE: bool>(
     let (ahead, lines) = ahead.map_or((first, 0), |at| (at, lines_ahead::<T, S>()));
     let mut tops = [u.ptr; COLS];
     let mut sums = [[s.zero(); MAX_ROWS]; COLS];
-    // SAFETY: these are the caller's rows of L and of the block, and the columns of U above it.
+    // SAFETY: these are the caller's rows of L and of the block, and the columns of U above it. All
+    // three are column-major, and U does not overlap the block.
     unsafe {
         for c in 0..COLS {
             tops[c] = u.ptr.wrapping_offset((j + c) as isize * u.cols.step);

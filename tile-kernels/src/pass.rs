@@ -133,17 +133,30 @@ pub(crate) fn multiply<T: Scalar, S: Simd<T>>(
             let is_half = S::COLS > GROUP && !T::COMPLEX && panels.cols.len() <= GROUP;
             if is_half && depth >= STACK_TILE && band.covers(top..end, j..n) {
                 rows.start += rows.len() / (TALL * S::LANES) * (TALL * S::LANES);
-                multiply_run::<T, S, TALL, false>(top..rows.start, s, &setup, &panels, ahead);
+                // SAFETY: the operands are checked above. The rows are whole tall blocks from a
+                // register on, all in the band, and such a block masks its columns.
+                unsafe {
+                    multiply_run::<T, S, TALL, false>(top..rows.start, s, &setup, &panels, ahead);
+                }
             }
-            for_runs!(rows, whole, narrow, multiply_run(s, &setup, &panels, ahead));
+            // SAFETY: the operands are checked above, and `for_runs` cuts the rows as required.
+            unsafe {
+                for_runs!(rows, whole, narrow, multiply_run(s, &setup, &panels, ahead));
+            }
             j = panels.cols.end;
         }
         top = end;
     }
 }
 
+/// The pass on `run` of the rows of some panels, in blocks of `ROWS` registers.
+///
+/// # Safety
+/// A, B and C must fit each other and the form of `setup`, A and C must have vectors, and C must be
+/// held exclusively. `run` must start on a register. Without `EDGE`, all rows of each block must
+/// exist; and unless it is [`TALL`], so must its columns, which B spaces evenly in each group.
 #[inline(always)]
-fn multiply_run<T: Scalar, S: Simd<T>, const ROWS: usize, const EDGE: bool>(
+unsafe fn multiply_run<T: Scalar, S: Simd<T>, const ROWS: usize, const EDGE: bool>(
     run: Range<usize>,
     s: S,
     setup: &Setup<T>,
@@ -163,7 +176,10 @@ fn multiply_run<T: Scalar, S: Simd<T>, const ROWS: usize, const EDGE: bool>(
         }
         _ => multiply_blocks::<T, S, ROWS, EDGE, ANY>,
     };
-    multiply(run, s, setup, c, ahead);
+    // A block is known as a tall one by its height.
+    const { assert!(S::ROWS < TALL) };
+    // SAFETY: by the contract, and `FORM` is the form of `setup` or says nothing.
+    unsafe { multiply(run, s, setup, c, ahead) };
 }
 
 /// A copy of a view of this `FORM`, in which the compiler can see all that the form says.
@@ -177,17 +193,24 @@ fn known<T: Scalar, const FORM: Form>(raw: &Raw<T>, is_b: bool) -> Raw<T> {
     }
 }
 
+/// # Safety
+/// As for [`multiply_run`], and the operands must have this `FORM`.
 #[inline(always)]
-fn multiply_blocks<T: Scalar, S: Simd<T>, const ROWS: usize, const EDGE: bool, const FORM: Form>(
+unsafe fn multiply_blocks<
+    T: Scalar,
+    S: Simd<T>,
+    const ROWS: usize,
+    const EDGE: bool,
+    const FORM: Form,
+>(
     run: Range<usize>,
     s: S,
     setup: &Setup<T>,
     c: &Panel<T>,
     ahead: &mut Ahead,
 ) {
-    // SAFETY: `multiply` has checked the shapes and layouts, and holds C exclusively. `for_runs`
-    // starts each block on a register, and sets `EDGE` unless all of the block exists and the
-    // columns of B are evenly spaced in each group. Every panel has the same lanes as the first.
+    // SAFETY: by the contract, each block exists but for what its lanes mask, and `known` gives the
+    // very addresses of the views that it stands for. Every panel has the same lanes as the first.
     enter!(s, unsafe {
         let (mut lanes, mut i, mut j) =
             (c.lanes::<S, ROWS, EDGE>(run.start), run.start, c.cols.start);

@@ -43,8 +43,9 @@ pub(crate) fn substitute<T: Scalar, S: Simd<T>>(
 /// The same on `rows` of one panel of X. U is conjugated if its flag is set.
 ///
 /// # Safety
-/// X must have vectors, and `rows` must start on one. They must be valid to write in the panel, and
-/// to read to the left of it. The panel's columns of U must be valid to read, down to the diagonal.
+/// X must have vectors, and `rows` must start on one and end at X's last row. They must be valid to
+/// write in the panel, and to read to the left of it. The panel's columns of U must be valid to read,
+/// down to the diagonal.
 #[inline(always)]
 pub(crate) unsafe fn substitute_panel<T: Scalar, S: Simd<T>>(
     s: S,
@@ -73,12 +74,18 @@ pub(crate) unsafe fn substitute_panel<T: Scalar, S: Simd<T>>(
                 corner.above[col][row] = element(row, col);
             }
         });
-        for_runs!(rows.clone(), rows, width < S::COLS, substitute_run(s, &corner, x));
+        // SAFETY: passed on to the caller, and `for_runs` cuts the rows as required.
+        unsafe {
+            for_runs!(rows.clone(), rows, width < S::COLS, substitute_run(s, &corner, x));
+        }
     });
 }
 
+/// # Safety
+/// As for [`substitute_panel`]. `run` must start on a register, and without `EDGE` all of each block
+/// must exist.
 #[inline(always)]
-fn substitute_run<T: Scalar, S: Simd<T>, const ROWS: usize, const EDGE: bool>(
+unsafe fn substitute_run<T: Scalar, S: Simd<T>, const ROWS: usize, const EDGE: bool>(
     run: Range<usize>,
     s: S,
     corner: &Corner<T>,
@@ -89,8 +96,7 @@ fn substitute_run<T: Scalar, S: Simd<T>, const ROWS: usize, const EDGE: bool>(
         for i in run.step_by(ROWS * S::LANES) {
             let place = Place::new::<S>(x.raw, (i, x.cols.start), &lanes);
             let left = (x.raw, i, masks::<T, S, ROWS, EDGE>(s, 0..x.raw.rows.len, i));
-            // SAFETY: the caller of `substitute_panel` vouches for the operands.
-            // `for_runs` starts each block on a register, and sets `EDGE` unless all of it exists.
+            // SAFETY: by the contract.
             let mut block = unsafe { Block::load(s, &place) };
             if corner.action == Action::Multiply {
                 unrolled!(step in 0..S::COLS, {

@@ -64,7 +64,17 @@ pub(crate) fn critical_path(record: &Record) -> Vec<usize> {
 
 /// Writes the task graph for Graphviz: a colour for each kind, the critical path in bold, and
 /// cancelled tasks dashed.
-pub fn write_dot(record: &Record, out: impl Write) -> io::Result<()> {
+///
+/// ```
+/// # let recorder = tilerun_runtime::Recorder::new();
+/// # let runtime = tilerun_runtime::Runtime::inline().recording(&recorder);
+/// runtime.scope(|s| s.task("greet").run((), |()| println!("hello")))?;
+/// let mut text = Vec::new();
+/// tilerun_traces::write_dot(&mut text, &recorder.take())?;
+/// assert!(String::from_utf8(text)?.contains("greet"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn write_dot(out: impl Write, record: &Record) -> io::Result<()> {
     let graph: DiGraph<String, &str> = task_graph(record, task_name);
     let (kinds, path) = (Kinds::of(record), critical_path(record));
     let step = |node: NodeIndex| path.binary_search(&node.index()).ok();

@@ -11,7 +11,7 @@
 //! })?;
 //!
 //! let mut json = Vec::new();
-//! write_chrome(&recorder.take(), &mut json)?;
+//! write_chrome(&mut json, &recorder.take())?;
 //! let report = Report::new(&read_chrome(&json[..])?);
 //! assert_eq!(report.kinds[0].kind, "greet");
 //! println!("{report}");

@@ -43,7 +43,17 @@ struct Chart<W: Write> {
 
 /// Draws the schedule: a row for each track, a colour for each kind of task, and the critical path
 /// underlined. A browser shows a task's name and time when the pointer rests on it.
-pub fn write_svg(record: &Record, out: impl Write) -> io::Result<()> {
+///
+/// ```
+/// # let recorder = tilerun_runtime::Recorder::new();
+/// # let runtime = tilerun_runtime::Runtime::inline().recording(&recorder);
+/// runtime.scope(|s| s.task("greet").run((), |()| println!("hello")))?;
+/// let mut text = Vec::new();
+/// tilerun_traces::write_svg(&mut text, &recorder.take())?;
+/// assert!(String::from_utf8(text)?.contains("greet"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn write_svg(out: impl Write, record: &Record) -> io::Result<()> {
     let kinds = Kinds::of(record);
     let names: Vec<String> = (0..record.tracks.len()).map(|at| track_name(record, at)).collect();
     let left = MARGIN

@@ -15,10 +15,10 @@ pub(crate) fn task_name(task: &TaskRecord) -> String {
 /// The track's name, with its rank if the record has several.
 pub(crate) fn track_name(record: &Record, position: usize) -> String {
     let track = &record.tracks[position];
-    if record.tracks.iter().all(|other| other.process == track.process) {
+    if record.tracks.iter().all(|other| other.rank == track.rank) {
         track.name.clone()
     } else {
-        format!("rank {} {}", track.process, track.name)
+        format!("rank {} {}", track.rank, track.name)
     }
 }
 

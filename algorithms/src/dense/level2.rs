@@ -6,6 +6,7 @@ use std::ops::Range;
 use tilerun_runtime::with_scratch;
 use tilerun_tile_kernels::{Layout, MatMut, MatRef, Part, Scalar, Side, Triangle, Triangular};
 
+use super::pieces::flops;
 use super::{trmm, trsm};
 use crate::tiles::take_rows;
 use crate::{Context, Result, Symmetric, check};
@@ -32,10 +33,6 @@ pub(super) const ALIGN: usize = 16;
 
 pub(super) fn bytes<T: Scalar>(a: MatRef<T>) -> usize {
     a.rows().saturating_mul(a.cols()).saturating_mul(size_of::<T>())
-}
-
-fn flops<T: Scalar>(rows: usize, cols: usize) -> f64 {
-    (if T::COMPLEX { 8.0 } else { 2.0 }) * rows as f64 * cols as f64
 }
 
 /// `y = alpha·A·x + beta·y`. If beta is zero, y is not read.
@@ -83,7 +80,7 @@ pub fn gemv<'r, T: Scalar>(
         for slab in 0..slabs {
             let rows = edge(slab)..edge(slab + 1);
             let (y, a) = (take_rows(&mut rest, rows.len()), a.slice(rows, ..));
-            let task = s.task("gemv").indices([slab]).cost(flops::<T>(a.rows(), n));
+            let task = s.task("gemv").indices([slab]).cost(flops::<T>([2, a.rows(), n]));
             task.worker(slab * workers / slabs)
                 .run((), move |()| T::kernels().gemm(alpha, a, x, beta, y, Part::Full));
         }
@@ -174,7 +171,8 @@ impl Strips {
                     std::iter::once((beta, y.view_mut())).chain(others).enumerate()
                 {
                     let cols = edge(strip)..edge(strip + 1);
-                    let task = s.task(self.kind).indices([strip]).cost(flops::<T>(m, cols.len()));
+                    let task =
+                        s.task(self.kind).indices([strip]).cost(flops::<T>([2, m, cols.len()]));
                     task.worker(strip * s.runtime().workers() / count)
                         .run((), move |()| add(cols, beta, y));
                 }

@@ -1,4 +1,4 @@
-//! General and symmetric products, and norms.
+//! General and symmetric products.
 
 use tilerun_tile_kernels::{Layout, MatMut, MatRef, Part, STACK_TILE, Scalar, Side};
 
@@ -6,7 +6,7 @@ use super::pieces::{Factors, worthwhile};
 use super::{Plan, THIN, rank_update, symv};
 use crate::tasks::{mirror, settle_diagonal, with_tile};
 use crate::tiles::Staged;
-use crate::{Context, Norm, Result, Source, Structure, Symmetric, check, graph};
+use crate::{Context, Result, Symmetric, check, graph};
 
 /// `C = alpha·A·B + beta·C`. If beta is zero, C is not read, so a NaN in it is overwritten.
 ///
@@ -97,7 +97,8 @@ pub fn symm<'r, T: Scalar>(
     })
 }
 
-/// One triangle of `C = alpha·A·Aᵀ + beta·C`, or with Aᴴ if `form` is Hermitian.
+/// One triangle of `C = alpha·A·Aᵀ + beta·C`, or with Aᴴ, and a real alpha and beta, if `form` is
+/// Hermitian.
 ///
 /// ```
 /// # use tilerun::*;
@@ -116,6 +117,7 @@ pub fn syrk<'r, T: Scalar>(
     form: Symmetric,
 ) -> Result<()> {
     check::shape("C", c.shape(), (a.rows(), a.rows()))?;
+    form.check_factors(&[alpha, beta])?;
     let (context, sides) = (context.into(), [c.rows(), c.cols(), a.cols()]);
     if context.is_small(&sides) {
         T::kernels().gemm(alpha, a, form.mirror(a), beta, c.view_mut(), form.triangle.into());
@@ -136,7 +138,7 @@ pub fn syrk<'r, T: Scalar>(
 }
 
 /// One triangle of `C = alpha·A·Bᵀ + alpha·B·Aᵀ + beta·C`, or, if `form` is Hermitian, of
-/// `C = alpha·A·Bᴴ + conj(alpha)·B·Aᴴ + beta·C`.
+/// `C = alpha·A·Bᴴ + conj(alpha)·B·Aᴴ + beta·C` with a real beta.
 ///
 /// ```
 /// # use tilerun::*;
@@ -158,6 +160,7 @@ pub fn syr2k<'r, T: Scalar>(
 ) -> Result<()> {
     check::shape("B", b.shape(), a.shape())?;
     check::shape("C", c.shape(), (a.rows(), a.rows()))?;
+    form.check_factors(&[beta])?;
     let (context, sides, part) =
         (context.into(), [c.rows(), c.cols(), a.cols()], form.triangle.into());
     if context.is_small(&sides) {
@@ -172,25 +175,4 @@ pub fn syr2k<'r, T: Scalar>(
     context.run(sides, |s| {
         graph::syr2k(alpha, a.share(s).tiles(), b.share(s).tiles(), beta, c.share(s).tiles(), form)
     })
-}
-
-/// A norm of the matrix that A stands for. It is NaN if an element is, and overflows or underflows
-/// only if its true value does.
-///
-/// ```
-/// # use tilerun::*;
-/// let a = [[1.0, -2.0], [3.0, 4.0]];
-/// assert_eq!(dense::norm(global(), Norm::One, a.as_matrix(), Structure::General)?, 6.0);
-/// # Ok::<(), tilerun::Error>(())
-/// ```
-pub fn norm<'r, T: Scalar>(
-    context: impl Into<Context<'r>>,
-    norm: Norm,
-    a: MatRef<T>,
-    structure: Structure,
-) -> Result<T::Real> {
-    let source = Source::View(a, structure, context.into());
-    source
-        .context()
-        .run([a.rows(), a.cols(), 1], |s| graph::norm(norm, source.share(s).tiles(), structure))
 }

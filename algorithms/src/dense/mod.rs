@@ -1,8 +1,10 @@
 //! The operations of the BLAS and LAPACK, in place on views with any strides.
 //!
 //! Each takes a runtime or a [`Context`](crate::Context) first. A small problem goes straight to a
-//! kernel on the calling thread. A large one is copied into tiles as it goes; if there is no memory
-//! for the copy, it is worked on where it lies. Transposed operands are transposed views.
+//! kernel on the calling thread. A large factorization is copied into tiles as it goes; if there is
+//! no memory for the copy, it is worked on where it lies. Products, triangular solves, work on
+//! vectors and a tall LU are cut into independent pieces of the caller's memory instead, each of
+//! which copies only what it reuses. Transposed operands are transposed views.
 //!
 //! A vector is a view of one column. The examples assume `use tilerun::*`, whose traits `AsMatrix`
 //! and `AsMatrixMut` make a view of an array, a slice or a `Matrix`.
@@ -17,6 +19,7 @@ mod level1;
 mod level2;
 mod level3;
 mod lu;
+mod norm;
 mod packed;
 mod pieces;
 mod plan;
@@ -32,8 +35,9 @@ pub use least_squares::least_squares;
 pub(crate) use level1::measure;
 pub use level1::{axpy, copy, dot, iamax, nrm2, scal};
 pub use level2::{gemv, symv, trmv, trsv};
-pub use level3::{gemm, norm, symm, syr2k, syrk};
+pub use level3::{gemm, symm, syr2k, syrk};
 pub use lu::{lu, lu_inverse, lu_rcond, lu_solve};
+pub use norm::norm;
 pub use packed::{Packed, packed_cholesky, packed_cholesky_inverse, packed_cholesky_solve};
 use plan::{Plan, THIN, plan_for_columns};
 pub use qr::{apply_lq, apply_q, form_lq, form_q, lq, qr};

@@ -38,7 +38,7 @@ pub(super) fn worthwhile<T: Scalar>(sides: [usize; 3]) -> usize {
     sides.iter().fold(weight, |work, &side| work.saturating_mul(side.max(REUSE))) / LEAST_WORK
 }
 
-/// The real operations in a product of these sides, where a complex one counts as four.
+/// The product of `sides` as a count of real operations, where a complex one counts as four.
 pub(super) fn flops<T: Scalar>(sides: [usize; 3]) -> f64 {
     volume(sides) * if T::COMPLEX { 4.0 } else { 1.0 }
 }

@@ -1,4 +1,4 @@
-//! General and symmetric products, and sums.
+//! General and symmetric products.
 
 use std::ops::Range;
 
@@ -140,7 +140,8 @@ pub fn symm<'s, T: Scalar>(
     Ok(())
 }
 
-/// One triangle of `C = alpha·A·Aᵀ + beta·C`, or with Aᴴ if `form` is Hermitian.
+/// One triangle of `C = alpha·A·Aᵀ + beta·C`, or with Aᴴ, and a real alpha and beta, if `form` is
+/// Hermitian.
 ///
 /// ```
 /// # use tilerun::*;
@@ -163,11 +164,12 @@ pub fn syrk<'s, T: Scalar>(
     c: Tiles<'_, 's, T>,
     form: Symmetric,
 ) -> Result<()> {
+    form.check_factors(&[alpha, beta])?;
     rank_update(&[(alpha, a, a)], beta, c, form)
 }
 
 /// One triangle of `C = alpha·A·Bᵀ + alpha·B·Aᵀ + beta·C`, or, if `form` is Hermitian, of
-/// `C = alpha·A·Bᴴ + conj(alpha)·B·Aᴴ + beta·C`.
+/// `C = alpha·A·Bᴴ + conj(alpha)·B·Aᴴ + beta·C` with a real beta.
 ///
 /// ```
 /// # use tilerun::*;
@@ -193,6 +195,7 @@ pub fn syr2k<'s, T: Scalar>(
     c: Tiles<'_, 's, T>,
     form: Symmetric,
 ) -> Result<()> {
+    form.check_factors(&[beta])?;
     rank_update(&[(alpha, a, b), (form.mirror_factor(alpha), b, a)], beta, c, form)
 }
 
@@ -237,67 +240,5 @@ fn rank_update<'s, T: Scalar>(
         evenly(beside(cols.clone(), 0..n), side(c) * side(c))
             .for_each(|rows| update(rows, cols.clone()));
     }
-    Ok(())
-}
-
-/// `to = from` on `part`. If `to` is the smaller, it takes the first rows and columns.
-///
-/// ```
-/// # use tilerun::*;
-/// # let context = Context::from(global());
-/// # let tiles = |a: MatRef<f64>| TileMatrix::from_view(context, a, Structure::General);
-/// let a = tiles([[4.0, 2.0], [2.0, 5.0]].as_matrix())?;
-/// let mut c = tiles([[0.0; 2]; 2].as_matrix())?;
-/// context.run([2; 3], |s| {
-///     let (a, c) = (a.share_ref(s), c.share(s));
-///     graph::copy(a.tiles(), c.tiles(), Part::Upper)
-/// })?;
-/// assert_eq!(c.into_vec()?, [4.0, 0.0, 2.0, 5.0]);
-/// # Ok::<(), tilerun::Error>(())
-/// ```
-pub fn copy<'s, T: Scalar>(from: Tiles<'_, 's, T>, to: Tiles<'_, 's, T>, part: Part) -> Result<()> {
-    let ((m, n), (rows, cols)) = (from.shape(), to.shape());
-    check::shape("the destination", (rows, cols), (rows.min(m), cols.min(n)))?;
-    from.check_input(part, to)?;
-    to.check_output(part)?;
-    Tasks::ANY.copy(from, to, part);
-    Ok(())
-}
-
-/// `to += alpha·from`.
-///
-/// ```
-/// # use tilerun::*;
-/// # let context = Context::from(global());
-/// # let tiles = |a: MatRef<f64>| TileMatrix::from_view(context, a, Structure::General);
-/// let a = tiles([1.0, 2.0].as_matrix())?;
-/// let mut c = tiles([10.0, 20.0].as_matrix())?;
-/// context.run([2; 3], |s| graph::add(2.0, a.share_ref(s).tiles(), c.share(s).tiles()))?;
-/// assert_eq!(c.into_vec()?, [12.0, 24.0]);
-/// # Ok::<(), tilerun::Error>(())
-/// ```
-pub fn add<'s, T: Scalar>(alpha: T, from: Tiles<'_, 's, T>, to: Tiles<'_, 's, T>) -> Result<()> {
-    check::shape("the destination", to.shape(), from.shape())?;
-    from.check_input(Part::Full, to)?;
-    to.check_output(Part::Full)?;
-    Tasks::ANY.add(alpha, from, to);
-    Ok(())
-}
-
-/// Sets the diagonal of A to ones, and the rest to zeros.
-///
-/// ```
-/// # use tilerun::*;
-/// # let context = Context::from(global());
-/// # let tiles = |a: MatRef<f64>| TileMatrix::from_view(context, a, Structure::General);
-/// let mut a = tiles([[4.0, 2.0], [2.0, 5.0]].as_matrix())?;
-/// context.run([2; 3], |s| graph::set_identity(a.share(s).tiles()))?;
-/// assert_eq!(a.into_vec()?, [1.0, 0.0, 0.0, 1.0]);
-/// # Ok::<(), tilerun::Error>(())
-/// ```
-pub fn set_identity<T: Scalar>(a: Tiles<T>) -> Result<()> {
-    a.check_output(Part::Full)?;
-    Tasks::ANY.scale(T::ZERO, a, Part::Full);
-    Tasks::ANY.set_unit_diagonal(a);
     Ok(())
 }

@@ -11,7 +11,9 @@ use crate::{Pivoting, Result, Tiles, check};
 
 /// Replaces A by L, without its unit diagonal, and U, where `P·A = L·U`.
 ///
-/// A zero pivot does not stop it, and shows on the diagonal of U.
+/// A zero pivot does not stop it, and shows on the diagonal of U. Without pivoting, what lies below
+/// such a pivot is not eliminated, so the factors are then wrong: [`dense::lu`](crate::dense::lu())
+/// checks for that, and a caller of this must.
 ///
 /// ```
 /// # use tilerun::*;

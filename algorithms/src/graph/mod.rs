@@ -23,6 +23,7 @@
 //! ```
 
 mod cholesky;
+mod elementwise;
 pub(crate) mod householder;
 mod level3;
 mod lu;
@@ -34,10 +35,11 @@ mod qr_factors;
 mod triangular;
 
 pub use cholesky::{cholesky, cholesky_inverse, cholesky_solve};
-pub use level3::{add, copy, gemm, set_identity, symm, syr2k, syrk};
+pub use elementwise::{axpy, copy, set_identity};
+pub use level3::{gemm, symm, syr2k, syrk};
 pub use lu::{lu, lu_inverse, lu_solve};
 pub use norm::{column_norms, norm};
 pub use pivots::{Pivots, SharedPivots};
-pub use qr::{apply_q, least_squares, minimum_norm, qr, solve_with_r};
+pub use qr::{apply_q, qr, qr_solve, qr_solve_transposed, solve_with_r};
 pub use qr_factors::{QrFactors, SharedQrFactors};
 pub use triangular::{triangular_gram, triangular_inverse, trmm, trsm};

@@ -140,12 +140,12 @@ pub fn apply_q<'s, T: Scalar>(
 /// context.run([2; 3], |s| {
 ///     let (a, q) = (a.share(s), q.share(s));
 ///     graph::qr(a.tiles(), &q)?;
-///     graph::least_squares(a.tiles(), &q, b.share(s).tiles(), x.share(s).tiles())
+///     graph::qr_solve(a.tiles(), &q, b.share(s).tiles(), x.share(s).tiles())
 /// })?;
 /// assert!(f64::abs(x.into_vec()?[0] - 2.0) < 1e-14);
 /// # Ok::<(), tilerun::Error>(())
 /// ```
-pub fn least_squares<'s, T: Scalar>(
+pub fn qr_solve<'s, T: Scalar>(
     a: Tiles<'_, 's, T>,
     q: &SharedQrFactors<'_, 's, T>,
     b: Tiles<'_, 's, T>,
@@ -171,12 +171,12 @@ pub fn least_squares<'s, T: Scalar>(
 /// context.run([2; 3], |s| {
 ///     let (a, q) = (a.share(s), q.share(s));
 ///     graph::qr(a.tiles(), &q)?;
-///     graph::minimum_norm(a.tiles(), &q, b.share(s).tiles(), x.share(s).tiles())
+///     graph::qr_solve_transposed(a.tiles(), &q, b.share(s).tiles(), x.share(s).tiles())
 /// })?;
 /// assert!(f64::abs(x.into_vec()?[1] - 4.0) < 1e-14);
 /// # Ok::<(), tilerun::Error>(())
 /// ```
-pub fn minimum_norm<'s, T: Scalar>(
+pub fn qr_solve_transposed<'s, T: Scalar>(
     a: Tiles<'_, 's, T>,
     q: &SharedQrFactors<'_, 's, T>,
     b: Tiles<'_, 's, T>,

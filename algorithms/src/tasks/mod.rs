@@ -6,13 +6,13 @@ mod lu;
 mod panel;
 mod products;
 mod qr;
+mod room;
 mod symv;
 mod triangular;
 
 pub(crate) use panel::{lu_panel, qr_panel};
 pub(crate) use products::{mirror, settle_diagonal};
-use tilerun_runtime::{OutOfMemory, with_scratch};
-use tilerun_tile_kernels::{Layout, MatMut, STACK_TILE, Scalar, TileShape, with_stack};
+pub(crate) use room::{with_room, with_tile};
 pub(crate) use triangular::{gram_tile, invert_tile};
 
 use crate::tiles::Task;
@@ -53,22 +53,4 @@ impl Tasks {
 /// The product of some sides of matrices, for a count of operations.
 pub(crate) fn volume<const N: usize>(sides: [usize; N]) -> f64 {
     sides.iter().map(|&side| side as f64).product()
-}
-
-/// Lends `work` room for `len` elements: on the stack if they fit there.
-pub(crate) fn with_room<T: Scalar, R>(
-    len: usize,
-    work: impl FnOnce(&mut [T]) -> R,
-) -> Result<R, OutOfMemory> {
-    if len <= STACK_TILE * STACK_TILE { Ok(with_stack(len, work)) } else { with_scratch(len, work) }
-}
-
-/// Lends `work` a tile of unspecified elements.
-pub(crate) fn with_tile<T: Scalar, R>(
-    (rows, cols): (usize, usize),
-    layout: Layout,
-    work: impl FnOnce(MatMut<T>) -> R,
-) -> Result<R, OutOfMemory> {
-    let shape = TileShape { rows, cols, layout };
-    with_room(shape.storage::<T>(), |room| work(MatMut::from_tile(room, shape)))
 }

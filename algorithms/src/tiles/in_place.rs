@@ -50,6 +50,16 @@ impl<T: Scalar> TileMatrix<T> {
     /// short, `data` is as it was. The vector grows by the padding of the tiles, which is at most 64
     /// bytes for each row or column if the tile size is a multiple of 16. Where the context has
     /// several ranks, each copies its own tiles instead.
+    ///
+    /// ```
+    /// use tilerun::{Structure, TileMatrix, global};
+    ///
+    /// let mut data = vec![1.0, 2.0, 3.0, 4.0, 5.0, 6.0];
+    /// let a = TileMatrix::from_vec(global(), &mut data, 3, 2, Structure::General)?;
+    /// assert!(data.is_empty());
+    /// assert_eq!(a.diagonal()?, [1.0, 5.0]);
+    /// # Ok::<(), tilerun::Error>(())
+    /// ```
     pub fn from_vec<'r>(
         context: impl Into<Context<'r>>,
         data: &mut Vec<T>,

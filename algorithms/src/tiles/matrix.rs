@@ -321,6 +321,7 @@ impl<T: Scalar> TileMatrix<T> {
 
     /// Like [`copy_from`](Self::copy_from) and then [`share`](Self::share), but
     /// each tile is copied just before its first task, and is then still in cache.
+    #[doc(hidden)]
     pub fn share_copy_of<'a, 's>(
         &'s mut self,
         s: &'a Scope<'s>,

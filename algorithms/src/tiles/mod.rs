@@ -9,6 +9,7 @@ mod operands;
 mod owners;
 mod shared;
 mod shuffle;
+mod source;
 mod staged;
 mod store;
 
@@ -19,6 +20,6 @@ pub use matrix::TileMatrix;
 pub(crate) use operands::{Muts, Task};
 pub use shared::Shared;
 pub(crate) use shuffle::{Order, Shuffler};
-pub use staged::Source;
+pub use source::Source;
 pub(crate) use staged::{Origin, Staged, take_rows};
 pub(crate) use store::Store;

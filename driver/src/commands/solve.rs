@@ -234,7 +234,7 @@ impl Job {
             reader.read(|_: Run<'_, T>| ())?;
         }
         let values = reader.read_dense::<T::Wide>()?;
-        Ok(Some(Matrix::from_fn(rows, self.count(rows)?, |i, j| values[i + j * rows])?))
+        Ok(Some(Matrix::from_vec(values, rows, self.count(rows)?)?))
     }
 
     fn finish<T: Number>(

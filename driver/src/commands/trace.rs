@@ -51,8 +51,8 @@ impl Trace {
             .read()
             .map_err(|error| Failure::Input(format!("{}: {error}", self.file.display())))?;
         let files = [
-            svg.map(|svg| svg.stage(|out| write_svg(&record, out))).transpose()?,
-            graph.map(|graph| graph.stage(|out| write_dot(&record, out))).transpose()?,
+            svg.map(|svg| svg.stage(|out| write_svg(out, &record))).transpose()?,
+            graph.map(|graph| graph.stage(|out| write_dot(out, &record))).transpose()?,
         ];
         output::commit(files.into_iter().flatten())?;
 

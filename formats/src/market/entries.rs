@@ -2,7 +2,8 @@
 
 use super::{Body, is_blank_or_comment, starts_comment};
 use crate::element::admit;
-use crate::error::{Error, Result, count, quote};
+use crate::error::{Error, Result};
+use crate::phrases::{count, quote};
 use crate::run::{Cutter, Sink};
 use crate::text::{Lines, Parsed, Text};
 use crate::{Direction, Element, Header, Options, Run, Source, Symmetry, number, scan};

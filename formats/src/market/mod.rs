@@ -4,7 +4,8 @@ mod entries;
 
 pub(crate) use entries::read;
 
-use crate::error::{Error, Result, quote};
+use crate::error::{Error, Result};
+use crate::phrases::quote;
 use crate::text::Text;
 use crate::{Format, Header, Symmetry};
 

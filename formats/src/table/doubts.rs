@@ -3,7 +3,8 @@
 use super::Layout;
 use super::layout::counts_up;
 use super::sample::Line;
-use crate::error::{Error, Result, quote};
+use crate::error::{Error, Result};
+use crate::phrases::quote;
 use crate::{Delimiter, Format, Options};
 use std::path::Path;
 

@@ -6,7 +6,8 @@
 
 use super::cells::{self, Kind};
 use super::sample::{Line, Profile};
-use crate::error::{Error, Result, quote};
+use crate::error::{Error, Result};
+use crate::phrases::quote;
 use crate::{Delimiter, Options};
 use std::cmp::Reverse;
 

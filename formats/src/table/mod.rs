@@ -12,7 +12,8 @@ mod survey;
 pub(crate) use layout::Layout;
 
 use crate::element::admit;
-use crate::error::{Error, Result, count, quote};
+use crate::error::{Error, Result};
+use crate::phrases::{count, quote};
 use crate::run::{Cutter, Sink};
 use crate::text::{Parsed, Text};
 use crate::{Decimal, Delimiter, Direction, Element, Format, Header, Options, Source, number};
@@ -48,7 +49,7 @@ pub(crate) fn open(source: &Source, options: &Options) -> Result<(Header, Layout
         None => survey.decimal(layout.delimiter, &mut notes)?,
     };
     doubts::check(source.name(), &layout, rows, survey.rows, options, &mut notes)?;
-    let header = Header::new(Format::Delimited(layout.delimiter.byte()), survey.rows, layout.cols);
+    let header = Header::new(Format::Delimited(layout.delimiter), survey.rows, layout.cols);
     Ok((Header { complex: survey.complex, decimal, notes, ..header }, layout))
 }
 

@@ -1,8 +1,9 @@
 //! The first pass over delimited text, which counts its rows and finds its decimal mark.
 
 use super::Layout;
-use crate::error::{Error, Result, Size, quote};
+use crate::error::{Error, Result};
 use crate::number;
+use crate::phrases::{Size, quote};
 use crate::text::{Parsed, Text};
 use crate::{Decimal, Delimiter, Options, Source};
 

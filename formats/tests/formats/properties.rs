@@ -5,14 +5,14 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::{Config, RngSeed};
-use tilerun_formats::{Element, Format, Shape, Symmetry, write_dense, write_sparse};
+use tilerun_formats::{Delimiter, Element, Format, Shape, Symmetry, write_dense, write_sparse};
 
 const FORMATS: [Format; 5] = [
     Format::MatrixMarket,
     Format::Npy,
-    Format::Delimited(b','),
-    Format::Delimited(b'\t'),
-    Format::Delimited(b' '),
+    Format::Delimited(Delimiter::Comma),
+    Format::Delimited(Delimiter::Tab),
+    Format::Delimited(Delimiter::Space),
 ];
 
 /// The number of rows, and the entries by columns.

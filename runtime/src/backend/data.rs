@@ -15,6 +15,7 @@ use crate::{Buffer, Home, OutOfMemory};
 
 /// How a task uses an operand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Mode {
     /// It only reads.
     Read,
@@ -115,7 +116,8 @@ pub struct Data {
 }
 
 // SAFETY: the cell is written only under the lock while `present` is false, and read only by those
-// whom the graph gives access to the value, after they have seen `present` to be true.
+// whom the graph gives access to the value, after they have seen `present` to be true. The value itself
+// crosses threads only as an operand, whose mode demands that it be `Send` or `Sync`.
 unsafe impl Sync for Data {}
 
 impl Data {
@@ -176,6 +178,7 @@ impl Data {
     }
 
     /// The alignment that a copy of plain data needs; `None` for any other.
+    #[doc(hidden)]
     pub fn plain_alignment(&self) -> Option<usize> {
         self.plain.map(|plain| plain.alignment)
     }
@@ -186,6 +189,7 @@ impl Data {
     }
 
     /// Who provides the memory.
+    #[doc(hidden)]
     pub fn storage(&self) -> Storage {
         self.storage
     }
@@ -206,6 +210,7 @@ impl Data {
     }
 
     /// Whether a task that writes the data has failed or been cancelled.
+    #[doc(hidden)]
     pub fn is_poisoned(&self) -> bool {
         self.poisoned.load(Relaxed)
     }
@@ -219,6 +224,7 @@ impl Data {
     ///
     /// Using the bytes is sound when it conflicts with no task that is running in place, and
     /// writes nothing [read-only](Storage::ReadOnly).
+    #[doc(hidden)]
     pub fn bytes(&self) -> Result<NonNull<[u8]>, OutOfMemory> {
         // A policy may ask while an eviction runs, so lazy data answers under its lock.
         let start = if self.storage.is_lazy() { self.allocate()? } else { self.start };
@@ -302,12 +308,14 @@ impl Operand {
     /// The data.
     #[inline]
     pub fn data(&self) -> &Data {
-        // SAFETY: the data lives until the end of the scope.
+        // SAFETY: an operand is lent only by an unfinished task, and a handle's data is kept until
+        // its release, which waits for every such task.
         unsafe { self.data.as_ref() }
     }
 
     /// Which handle it is.
     #[inline]
+    #[doc(hidden)]
     pub fn id(&self) -> DataId {
         self.id
     }

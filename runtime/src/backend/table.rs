@@ -17,7 +17,8 @@ struct Slot {
     task: UnsafeCell<Task>,
 }
 
-// SAFETY: a task is reached only by raw pointer, and changed only through its `Draft`.
+// SAFETY: a task is reached only by raw pointer. Its `Draft` alone changes it, before any other thread
+// can see it; later, only the holder of its one token touches its body, which is `Send`.
 unsafe impl Sync for Slot {}
 
 #[derive(Default)]

@@ -149,12 +149,14 @@ impl Task {
 
     /// Names the task to its graph.
     #[inline]
+    #[doc(hidden)]
     pub fn ticket(&self) -> Ticket {
         self.ticket
     }
 
     /// Why it is in the graph.
     #[inline]
+    #[doc(hidden)]
     pub fn role(&self) -> Role {
         self.role
     }
@@ -193,6 +195,7 @@ impl Task {
 
     /// The worker to which it was [bound](Draft::bind).
     #[inline]
+    #[doc(hidden)]
     pub fn bound_to(&self) -> Option<usize> {
         self.bound.map(usize::from)
     }
@@ -203,6 +206,7 @@ impl Task {
     }
 
     /// Whether it broke a rule, and is in the graph only to cancel what depends on it.
+    #[doc(hidden)]
     pub fn is_refused(&self) -> bool {
         self.refused
     }
@@ -230,6 +234,7 @@ impl Task {
     }
 
     /// How many of its edges start at a task that has yet to finish.
+    #[doc(hidden)]
     pub fn pending(&self) -> usize {
         self.unfinished_edges().count()
     }

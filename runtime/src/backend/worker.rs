@@ -265,8 +265,9 @@ impl Worker {
             let _span = operands.map(|_| {
                 tracing::trace_span!("task", kind = task.label().kind(), indices = ?task.label().indices()).entered()
             });
-            // SAFETY: the token proves that the body is unconsumed and the scope still open, and
-            // that the task holds its operands, for which `run_in` may substitute checked copies.
+            // SAFETY: the token proves that the scope is still open and that the task holds its
+            // operands, for which `run_in` may substitute checked copies. Each caller gives the
+            // token up after this call, so the body is unconsumed.
             let result = unsafe { (*task.body.get()).consume(operands) };
             result.map_err(|source| Error::Task { task: task.label(), source })
         });

@@ -35,7 +35,7 @@ impl<T: Pod> Buffer<T> {
 
     /// `len` elements with unspecified values, from a pool to which they return on drop.
     ///
-    /// The pool keeps at most [`POOL_CAP_BYTES`](crate::POOL_CAP_BYTES), and may be used in the
+    /// The pool keeps at most 512 MiB, and may be used in the
     /// child of a `fork`.
     pub fn recycled(len: usize) -> Result<Self, OutOfMemory> {
         Self::new(len, true, |bytes| pool::take(bytes, bytes / 16))

@@ -8,6 +8,7 @@ use std::sync::{Mutex, MutexGuard};
 use super::block::{ALIGNMENT, Block, has_room};
 
 /// The most memory that the process-wide pool keeps idle. Each thread keeps up to 8 MiB more.
+#[doc(hidden)]
 pub const POOL_CAP_BYTES: usize = 512 << 20;
 /// A thread keeps no block larger than a second-level cache, which it could not keep warm.
 const THREAD_BLOCK_BYTES: usize = 1 << 20;

@@ -55,7 +55,7 @@ pub enum Clock {
 #[non_exhaustive]
 pub struct Track {
     /// The rank that it belongs to.
-    pub process: usize,
+    pub rank: usize,
     /// Such as `worker 0` or `SPE 3 DMA`.
     pub name: String,
     /// Whether tasks run on it. If not, it carries transfers.
@@ -64,13 +64,13 @@ pub struct Track {
 
 impl Track {
     /// A row on which tasks run.
-    pub fn worker(process: usize, name: impl Into<String>) -> Self {
-        Self { process, name: name.into(), computes: true }
+    pub fn worker(rank: usize, name: impl Into<String>) -> Self {
+        Self { rank, name: name.into(), computes: true }
     }
 
     /// A row of transfers.
-    pub fn channel(process: usize, name: impl Into<String>) -> Self {
-        Self { process, name: name.into(), computes: false }
+    pub fn channel(rank: usize, name: impl Into<String>) -> Self {
+        Self { rank, name: name.into(), computes: false }
     }
 }
 

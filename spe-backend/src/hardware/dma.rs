@@ -89,8 +89,8 @@ impl Command {
     /// Moves the bytes.
     ///
     /// # Safety
-    /// The range of main memory must still be allocated, with no reference to it in use, and
-    /// writable if this is a put.
+    /// The range of main memory must still be allocated, and nobody may be writing it. For a put it
+    /// must be writable, with no reference to it in use.
     pub(crate) unsafe fn perform(&self, store: &mut [u8]) {
         let (local, main) = (&mut store[self.local..][..self.bytes()], self.main.as_ptr());
         // SAFETY: by the contract; and a local store is no part of main memory.

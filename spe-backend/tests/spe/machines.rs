@@ -46,7 +46,7 @@ fn a_machine_without_spes_or_room_is_refused() {
         assert_eq!(error(Builder::new(Machine::default()).spes(spes)), message);
     }
     assert_eq!(
-        error(Builder::new(Machine::default().with("reserve_kib", 256).unwrap())),
+        error(Builder::new(Machine::default().with_setting("reserve_kib", 256).unwrap())),
         "`reserve_kib` is 256, which leaves nothing of a local store of 256 KiB"
     );
 }

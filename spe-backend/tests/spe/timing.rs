@@ -77,7 +77,7 @@ fn prefetch_hides_every_transfer_but_the_first_and_the_last() {
 fn tasks_without_work_are_bound_by_memory_or_by_the_ppe() {
     let streamed = run(builder("cell", "static"), "copy", Precision::Single, 0.0, 4000);
     assert_micros(streamed.seconds, 4000.0 * 2.0 * TILE);
-    let slow = Machine::default().with("dispatch_us", 10).unwrap();
+    let slow = Machine::default().with_setting("dispatch_us", 10).unwrap();
     assert_micros(run(Builder::new(slow), "copy", Precision::Single, 0.0, 4000).seconds, 40_000.0);
 }
 

@@ -17,7 +17,10 @@ pub enum ViewError {
         len: usize,
     },
     /// A mutable view would reach an element in two ways.
-    Overlap(usize, usize),
+    Overlap {
+        /// The strides asked for: down a column, and along a row.
+        strides: (usize, usize),
+    },
     /// A sub-matrix reaches outside its matrix.
     OutOfBounds {
         /// The rows asked for.
@@ -36,7 +39,7 @@ impl fmt::Display for ViewError {
                 f,
                 "a {rows}×{cols} matrix with these strides does not fit in {len} elements"
             ),
-            Self::Overlap(down, across) => write!(
+            Self::Overlap { strides: (down, across) } => write!(
                 f,
                 "strides ({down}, {across}) make the rows or columns of a mutable matrix overlap"
             ),

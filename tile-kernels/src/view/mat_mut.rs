@@ -47,7 +47,7 @@ impl<'a, T: Scalar> MatMut<'a, T> {
         if rows == 0 || cols == 0 || nested(down, across) || nested(across, down) {
             Ok(Self::new(strided(data.as_mut_ptr(), rows, cols, signed)))
         } else {
-            Err(ViewError::Overlap(strides.0, strides.1))
+            Err(ViewError::Overlap { strides })
         }
     }
 

@@ -33,6 +33,16 @@ everywhere! {
         }
     }
 
+    fn lu_leaves_a_matrix_of_zeros_as_it_is<T>(kernels, rng) {
+        for n in 1..=16 {
+            let (mut a, mut pivots) = (rng.matrix_in::<T>(Storage::ColumnMajor, n, n), vec![u32::MAX; n]);
+            a.update(|_, _, _| T::ZERO);
+            kernels.getrf(a.view_mut(), &mut pivots, true);
+            assert!(pivots.into_iter().eq(0..n as u32));
+            assert!((0..n * n).all(|at| a.view().at(at % n, at / n) == T::ZERO));
+        }
+    }
+
     fn lu_factors_multiply_back_with_small_multipliers<T>(kernels, rng) {
         for _ in 0..100 {
             let (m, n) = (rng.size() * rng.pick(&[1, 1, 3, 9]), rng.size());

@@ -28,7 +28,7 @@ fn only_a_view_to_read_may_overlap_itself() {
     assert_eq!(MatRef::from_strides(&data, 2, 3, (1, 1)).unwrap().at(1, 2), 4.0);
     assert_eq!(
         MatMut::from_strides(&mut data, 2, 3, (1, 1)).unwrap_err(),
-        ViewError::Overlap(1, 1)
+        ViewError::Overlap { strides: (1, 1) }
     );
     assert!(MatMut::from_strides(&mut data, 2, 1, (0, 1)).is_err());
 }

@@ -28,7 +28,7 @@ impl Row {
     /// Numbers start from 1, since some viewers reserve 0 for the kernel.
     fn of(record: &Record, track: usize, lane: usize) -> Self {
         Self {
-            pid: record.tracks[track].process.saturating_add(1),
+            pid: record.tracks[track].rank.saturating_add(1),
             tid: 1 + track + lane * record.tracks.len(),
         }
     }
@@ -82,7 +82,7 @@ struct Trace<'a, W: Write> {
 
 /// Writes `record` as a Chrome trace: a process for each rank, a row for each track, an event for
 /// each task and transfer, arrows for dependencies, marks for steals, and the count of ready tasks.
-pub fn write_chrome(record: &Record, out: impl Write) -> io::Result<()> {
+pub fn write_chrome(out: impl Write, record: &Record) -> io::Result<()> {
     let tracks = record.tracks.iter();
     let header = Header {
         format: FORMAT.to_owned(),
@@ -94,7 +94,7 @@ pub fn write_chrome(record: &Record, out: impl Write) -> io::Result<()> {
         transfers: record.transfers.len(),
         tracks: tracks
             .map(|track| TrackEntry {
-                process: track.process,
+                process: track.rank,
                 name: track.name.clone(),
                 computes: track.computes,
             })
@@ -134,11 +134,11 @@ impl<W: Write> Trace<'_, W> {
         let record = self.record;
         let mut named = BTreeSet::new();
         for (at, track) in record.tracks.iter().enumerate() {
-            if named.insert(track.process) {
+            if named.insert(track.rank) {
                 let name = format!(
                     "{} rank {} ({} time)",
                     record.backend,
-                    track.process,
+                    track.rank,
                     clock_name(record.clock)
                 );
                 self.metadata("process_name", Row::of(record, at, 0), json!({ "name": name }))?;

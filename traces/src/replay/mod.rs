@@ -61,6 +61,15 @@ pub enum Limit {
 
 impl Replay {
     /// Simulates `record` on `workers`, with at most `window` tasks submitted and unfinished.
+    ///
+    /// ```
+    /// # let recorder = tilerun_runtime::Recorder::new();
+    /// # let runtime = tilerun_runtime::Runtime::inline().recording(&recorder);
+    /// runtime.scope(|s| s.task("greet").run((), |()| println!("hello")))?;
+    /// let replay = tilerun_traces::Replay::new(&recorder.take(), 16.try_into()?, 4096.try_into()?);
+    /// assert!(replay.speedup() <= 1.0 + 1e-9, "one task gains nothing from more workers");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn new(record: &Record, workers: NonZeroUsize, window: NonZeroUsize) -> Self {
         let (report, costs) = (Report::new(record), submission::costs(record));
         let program = Program::new(record, &costs);
@@ -90,6 +99,7 @@ impl Replay {
     }
 
     /// The speed-up if the graph took `makespan`, such as [`critical_time`](Self::critical_time).
+    #[doc(hidden)]
     pub fn speedup_at(&self, makespan: f64) -> f64 {
         if makespan > 0.0 { (self.work + self.submission) / makespan } else { 1.0 }
     }
@@ -110,6 +120,7 @@ impl Replay {
     }
 
     /// The main kinds on the critical path, such as `getrf 71.0%, gemm 22.5%`.
+    #[doc(hidden)]
     pub fn critical_shares(&self) -> String {
         let shares: Vec<String> = (self.critical_kinds.iter())
             .filter(|(_, time)| *time >= NOTABLE_SHARE * self.critical_time)

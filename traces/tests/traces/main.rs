@@ -49,7 +49,7 @@ fn written(write: impl FnOnce(&mut Vec<u8>) -> std::io::Result<()>) -> String {
 }
 
 fn trace(record: &Record) -> String {
-    written(|out| write_chrome(record, out))
+    written(|out| write_chrome(out, record))
 }
 
 fn events(record: &Record, category: &str) -> Vec<Value> {
@@ -178,7 +178,7 @@ fn a_bad_trace_gives_an_error_that_names_the_cause() {
 
 #[test]
 fn the_chart_is_xml_with_bars_in_proportion_to_time() {
-    let svg = written(|out| write_svg(&diamond(), out));
+    let svg = written(|out| write_svg(out, &diamond()));
     let document = roxmltree::Document::parse(&svg).unwrap();
     let bar = |tip: &str, attribute| -> f64 {
         let title = document
@@ -204,14 +204,14 @@ fn the_chart_of_many_tasks_stays_small_and_that_of_none_is_valid() {
             task
         })
         .collect();
-    assert!(written(|out| write_svg(&record, out)).len() < 200_000);
-    roxmltree::Document::parse(&written(|out| write_svg(&Record::default(), out))).unwrap();
+    assert!(written(|out| write_svg(out, &record)).len() < 200_000);
+    roxmltree::Document::parse(&written(|out| write_svg(out, &Record::default()))).unwrap();
     assert_eq!(Report::new(&Record::default()).to_string(), "No task ran; 0 cancelled.\n");
 }
 
 #[test]
 fn the_dot_graph_has_every_edge_with_the_critical_ones_in_bold() {
-    let dot = written(|out| write_dot(&diamond(), out));
+    let dot = written(|out| write_dot(out, &diamond()));
     let edges: Vec<_> = dot
         .lines()
         .filter(|line| line.contains(" -> "))
