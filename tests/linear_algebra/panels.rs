@@ -8,16 +8,16 @@ use crate::support::{Rng, plain};
 
 #[test]
 fn a_tall_lu_in_slabs_finds_the_pivots_of_the_tiles() {
-    let mut a = Rng(6).matrix::<C64>(9000, 27);
-    (0..9000).for_each(|i| a[(i, 20)] = C64::ZERO);
+    let mut a = Rng(6).matrix::<C64>(9000, 70);
+    (0..9000).for_each(|i| a[(i, 31)] = C64::ZERO);
     a[(5, 3)] = C64::new(0.0, 9.0);
     let tiled = Lu::new(&a).unwrap();
     let factors = [1, 2, 7].map(|threads| {
         let (runtime, mut both, mut pivots) =
-            (host::Builder::new().threads(threads).build(), a.clone(), [0; 27]);
+            (host::Builder::new().threads(threads).build(), a.clone(), [0; 70]);
         assert_eq!(
             dense::lu(&runtime, both.as_matrix_mut(), &mut pivots, Pivoting::Partial).unwrap(),
-            Some(20)
+            Some(31)
         );
         assert_eq!(pivots[..], tiled.pivots().unwrap());
         both
@@ -39,7 +39,7 @@ fn a_tall_lu_multiplies_back_in_every_type() {
             .assert_near::<T>(&a.map(|i, j, _| a.at(rows[i], j)), n as f64);
     }
     check::<f32>(8201, 19);
-    check::<f64>(8300, 41);
+    check::<f64>(8300, 67);
     check::<C32>(8193, 1);
     check::<C64>(8999, 10);
 }

@@ -4,8 +4,8 @@ use tilerun_tile_kernels::{
     Diagonal, Layout, MatMut, MatRef, Part, STACK_TILE, Scalar, Side, Triangle, Triangular,
 };
 
-use super::triangular::{is_untiled, stage_triangle};
-use super::{plan_for_columns, triangular_gram, triangular_inverse, trsm};
+use super::triangular::stage_triangle;
+use super::{is_untiled, triangular_gram, triangular_inverse, trsm};
 use crate::tasks::with_tile;
 use crate::tiles::Staged;
 use crate::{Context, Error, Result, check, estimate_rcond, graph};
@@ -83,7 +83,7 @@ pub fn cholesky_solve<'r, T: Scalar>(
         trsm(context, Side::Left, T::ONE, l, Triangular::LOWER, b.view_mut())?;
         return trsm(context, Side::Left, T::ONE, l.adjoint(), Triangular::UPPER, b);
     }
-    let (context, layout) = plan_for_columns(context, b.cols());
+    let (context, layout) = (context.local(), Some(Layout::Rows));
     let (mut factor, mut b) = (
         Staged::new(context, factor, triangle.into(), layout),
         Staged::new(context, b, Part::Full, layout),

@@ -125,13 +125,12 @@ pub fn syrk<'r, T: Scalar>(
         return Ok(());
     }
     // A small C with a long sum is better served by tiles, which are used as soon as they are copied.
-    let large = !context.is_small(&[c.rows()]) && alpha != T::ZERO && !a.is_empty();
-    if let Some(room) = large.then(|| rank_update::Room::new(a)).flatten() {
-        return rank_update::update(context, (alpha, a, beta), (c, form), room);
+    if !context.is_small(&[c.rows()]) && alpha != T::ZERO && !a.is_empty() {
+        return rank_update::update(context, (alpha, a, beta), (c, form));
     }
-    let Plan { context, vectors, result, .. } = Plan::new(context, &c, a.cols());
+    let Plan { context, factors, result } = Plan::new(context, &c, a.cols());
     let (mut a, mut c) = (
-        Staged::new(context, a, Part::Full, vectors),
+        Staged::new(context, a, Part::Full, factors),
         Staged::new(context, c, form.triangle.into(), result),
     );
     context.run(sides, |s| graph::syrk(alpha, a.share(s).tiles(), beta, c.share(s).tiles(), form))
@@ -169,8 +168,8 @@ pub fn syr2k<'r, T: Scalar>(
         settle_diagonal(c, form);
         return Ok(());
     }
-    let Plan { context, vectors, result, .. } = Plan::new(context, &c, 2 * a.cols());
-    let [mut a, mut b] = [a, b].map(|factor| Staged::new(context, factor, Part::Full, vectors));
+    let Plan { context, factors, result } = Plan::new(context, &c, 2 * a.cols());
+    let [mut a, mut b] = [a, b].map(|factor| Staged::new(context, factor, Part::Full, factors));
     let mut c = Staged::new(context, c, part, result);
     context.run(sides, |s| {
         graph::syr2k(alpha, a.share(s).tiles(), b.share(s).tiles(), beta, c.share(s).tiles(), form)

@@ -5,8 +5,7 @@ use tilerun_tile_kernels::{
     Action, Layout, MatMut, MatRef, Part, Scalar, Side, Swap, Transpose, Triangular,
 };
 
-use super::triangular::is_untiled;
-use super::{plan_for_columns, tall_lu, triangular_inverse, trsm};
+use super::{is_untiled, tall_lu, triangular_inverse, trsm};
 use crate::graph::Pivots;
 use crate::tasks::{lu_panel, with_tile};
 use crate::tiles::Staged;
@@ -112,7 +111,7 @@ pub fn lu_solve<'r, T: Scalar>(
         swap_rows(&mut b, swaps.rev());
         return Ok(());
     }
-    let (context, layout) = plan_for_columns(context, b.cols());
+    let (context, layout) = (context.local(), Some(Layout::Rows));
     let pivots = Pivots::from_slice(context, factors.rows(), pivots)?;
     let (mut factors, mut b) = (
         Staged::new(context, factors, Part::Full, layout),

@@ -4,11 +4,12 @@
 
 use std::ops::Range;
 
-use tilerun_runtime::{Buffer, Runtime};
+use tilerun_runtime::Runtime;
 use tilerun_tile_kernels::{
-    Layout, MatMut, MatRef, Part, Scalar, TileShape, is_streamed, pass_depth, pass_height,
+    Layout, MatMut, MatRef, Part, STACK_TILE, Scalar, is_streamed, pass_depth, pass_height,
 };
 
+use super::packing::{by_passes, with_strips};
 use super::{THIN, gemv};
 use crate::tasks::{volume, with_tile};
 use crate::tiles::evenly;
@@ -24,8 +25,9 @@ const LONGEST: usize = 2048;
 /// A factor that serves no more rows or columns than this is in cache, and is read where it lies.
 const PACKED_FROM: usize = 192;
 
-/// The rows of B that one task packs.
-const PACKED_AT_ONCE: usize = 256;
+/// In a sum longer than a tile, A is packed for more columns than this. Its own columns would else
+/// crowd each other out of the caches before they were used again.
+const PACKED_FROM_IF_DEEP: usize = 16;
 
 /// How many pieces of a product with these sides are each worth a task.
 #[inline]
@@ -80,7 +82,7 @@ impl<T: Scalar> Factors<'_, T> {
             (m, n) if m.min(n) >= THIN || self.a.cols() < THIN => c.layout(),
             (m, n) => if m < n { self.b } else { self.a }.layout(),
         };
-        let (Factors { alpha, a, b, beta }, c) = if layout == Some(Layout::Rows) {
+        let (Factors { alpha, a, b, beta }, mut c) = if layout == Some(Layout::Rows) {
             (Factors { a: self.b.transposed(), b: self.a.transposed(), ..self }, c.transposed())
         } else {
             (self, c)
@@ -92,24 +94,25 @@ impl<T: Scalar> Factors<'_, T> {
         // Rows of B that lie far apart would be read a cache line at a time, by every piece.
         let (runtime, (rows, cols)) = (context.in_memory().runtime(), b.shape());
         let far = !b.is_column_major() && rows >= THIN && rows.max(cols) > PACKED_FROM;
-        let shape = TileShape { rows, cols, layout: Layout::Rows };
-        let wanted = far && c.rows().min(cols) >= THIN;
-        let mut room = wanted.then(|| Buffer::recycled(shape.storage::<T>()).ok()).flatten();
-        let b = match &mut room {
-            Some(room) => pack(runtime, b, MatMut::from_tile(room, shape))?,
-            None => b,
-        };
-        Factors { alpha, a, b, beta }.share_out(runtime, c)
+        if !far || c.rows().min(cols) < THIN {
+            return Factors { alpha, a, b, beta }.share_out(runtime, c);
+        }
+        by_passes(runtime, b, |inner, b| {
+            let beta = if inner.start == 0 { beta } else { T::ONE };
+            Factors { alpha, a: a.slice(.., inner), b, beta }.share_out(runtime, c.view_mut())
+        })
     }
 
     fn share_out(self, runtime: &Runtime, c: MatMut<T>) -> Result<()> {
         let ((m, n), k) = (c.shape(), self.a.cols());
-        // A streamed A has C read and written for every few columns.
-        let busy_c = is_streamed(&self.a, n) && k > PACKED_FROM;
         // In a small cache, the columns of A begin to crowd each other out sooner.
-        let reused = n > PACKED_FROM.min(2 * pass_height::<T>(pass_depth::<T>()));
+        let shallow = PACKED_FROM.min(2 * pass_height::<T>(pass_depth::<T>()));
+        let reused =
+            m.min(k) >= THIN && n > if k > STACK_TILE { PACKED_FROM_IF_DEEP } else { shallow };
+        // A streamed A has C read and written for every few columns.
+        let busy_c = !reused && is_streamed(&self.a, n) && k > PACKED_FROM;
         let copies = Copies {
-            a: !self.a.is_column_major() || (m.min(k) >= THIN && reused),
+            a: reused || !self.a.is_column_major(),
             c: m.min(n) < THIN && (busy_c || !c.is_column_major()),
         };
 
@@ -158,42 +161,25 @@ impl<T: Scalar> Factors<'_, T> {
         if copies.c && with_tile((a.rows(), b.cols()), Layout::Columns, in_copy).is_ok() {
             return;
         }
-        if !copies.a {
-            return kernels.gemm(alpha, a, b, beta, c, Part::Full);
+        if copies.a {
+            self.with_a_packed(c);
+        } else {
+            kernels.gemm(alpha, a, b, beta, c, Part::Full);
         }
+    }
+
+    /// Multiplies on this thread, from copies of as much of A as stays in cache.
+    pub fn with_a_packed(self, mut c: MatMut<T>) {
+        let Factors { alpha, a, b, beta } = self;
         for inner in evenly(0..a.cols(), pass_depth::<T>()) {
             let beta = if inner.start == 0 { beta } else { T::ONE };
             let (height, b) = (pass_height::<T>(inner.len()), b.slice(inner.clone(), ..));
             for rows in cuts::<T>(a.rows(), THIN, a.rows().div_ceil(height)) {
-                let (a, mut c) =
-                    (a.slice(rows.clone(), inner.clone()), c.view_mut().slice(rows, ..));
-                let mut multiply = |a: MatRef<T>| {
-                    kernels.gemm(alpha, a, b, beta, c.view_mut(), Part::Full);
-                };
-                let packed = with_tile(a.shape(), Layout::Columns, |mut packed| {
-                    kernels.copy(a, packed.view_mut(), Part::Full);
-                    multiply(packed.view());
+                let mut c = c.view_mut().slice(rows.clone(), ..);
+                with_strips(a.slice(rows, inner.clone()), |a| {
+                    T::kernels().gemm(alpha, a, b, beta, c.view_mut(), Part::Full);
                 });
-                packed.unwrap_or_else(|_| multiply(a));
             }
         }
     }
-}
-
-/// Copies B, with a share for each worker.
-pub(super) fn pack<'a, T: Scalar>(
-    runtime: &Runtime,
-    b: MatRef<T>,
-    mut packed: MatMut<'a, T>,
-) -> Result<MatRef<'a, T>> {
-    runtime.scope(|s| {
-        let (mut rest, share) = (packed.view_mut(), b.rows().div_ceil(runtime.workers()));
-        for (k, rows) in evenly(0..b.rows(), share.min(PACKED_AT_ONCE)).enumerate() {
-            let to;
-            (to, rest) = rest.split_at_row(rows.len());
-            let copy = move |()| T::kernels().copy(b.slice(rows, ..), to, Part::Full);
-            s.task("load").indices([k]).run((), copy);
-        }
-    })?;
-    Ok(packed.into_view())
 }

@@ -10,43 +10,35 @@ pub(super) const THIN: usize = 32;
 /// Tiles that are used where they lie are this many times longer, so that each is read in long runs.
 const THIN_TILE_FACTOR: usize = 8;
 
-/// The context for applying a matrix from the left to `count` columns, and the layout to copy both
-/// into, if that pays.
-pub(super) fn plan_for_columns(context: Context, count: usize) -> (Context, Option<Layout>) {
-    let context = context.local();
-    if count < THIN {
-        (context.with_tile_size(context.tile_size() * THIN_TILE_FACTOR), None)
-    } else {
-        (context, Some(Layout::Rows))
-    }
+/// Whether a B of this shape is too small or too thin for a copy to pay, of it or of the triangle
+/// that acts on it.
+#[inline]
+pub(super) fn is_untiled(context: Context, (rows, cols): (usize, usize)) -> bool {
+    cols < THIN || context.is_small(&[rows, cols])
 }
 
 /// Up to this side, an operand stays in the caches, and is read as fast where it lies as in tiles.
 pub(super) const CACHED: usize = 1024;
 
-/// How the operands of a product are laid out. `None` is where they lie.
+/// How the operands of a symmetric product are laid out. `None` is where they lie.
 pub(super) struct Plan<'r> {
     pub context: Context<'r>,
-    /// For the factor whose vectors run as those of C do. It is read far more often than the other.
-    pub vectors: Option<Layout>,
-    /// For the factor that is read element by element.
-    pub elements: Option<Layout>,
+    pub factors: Option<Layout>,
     pub result: Option<Layout>,
 }
 
 impl<'r> Plan<'r> {
     pub fn new<T: Scalar>(context: Context<'r>, c: &MatMut<T>, depth: usize) -> Self {
-        let sides = [c.rows(), c.cols(), depth];
-        let (context, packed) = plan_for_columns(context, c.rows().min(c.cols()).min(depth));
-        let layout = packed.map(|_| c.layout().unwrap_or_default());
-        let large = sides.iter().any(|&side| side > CACHED);
-        let (small, tile) = (context.is_small(&sides), context.tile_size());
+        let (context, sides) = (context.local(), [c.rows(), c.cols(), depth]);
+        let (thin, tile) = (sides.iter().any(|&side| side < THIN), context.tile_size());
+        let layout = (!thin).then(|| c.layout().unwrap_or_default());
+        let (small, large) = (context.is_small(&sides), sides.iter().any(|&side| side > CACHED));
         // Operands that are not copied are fetched a panel ahead, which takes longer tiles.
-        let longer = packed.is_some() && !small && !large && c.rows().min(c.cols()) >= 4 * tile;
+        let longer = !small && !large && c.rows().min(c.cols()) >= 4 * tile;
+        let factor = if thin { THIN_TILE_FACTOR } else { 1 + usize::from(longer) };
         Plan {
-            context: if longer { context.with_tile_size(2 * tile) } else { context },
-            vectors: layout.filter(|_| !small),
-            elements: layout.filter(|_| large),
+            context: context.with_tile_size(factor * tile),
+            factors: layout.filter(|_| !small),
             result: layout.filter(|_| depth > CACHED || c.layout().is_none()),
         }
     }

@@ -6,6 +6,8 @@
 use tilerun_runtime::write_all;
 use tilerun_tile_kernels::{Action, MatMut, Scalar, Side, Triangular, elimination_step};
 
+use super::THIN;
+use super::pieces::Factors;
 use crate::tiles::evenly;
 use crate::{Context, Result};
 
@@ -13,6 +15,8 @@ use crate::{Context, Result};
 const SLAB_ROWS: usize = 4096;
 /// From this ratio of rows to columns on, tiles would wait for their panels.
 const TALL: usize = 32;
+/// A step with this many columns of L and of C is a product, which pays for a copy of L.
+const WIDE: usize = 32;
 
 pub(super) fn suits(m: usize, n: usize) -> bool {
     m >= 2 * SLAB_ROWS && m / TALL >= n && n > 0
@@ -60,11 +64,16 @@ pub(super) fn lu<T: Scalar>(context: Context, mut a: MatMut<T>, pivots: &mut [u3
 fn eliminate<T: Scalar>(top: &MatMut<T>, rows: MatMut<T>, j: usize) -> Option<(usize, T::Real)> {
     let (done, next) = elimination_step(j, top.cols());
     let pivot = j.checked_sub(1).map_or(T::ONE, |k| top[(k, k)]);
-    T::kernels().eliminate(
-        rows.slice(.., done.start..next.end),
-        pivot,
-        top.view().slice(done, next),
-    )
+    let (kernels, depth) = (T::kernels(), done.len());
+    let (rows, u) = (rows.slice(.., done.start..next.end), top.view().slice(done, next));
+    if depth.min(u.cols()) < WIDE || rows.rows() < THIN {
+        return kernels.eliminate(rows, pivot, u);
+    }
+    // With no column to update, the kernel only divides.
+    let (mut l, mut c) = rows.split_at_col(depth);
+    kernels.eliminate(l.view_mut(), pivot, u.slice(.., ..0));
+    Factors { alpha: -T::ONE, a: l.view(), b: u, beta: T::ONE }.with_a_packed(c.view_mut());
+    kernels.largest(c.view().slice(.., ..1))
 }
 
 /// Does step `j` in the top square, and exchanges row `j` with the best on offer, which it returns.

@@ -6,8 +6,8 @@ use tilerun_tile_kernels::{
 
 use super::level2::{ALIGN, SHARED_BYTES, bytes};
 use super::pieces::{cuts, flops};
-use super::plan::CACHED;
-use super::{Plan, THIN, gemm};
+use super::plan::{CACHED, is_untiled};
+use super::{THIN, gemm};
 use crate::tasks::{gram_tile, invert_tile, with_tile};
 use crate::tiles::Staged;
 use crate::{Context, Result, check, graph};
@@ -18,15 +18,8 @@ const IN_PLACE: usize = 448;
 /// The most columns of B that such a triangle takes in one task. They stay in cache beside it.
 const SLAB: usize = 128;
 
-/// Up to this many vectors wait for memory more than for arithmetic, so the triangle is not cut into
-/// tiles, which would shorten its runs.
-const FEW: usize = 8;
-
-/// Whether a triangle acts on a B of this shape with no graph of tiles.
-#[inline]
-pub(super) fn is_untiled(context: Context, (rows, cols): (usize, usize)) -> bool {
-    cols <= FEW || context.is_small(&[rows, cols])
-}
+/// Up to this many vectors, the kernel's own passes beat a product while A is in cache.
+const FEW: usize = 4;
 
 /// Replaces B by `alpha·A⁻¹·B` or `alpha·B·A⁻¹`, for a triangular A. As in the BLAS, a zero on the
 /// diagonal gives infinities and no error.
@@ -79,45 +72,24 @@ fn triangular<T: Scalar>(
     b: MatMut<T>,
 ) -> Result<()> {
     check::applies(side, a.shape(), b.shape())?;
-    let sides = [b.rows(), b.cols(), a.rows()];
     let (a, form, mut b) = if side == Side::Left {
         (a, form, b)
     } else {
         (a.transposed(), form.transposed(), b.transposed())
     };
-    if is_untiled(context, b.shape()) {
-        T::kernels().scale(alpha, b.view_mut(), Part::Full);
-        return if alpha == T::ZERO { Ok(()) } else { by_halves(context, action, (a, form), b) };
-    }
-    if a.rows() <= IN_PLACE && b.cols() >= THIN && alpha != T::ZERO {
-        return in_slabs(context, action, alpha, (a, form), b);
-    }
-    // If the columns of B are vectors, A is the factor that is read most, and B can stay. Else B is
-    // turned into rows, as the kernel for the diagonal wants it.
-    let Plan { context, vectors, elements, .. } = Plan::new(context, &b, a.rows());
-    let stays = b.layout() == Some(Layout::Columns) && elements.is_none();
-    let (for_a, for_b) = if stays {
-        (vectors, None)
-    } else {
-        (elements.and(a.layout()), vectors.map(|_| Layout::Rows))
-    };
-    let (mut a, mut b) =
-        (Staged::new(context, a, form.part(), for_a), Staged::new(context, b, Part::Full, for_b));
-    let graph = if action == Action::Solve { graph::trsm } else { graph::trmm };
-    context.run(sides, |s| graph(Side::Left, alpha, a.share(s).tiles(), form, b.share(s).tiles()))
+    T::kernels().scale(alpha, b.view_mut(), Part::Full);
+    if alpha == T::ZERO { Ok(()) } else { by_halves(context, action, (a, form), b) }
 }
 
 /// Each slab of columns is one task. It is turned into rows, as the kernel wants it.
 fn in_slabs<T: Scalar>(
     context: Context,
     action: Action,
-    alpha: T,
     (a, form): (MatRef<T>, Triangular),
     mut rest: MatMut<T>,
 ) -> Result<()> {
     let (context, (m, n), kernels) = (context.in_memory(), rest.shape(), T::kernels());
     let apply = |mut b: MatMut<T>| {
-        kernels.scale(alpha, b.view_mut(), Part::Full);
         // The kernel reads along the rows of A, whose elements would else each be on another page.
         let is_far = a.is_column_major() && m > STACK_TILE && b.cols() >= STACK_TILE;
         let in_copy = |mut copy: MatMut<T>| {
@@ -147,8 +119,8 @@ fn in_slabs<T: Scalar>(
     })
 }
 
-/// Replaces a few vectors X by `A⁻¹·X` or `A·X`. The triangle is halved for as long as the square
-/// between its halves is worth sharing.
+/// Replaces X by `A⁻¹·X` or `A·X`. The triangle is halved until it stays in cache, or, for a few
+/// vectors, for as long as the square between its halves is worth sharing.
 fn by_halves<T: Scalar>(
     context: Context,
     action: Action,
@@ -156,9 +128,12 @@ fn by_halves<T: Scalar>(
     x: MatMut<T>,
 ) -> Result<()> {
     let n = a.rows();
-    // The kernel's own passes over two to four vectors beat a product, while A is in cache.
-    let cached = (2..=FEW / 2).contains(&x.cols()) && n <= CACHED;
-    if cached || bytes(a) / 4 <= SHARED_BYTES {
+    let cached = (2..=FEW).contains(&x.cols()) && n <= CACHED;
+    if !is_untiled(context, x.shape()) {
+        if n <= IN_PLACE {
+            return in_slabs(context, action, (a, form), x);
+        }
+    } else if cached || bytes(a) / 4 <= SHARED_BYTES {
         T::kernels().triangular(action, Side::Left, a, form, x);
         return Ok(());
     }
