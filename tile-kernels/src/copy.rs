@@ -3,12 +3,14 @@
 use crate::geometry::{Band, pieces};
 use crate::prefetch::{STREAMS, prefetch};
 use crate::simd::{ALL, MAX_LANES, Mask, Simd, enter, inlined};
-use crate::stack::STACK_TILE;
 use crate::vectors::sweep;
 use crate::{MatMut, MatRef, Scalar};
 
-/// A matrix with longer columns than this is seldom in the caches.
-const FAR_BYTES: usize = 8 << 10;
+/// A matrix with columns this long is seldom in the inner caches.
+const FAR_BYTES: usize = 2 << 10;
+
+/// A run of no more than this ends before the hardware has begun to fetch ahead.
+const SHORT_BYTES: usize = 1 << 10;
 
 /// `to = from` on `band`. It never reads `to`.
 pub(crate) fn copy<T: Scalar, S: Simd<T>>(s: S, from: MatRef<T>, to: MatMut<T>, band: Band) {
@@ -90,10 +92,9 @@ fn combine_blocks<T: Scalar, S: Simd<T>, const ADD: bool, const TURN: bool>(
         let by_columns = !TURN || target.rows.jump == 0;
         let (outer, inner) = if by_columns { ((n, width), m) } else { ((m, S::LANES), n) };
         let (along, across) = (source.cols.step, target.cols.step);
-        // The columns of a tile are too short for the hardware to fetch the next ones.
         let stores = target.rows.jump == 0 && source.rows.jump != 0;
         let step = if stores { across } else { along }.unsigned_abs();
-        let is_far = inner <= STACK_TILE && step > FAR_BYTES / size_of::<T>();
+        let is_far = inner <= SHORT_BYTES / size_of::<T>() && step >= FAR_BYTES / size_of::<T>();
         for lines in pieces(outer.0, outer.1) {
             let band_along = if by_columns { band } else { band.transposed() };
             let (some, all) = band_along.rows_of(&lines, inner);
