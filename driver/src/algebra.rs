@@ -69,13 +69,6 @@ pub fn copy<T: Number>(
     Ok(copy)
 }
 
-pub fn norm<T: Number>(norm: Norm, a: &TileMatrix<T>) -> Result<f64> {
-    let size = a.context().run([a.rows(), a.cols(), 1], |s| {
-        graph::norm(norm, a.share_ref(s).tiles(), a.structure())
-    })?;
-    Ok(size.to_f64())
-}
-
 pub fn column_norms<T: Number>(context: Context, norm: Norm, thin: &Matrix<T>) -> Result<Vec<f64>> {
     let tiles = to_tiles(context, thin)?;
     let sizes = context.run([thin.rows(), thin.cols(), 1], |s| {

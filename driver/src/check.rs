@@ -1,6 +1,6 @@
 //! How good a result is, judged in double precision against the original matrix.
 
-use crate::algebra::{column_norms, norm, product};
+use crate::algebra::{column_norms, product};
 use crate::console;
 use crate::engine::Engine;
 use crate::failure::{Failure, Result};
@@ -41,7 +41,7 @@ impl Residual {
 
         let kind = if least_squares { Norm::Frobenius } else { Norm::Infinity };
         let sizes = |thin| column_norms(a.context(), kind, thin);
-        let (a_size, x_sizes, b_sizes) = (norm(kind, &a)?, sizes(x)?, sizes(b)?);
+        let (a_size, x_sizes, b_sizes) = (a.norm(kind)?.to_f64(), sizes(x)?, sizes(b)?);
         let mut errors = sizes(&r)?;
         if least_squares {
             // Only ‖Aᴴ·r‖ / ‖A‖ of the residual counts. Unit columns keep the product in range.

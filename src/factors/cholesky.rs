@@ -1,6 +1,6 @@
 //! The factor object for a positive definite matrix.
 
-use super::{Health, in_tiles, norm_of};
+use super::{Health, in_tiles};
 use crate::{
     AsMatrix, AsMatrixMut, Context, Error, Matrix, Norm, Result, Scalar, Structure, TileMatrix,
     Triangle, global, graph,
@@ -42,7 +42,7 @@ impl<T: Scalar> Cholesky<T> {
 
     /// Factors a [Hermitian](Structure::Hermitian) tile matrix where it lies.
     pub fn from_tiles(a: TileMatrix<T>) -> Result<Self> {
-        let norm = norm_of(Norm::One, &a)?;
+        let norm = a.norm(Norm::One)?;
         Self::from_measured(a, norm)
     }
 

@@ -2,7 +2,7 @@
 
 use tilerun_algorithms::check_square;
 
-use super::{Health, in_tiles, norm_of, to_tiles};
+use super::{Health, in_tiles, to_tiles};
 use crate::graph::{self, Pivots};
 use crate::{
     AsMatrix, AsMatrixMut, Context, Error, Matrix, Norm, Pivoting, Result, Scalar, TileMatrix,
@@ -50,7 +50,7 @@ impl<T: Scalar> Lu<T> {
 
     /// Factors a general tile matrix where it lies.
     pub fn from_tiles(a: TileMatrix<T>, pivoting: Pivoting) -> Result<Self> {
-        let norm = norm_of(Norm::One, &a)?;
+        let norm = a.norm(Norm::One)?;
         Self::from_measured(a, pivoting, norm)
     }
 

@@ -2,7 +2,7 @@
 
 use tilerun_algorithms::{Source, abandoned, check_square, one_and_infinity_norms, refine};
 
-use super::{Health, norm_of, to_tiles, trusted};
+use super::{Health, to_tiles, trusted};
 use crate::{
     AsMatrix, Cholesky, Context, Error, Fallback, Lu, Matrix, Norm, Pivoting, Real, Refinement,
     Result, Scalar, Structure, TileMatrix, Transpose, Triangle, global,
@@ -99,7 +99,7 @@ impl<'a, T: Scalar<Real = f64>> Mixed<'a, T> {
             Structure::General => tiles.context().run([tiles.rows(), tiles.cols(), 1], |s| {
                 one_and_infinity_norms(tiles.share_ref(s).tiles())
             })?,
-            _ => [norm_of(Norm::One, &tiles)?; 2],
+            _ => [tiles.norm(Norm::One)?; 2],
         };
         let single = match if norm.is_finite() {
             Factors::new(tiles, one_norm)
@@ -171,7 +171,7 @@ impl<'a, T: Scalar<Real = f64>> Mixed<'a, T> {
     fn double(&mut self) -> Result<&Factors<T>> {
         let factor = || {
             let tiles = self.a.to_tiles()?;
-            let norm = norm_of(Norm::One, &tiles)?;
+            let norm = tiles.norm(Norm::One)?;
             Factors::new(tiles, norm)
         };
         let double = self.double.take().map_or_else(factor, Ok)?;

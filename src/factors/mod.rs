@@ -18,8 +18,7 @@ pub use sparse::SparseCholesky;
 use tilerun_algorithms::estimate_rcond;
 
 use crate::{
-    Context, Error, MatMut, MatRef, Norm, Real, Result, Scalar, Structure, TileMatrix, Transpose,
-    graph,
+    Context, Error, MatMut, MatRef, Real, Result, Scalar, Structure, TileMatrix, Transpose,
 };
 
 /// What is known of how near to singular a factored matrix is.
@@ -96,11 +95,6 @@ pub(crate) fn trusted<R: Real>(rcond: R) -> Result<R> {
     } else {
         Err(Error::IllConditioned { rcond: rcond.to_f64() })
     }
-}
-
-fn norm_of<T: Scalar>(norm: Norm, a: &TileMatrix<T>) -> Result<T::Real> {
-    a.context()
-        .run([a.rows(), a.cols(), 1], |s| graph::norm(norm, a.share_ref(s).tiles(), a.structure()))
 }
 
 fn to_tiles<T: Scalar>(context: Context, b: MatRef<T>) -> Result<TileMatrix<T>> {

@@ -6,7 +6,7 @@ use std::ops::Range;
 use tilerun_runtime::with_scratch;
 use tilerun_tile_kernels::{Layout, MatMut, MatRef, Part, Scalar, Side, Triangle, Triangular};
 
-use super::pieces::flops;
+use super::cuts::flops;
 use super::{trmm, trsm};
 use crate::tiles::take_rows;
 use crate::{Context, Result, Symmetric, check};

@@ -2,7 +2,8 @@
 
 use tilerun_tile_kernels::{Layout, MatMut, MatRef, Part, STACK_TILE, Scalar, Side};
 
-use super::pieces::{Factors, worthwhile};
+use super::cuts::worthwhile;
+use super::pieces::Factors;
 use super::{Plan, THIN, rank_update, symv};
 use crate::tasks::{mirror, settle_diagonal, with_tile};
 use crate::tiles::Staged;

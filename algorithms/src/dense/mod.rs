@@ -14,6 +14,7 @@
 //! [`Error::NotSquare`](crate::Error::NotSquare), before anything is written.
 
 mod cholesky;
+mod cuts;
 mod least_squares;
 mod level1;
 mod level2;

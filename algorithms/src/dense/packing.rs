@@ -6,7 +6,7 @@ use std::ops::Range;
 use tilerun_runtime::{Buffer, Runtime};
 use tilerun_tile_kernels::{Layout, MatMut, MatRef, Part, Scalar, pass_depth};
 
-use super::pieces::cuts;
+use super::cuts::cuts;
 use crate::Result;
 use crate::tasks::with_tile;
 use crate::tiles::evenly;

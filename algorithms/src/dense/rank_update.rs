@@ -5,8 +5,9 @@ use tilerun_runtime::Runtime;
 use tilerun_tile_kernels::{MatMut, MatRef, Part, Scalar, Triangle, pass_height};
 
 use super::THIN;
+use super::cuts::{cuts, flops};
 use super::packing::{by_passes, with_strips};
-use super::pieces::{Factors, cuts, flops};
+use super::pieces::Factors;
 use crate::tasks::settle_diagonal;
 use crate::{Context, Result, Symmetric};
 

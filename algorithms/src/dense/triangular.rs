@@ -4,8 +4,8 @@ use tilerun_tile_kernels::{
     Action, Diagonal, Layout, MatMut, MatRef, Part, STACK_TILE, Scalar, Side, Triangle, Triangular,
 };
 
+use super::cuts::{cuts, flops};
 use super::level2::{ALIGN, SHARED_BYTES, bytes};
-use super::pieces::{cuts, flops};
 use super::plan::{CACHED, is_untiled};
 use super::{THIN, gemm};
 use crate::tasks::{gram_tile, invert_tile, with_tile};

@@ -4,7 +4,7 @@ use tilerun_tile_kernels::{Layout, Measure, Part, Scalar, Triangle};
 
 use crate::tasks::Tasks;
 use crate::tiles::Grid;
-use crate::{Norm, Result, Shared, Structure, Tiles, check};
+use crate::{Norm, Result, Shared, Structure, TileMatrix, Tiles, check};
 
 /// A norm of the matrix that A stands for. It is NaN if an element is, and overflows or underflows
 /// only if its true value does.
@@ -33,6 +33,22 @@ pub fn norm<T: Scalar>(norm: Norm, a: Tiles<T>, structure: Structure) -> Result<
     };
     let sizes = measure_rows(within, a, part, matches!(structure, Structure::Hermitian(_)))?;
     Ok(among.of(sizes.into_iter()))
+}
+
+impl<T: Scalar> TileMatrix<T> {
+    /// A [`norm`](crate::graph::norm()) of the matrix that this stands for, in a scope of its own.
+    ///
+    /// ```
+    /// # use tilerun::*;
+    /// let a = [[1.0, -2.0], [3.0, 4.0]];
+    /// let a = TileMatrix::from_view(global(), a.as_matrix(), Structure::General)?;
+    /// assert_eq!(a.norm(Norm::Infinity)?, 7.0);
+    /// # Ok::<(), tilerun::Error>(())
+    /// ```
+    pub fn norm(&self, kind: Norm) -> Result<T::Real> {
+        let sides = [self.rows(), self.cols(), 1];
+        self.context().run(sides, |s| norm(kind, self.share_ref(s).tiles(), self.structure()))
+    }
 }
 
 /// That norm of `part` of each column of A, taken as a matrix of its own.
