@@ -49,7 +49,8 @@ pub fn diffuse(
                     let old = [z - 1, z, z + 1].map(|z| planes[step % 2][z].read());
                     let new = planes[(step + 1) % 2][z].write();
                     let task = s.task("plane").indices([step, z]).cost((8 * n * n) as f64);
-                    task.worker(z * runtime.workers() / n).offload((old, new), move |(old, new)| advance(n, old, new));
+                    task.worker(z * runtime.workers() / n)
+                        .offload((old, new), move |(old, new)| advance(n, old, new));
                 }
             }
         }

@@ -4,6 +4,7 @@
 use std::ops::Range;
 
 use crate::geometry::Raw;
+use crate::micro::opaque;
 use crate::prefetch::{Ahead, Cursor};
 use crate::reflect::{BLOCK_FACTOR, packed};
 use crate::simd::{ALL, Mask, Simd, enter, inlined, unrolled};
@@ -145,6 +146,18 @@ impl<T: Scalar> Piece<T> {
         self.c[r].wrapping_offset(i as isize * self.steps.1)
     }
 
+    /// Whether V and C are tiles, and blocks are so small that counting their rows takes time. Where
+    /// the compiler sees that it holds, the steps are constants.
+    #[inline(always)]
+    fn has_known_steps<S: Simd<T>>(&mut self) -> bool {
+        let of_tiles = (T::STRIP as isize, T::STRIP as isize);
+        let known = S::SHORT_CHAINS && !T::COMPLEX && self.steps == of_tiles;
+        if known {
+            self.steps = of_tiles;
+        }
+        known
+    }
+
     #[inline(always)]
     fn skip(&mut self, rows: usize) {
         self.v = [self.v(rows, 0), self.v(rows, HALF)];
@@ -205,10 +218,12 @@ unsafe fn apply_to_registers<T: Scalar, S: Simd<T>, const EDGE: bool>(
         }
         for index in pieces.clone() {
             let piece = piece(index);
-            let ahead = ahead.take(piece.rows, Cursor::new(piece.v[0], 0));
-            for first in (0..WIDTH).step_by(S::COLS) {
-                subtract_products(s, (piece, count, mask), &mut w, first, ahead);
-            }
+            // As many rows of W at a time as the registers hold.
+            let height = if EDGE { WIDTH } else { S::COLS };
+            unrolled!(part in 0..WIDTH / height, {
+                let ahead = ahead.take(piece.rows, Cursor::new(piece.v[0], 0));
+                subtract_products(s, (piece, count, mask), &mut w, (part * height, height), ahead);
+            });
         }
         let w = times_factor(s, block, &w, count);
         if head.is_none() {
@@ -221,6 +236,11 @@ unsafe fn apply_to_registers<T: Scalar, S: Simd<T>, const EDGE: bool>(
         }
         for index in pieces {
             let mut piece = piece(index);
+            if !EDGE && piece.has_known_steps::<S>() {
+                while piece.rows >= ROWS_AT_ONCE {
+                    subtract_rows::<T, S, ROWS_AT_ONCE>(s, (&mut piece, count, mask), &w);
+                }
+            }
             while piece.rows >= ROWS_AT_ONCE {
                 subtract_rows::<T, S, ROWS_AT_ONCE>(s, (&mut piece, count, mask), &w);
             }
@@ -232,7 +252,7 @@ unsafe fn apply_to_registers<T: Scalar, S: Simd<T>, const EDGE: bool>(
     })
 }
 
-/// `W -= Vᴴ·C`, on as many rows of W from `first` on as the registers hold.
+/// `W -= Vᴴ·C`, on `height` rows of W from `first` on.
 ///
 /// # Safety
 /// The piece must be valid to read, in the lanes of `mask` of `count` registers.
@@ -241,24 +261,36 @@ unsafe fn subtract_products<T: Scalar, S: Simd<T>>(
     s: S,
     (mut piece, count, mask): (Piece<T>, usize, Mask),
     w: &mut Products<T, S>,
-    first: usize,
+    (first, height): (usize, usize),
     mut ahead: Cursor,
 ) {
-    while piece.rows > 0 {
-        let mut row = [s.zero(); MAX_REGISTERS];
-        for r in 0..count {
-            // SAFETY: passed on to the caller.
-            row[r] = unsafe { s.load(piece.c(0, r), mask) };
-        }
-        for k in first..first + S::COLS {
-            // SAFETY: passed on to the caller.
-            let v = unsafe { *piece.v(0, k) };
+    let mut round = inlined(
+        #[inline(always)]
+        |piece: &mut Piece<T>| {
+            let mut row = [s.zero(); MAX_REGISTERS];
             for r in 0..count {
-                w[k][r] = s.pin(s.sub_turned(w[k][r], row[r], v, s.turning(true)));
+                // SAFETY: passed on to the caller.
+                row[r] = unsafe { s.load(piece.c(0, r), mask) };
             }
+            for k in first..first + height {
+                // SAFETY: passed on to the caller.
+                let v = unsafe { *piece.v(0, k) };
+                for r in 0..count {
+                    w[k][r] = s.pin(s.sub_turned(w[k][r], row[r], v, s.turning(true)));
+                }
+            }
+            piece.skip(1);
+        },
+    );
+    if count > 1 && ahead.is_slow(ROWS_AT_ONCE) && piece.has_known_steps::<S>() {
+        while piece.rows >= ROWS_AT_ONCE {
+            unrolled!(_round in 0..ROWS_AT_ONCE, { round(&mut piece) });
+            ahead.advance(ROWS_AT_ONCE);
         }
+    }
+    while piece.rows > 0 {
+        round(&mut piece);
         ahead.advance(1);
-        piece.skip(1);
     }
 }
 
@@ -325,4 +357,8 @@ unsafe fn subtract_rows<T: Scalar, S: Simd<T>, const ROWS: usize>(
         }
     }
     piece.skip(ROWS);
+    // The compiler would else keep an address for each register of each row, and spill them.
+    let hidden = |address: usize| opaque(address as isize) as usize;
+    piece.c = piece.c.map(|c| c.map_addr(hidden));
+    piece.v = piece.v.map(|v| v.map_addr(hidden));
 }

@@ -80,7 +80,7 @@ pub(crate) fn fetching<'a, T: Scalar, S: Simd<T>>(
 ) -> Ahead {
     let (mut ahead, rows) = (Ahead::nothing(), c.iter().map(MatMut::rows).sum::<usize>());
     next.for_each(|tile| ahead.push(tile));
-    ahead.spread_over(cols.div_ceil(S::ROWS_BOTH_WAYS * S::LANES) * rows);
+    ahead.spread_over(cols.div_ceil(S::ROWS_BOTH_WAYS * S::LANES) * rows * (WIDTH / S::COLS));
     ahead
 }
 
