@@ -167,27 +167,28 @@ impl<T: Scalar, S: Simd<T>> Dots<T, S> {
     }
 }
 
-/// From this length on, a lone dot product is summed in two halves at once, so that it does not
-/// wait for one chain of additions. A shorter one has the bits that it would have among others, which
-/// LU needs when it exchanges the only row of a tile.
+/// From this length on, a lone dot product is summed in several registers at once, so that it does
+/// not wait for one chain of additions. A shorter one has the bits that it would have among others,
+/// which LU needs when it exchanges the only row of a tile.
 const LONG: usize = 4096;
 
 /// `aᵀ·x` for two columns that have vectors.
 #[inline(always)]
 pub(crate) fn dot<T: Scalar, S: Simd<T>>(s: S, a: &MatRef<T>, x: &MatRef<T>) -> T {
-    const HALVES: usize = 2;
-    let (len, mut dots) = (a.rows(), Dots::new(s, a.conj, x.conj));
-    let (a, x) = (a.vectors(s), x.vectors(s));
-    let registers = if len < LONG { 0 } else { len / S::LANES / HALVES };
-    for index in 0..registers {
-        for k in 0..HALVES {
-            let span = Span::whole(k * registers + index);
-            dots.add_one(k, x.load(span, 0), a.load(span, 0));
+    const CHAINS: usize = 4;
+    let (len, mut dots, mut done) = (a.rows(), Dots::new(s, a.conj, x.conj), 0);
+    if len >= LONG {
+        let (columns, weights) = (a.run(0, 0), x.run(0, 0));
+        let step = CHAINS * S::LANES;
+        for (a, x) in columns.chunks_exact(step).zip(weights.chunks_exact(step)) {
+            for k in 0..CHAINS {
+                dots.add_one(k, s.read(&x[k * S::LANES..]), s.read(&a[k * S::LANES..]));
+            }
+            done += step;
         }
     }
-    sweep!(s, span in HALVES * registers * S::LANES..len, {
-        dots.add_one(0, x.load(span, 0), a.load(span, 0));
-    });
+    let (a, x) = (a.vectors(s), x.vectors(s));
+    sweep!(s, span in done..len, { dots.add_one(0, x.load(span, 0), a.load(span, 0)) });
     let sums = dots.sums();
-    sums[0] + sums[1]
+    (sums[0] + sums[1]) + (sums[2] + sums[3])
 }

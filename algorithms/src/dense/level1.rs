@@ -16,7 +16,7 @@ const CHUNK_BYTES: usize = 256 << 10;
 
 /// Each worker gets about this many tasks. Fewer would leave some idle at the end, and more would
 /// cut the streams from memory short.
-const TASKS_PER_WORKER: usize = 16;
+const TASKS_PER_WORKER: usize = 64;
 
 /// The results of `work` on each chunk of `0..len`, with those rows of `output` if it has any.
 #[inline]
