@@ -41,6 +41,7 @@ impl<'a, T: Scalar, S: Simd<T>, const WIDTH: usize> Streams<'a, T, S, WIDTH> {
         let mut y = y.vectors(self.s);
         y.check(&self.rows, N);
         self.pass(
+            y.is_plain(),
             #[inline(always)]
             |span, columns| {
                 for j in 0..N {
@@ -56,6 +57,7 @@ impl<'a, T: Scalar, S: Simd<T>, const WIDTH: usize> Streams<'a, T, S, WIDTH> {
         let (mut dots, x) = ([Dots::new(self.s, self.conj, x.conj); N], x.vectors(self.s));
         x.check(&self.rows, N);
         self.pass(
+            x.is_plain(),
             #[inline(always)]
             |span, columns| {
                 for j in 0..N {
@@ -82,6 +84,7 @@ impl<'a, T: Scalar, S: Simd<T>, const WIDTH: usize> Streams<'a, T, S, WIDTH> {
         x.check(&self.rows, 1);
         y.check(&self.rows, 1);
         self.pass(
+            x.is_plain() && y.is_plain(),
             #[inline(always)]
             |span, columns| {
                 dots.add(x.load(span, 0), columns);
@@ -103,14 +106,15 @@ impl<'a, T: Scalar, S: Simd<T>, const WIDTH: usize> Streams<'a, T, S, WIDTH> {
     }
 
     /// Calls `f` on each span, with what the columns store there. A missing column is zeros.
+    /// `plain` says that the vectors which it touches have no strips.
     #[inline(always)]
-    fn pass(&self, mut f: impl FnMut(Span<T, S>, &[S::V; WIDTH])) {
+    fn pass(&self, plain: bool, mut f: impl FnMut(Span<T, S>, &[S::V; WIDTH])) {
         let mut next = self.next;
         self.a.check(&self.rows, 1);
         for_spans_by_kind(
             self.s,
             self.rows.clone(),
-            self.width == WIDTH,
+            (self.width == WIDTH, plain && self.a.is_plain()),
             #[inline(always)]
             |span, whole| {
                 let mut columns = [self.s.zero(); WIDTH];

@@ -17,6 +17,8 @@ pub(crate) struct Span<T, S> {
     /// No row of the mask is at or after this one.
     end: usize,
     mask: Mask,
+    /// It is only for views with no strips, whose addresses take less arithmetic.
+    plain: bool,
     lanes: PhantomData<(T, S)>,
 }
 
@@ -24,13 +26,13 @@ impl<T: Scalar, S: Simd<T>> Span<T, S> {
     /// All of register `index`.
     #[inline(always)]
     pub fn whole(index: usize) -> Self {
-        Span { index, end: (index + 1) * S::LANES, mask: ALL, lanes: PhantomData }
+        Span { index, end: (index + 1) * S::LANES, mask: ALL, plain: false, lanes: PhantomData }
     }
 
     /// Those of `rows` that lie in register `index`.
     #[inline(always)]
     pub fn clipped(s: S, index: usize, rows: &Range<usize>) -> Self {
-        Span { index, end: rows.end, mask: s.mask(rows, index * S::LANES), lanes: PhantomData }
+        Span { end: rows.end, mask: s.mask(rows, index * S::LANES), ..Span::whole(index) }
     }
 
     #[inline(always)]
@@ -66,20 +68,27 @@ pub(crate) fn for_spans<T: Scalar, S: Simd<T>>(
     }
 }
 
-/// The same for a long `f`, of which this makes two copies. The one that is told `true` gets the whole
-/// registers, if they are `wanted` apart.
+/// The same for a long `f`, of which this makes few copies. It is told `true` for the whole registers,
+/// if they are `wanted` apart. `plain` says that no view which it touches has strips.
 #[inline(always)]
 pub(crate) fn for_spans_by_kind<T: Scalar, S: Simd<T>>(
     s: S,
     rows: Range<usize>,
-    wanted: bool,
+    (wanted, plain): (bool, bool),
     mut f: impl FnMut(Span<T, S>, bool),
 ) {
     let mut index = rows.start / S::LANES;
     loop {
         if wanted && index * S::LANES >= rows.start {
-            for index in index..rows.end / S::LANES {
-                f(Span { end: rows.end, ..Span::whole(index) }, true);
+            let whole = index..rows.end / S::LANES;
+            if S::SHORT_CHAINS && !T::COMPLEX && plain {
+                for index in whole {
+                    f(Span { end: rows.end, plain: true, ..Span::whole(index) }, true);
+                }
+            } else {
+                for index in whole {
+                    f(Span { end: rows.end, ..Span::whole(index) }, true);
+                }
             }
             index = index.max(rows.end / S::LANES);
         }
@@ -141,16 +150,23 @@ impl<T: Scalar, S: Simd<T>, M> Vectors<T, S, M> {
     #[inline(always)]
     fn address(&self, span: Span<T, S>, j: usize) -> *mut T {
         assert!(span.end <= self.raw.rows.len && j < self.raw.cols.len);
+        assert!(!span.plain || self.is_plain());
         // The two facts that `has_vectors` gives save some arithmetic.
         let (top, Axis { phase, jump, .. }) = (span.index * S::LANES, self.raw.rows);
         let strips = if S::LANES == T::STRIP { span.index } else { (top + phase) / T::STRIP };
-        let down = top as isize + strips as isize * jump;
+        let down = top as isize + if span.plain { 0 } else { strips as isize * jump };
         // Unless this is hidden, the compiler adds its two terms to the top of each column in turn.
         let down = if S::LANES == T::STRIP { down } else { opaque(down) };
         self.raw
             .ptr
             .wrapping_offset(down)
             .wrapping_offset((j as isize).wrapping_mul(self.raw.cols.step))
+    }
+
+    /// Whether the elements of a column are adjacent.
+    #[inline(always)]
+    pub fn is_plain(&self) -> bool {
+        self.raw.rows.jump == 0
     }
 
     /// Makes ahead of a loop the check that each span of `rows`, in the first `cols`, would make in it.
