@@ -5,7 +5,7 @@ cd "$(dirname "$0")/../.."
 cargo build --release -p tilerun-bench-memory-bound --lib
 race() {
   benches/peers/peers.sh race --lib "tilerun=${CARGO_TARGET_DIR:-target}/release/liblevels.so" \
-    --peers openblas,aocl,mkl --rounds 15 --seconds 0.03 "$@"
+    --peers openblas,aocl,mkl --rounds 10 --seconds 0.2 "$@"
 }
 race --routines daxpy,ddot --sizes 18000000 "$@"
 race --routines dnrm2 --sizes 36000000 "$@"

@@ -16,7 +16,7 @@ const CHUNK_BYTES: usize = 256 << 10;
 
 /// Each worker gets about this many tasks. Fewer would leave some idle at the end, and more would
 /// cut the streams from memory short.
-const TASKS_PER_WORKER: usize = 64;
+const TASKS_PER_WORKER: usize = 32;
 
 /// The results of `work` on each chunk of `0..len`, with those rows of `output` if it has any.
 #[inline]
@@ -36,7 +36,8 @@ fn in_chunks<T: Scalar, R: Copy + Default + Send>(
         let mut rest = output;
         for (results, first) in results.chunks_mut(batch).zip((0..).step_by(batch * chunk)) {
             let mut output = take_rows(&mut rest, batch * chunk);
-            s.task(kind).indices([first / chunk]).run((), move |()| {
+            let task = s.task(kind).indices([first / chunk]);
+            task.worker(first / len.div_ceil(s.runtime().workers())).run((), move |()| {
                 for (result, first) in results.iter_mut().zip((first..).step_by(chunk)) {
                     *result = work(first..len.min(first + chunk), take_rows(&mut output, chunk));
                 }
