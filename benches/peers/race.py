@@ -54,9 +54,10 @@ class Runner:
             # AOCL's parts carry no run path.
             "LD_LIBRARY_PATH": str(PACKAGES / "aoclda.libs"),
         }
+        self.threads = threads
         self.process: subprocess.Popen[str] | None = None
 
-    def time(self, case: str, seconds: float) -> Rate:
+    def time(self, case: str, seconds: float, turn: int) -> Rate:
         """One round. After a crash, the next round has a new process."""
         process = self.process = self.process or subprocess.Popen(
             [str(word) for word in self.command],
@@ -66,6 +67,10 @@ class Runner:
             env=self.environment,
         )
         assert process.stdout
+        if self.threads == 1:
+            # The cores of a shared machine differ in speed, so a round uses only one.
+            cpus = sorted(os.sched_getaffinity(0))
+            os.sched_setaffinity(process.pid, [cpus[turn % len(cpus)]])
         process.send_signal(signal.SIGCONT)
         print(json.dumps([case, seconds]), file=process.stdin, flush=True)
         answer = process.stdout.readline()
@@ -115,7 +120,7 @@ def race(
         before = ticks()
         for name, (runner, case) in entries.items():
             if name not in failures and name not in dropped:
-                answer = runner.time(case, effort.seconds)
+                answer = runner.time(case, effort.seconds, done)
                 if isinstance(answer, str):
                     failures[name] = answer
                 else:
