@@ -19,6 +19,8 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 TIMEOUT_SECONDS = 1200
+# A test that its authors expect to fail may pass on one BLAS by the luck of rounding.
+EXPECTED = "an expected failure"
 
 
 @dataclass
@@ -41,6 +43,8 @@ class Run:
 def outcome(case: ElementTree.Element) -> str:
     """`passed`, or what happened instead."""
     for child in case:
+        if child.get("type") == "pytest.xfail":
+            return EXPECTED
         if child.tag in ("failure", "error", "skipped"):
             return f"{child.tag}: {' '.join(child.get('message', '').split())[:200]}"
     return "passed"
@@ -90,7 +94,8 @@ def main() -> None:
         if not result.passed():
             raise SystemExit(f"pytest ended with:\n{result.output[-2000:]}")
     print(f"{len(preloaded.called)} routines were called:", *sorted(preloaded.called))
-    lost = sorted(plain.passed() - preloaded.passed())
+    unlucky = {test for test, found in preloaded.outcomes.items() if found == EXPECTED}
+    lost = sorted(plain.passed() - preloaded.passed() - unlucky)
     for test in lost:
         print(f"FAIL {test}: {preloaded.outcomes.get(test, 'not run')}")
     print(f"{len(lost)} tests pass only without the library")
