@@ -8,7 +8,7 @@ use tilerun_tile_kernels::{Layout, MatMut, MatRef, Part, Scalar, pass_depth};
 
 use super::cuts::cuts;
 use crate::Result;
-use crate::tasks::with_tile;
+use crate::tasks::{staggered, with_tile};
 use crate::tiles::evenly;
 
 /// The fewest and the most columns of B that one task copies.
@@ -30,8 +30,7 @@ pub(super) fn by_passes<T: Scalar>(
     b: MatRef<T>,
     mut multiply: impl FnMut(Range<usize>, MatRef<T>) -> Result<()>,
 ) -> Result<()> {
-    // Columns that are an odd number of lines apart fall into different sets of the cache.
-    let stride = (b.rows().min(pass_depth::<T>()).div_ceil(T::STRIP) | 1) * T::STRIP;
+    let stride = staggered::<T>(b.rows().min(pass_depth::<T>()));
     let len = stride.checked_mul(b.cols()).filter(|_| !b.is_column_major());
     let mut room = len.and_then(|len| Buffer::recycled(len).ok());
     for inner in evenly(0..b.rows(), pass_depth::<T>()) {

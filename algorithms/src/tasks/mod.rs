@@ -12,7 +12,7 @@ mod triangular;
 
 pub(crate) use panel::{lu_panel, qr_panel};
 pub(crate) use products::{mirror, settle_diagonal};
-pub(crate) use room::{with_room, with_tile};
+pub(crate) use room::{staggered, with_room, with_tile};
 pub(crate) use triangular::{gram_tile, invert_tile};
 
 use crate::tiles::Task;

@@ -3,7 +3,7 @@
 use tilerun_runtime::{OutOfMemory, with_scratch};
 use tilerun_tile_kernels::{Layout, MatMut, MatRef, Part, Scalar, Top, has_row_vectors};
 
-use super::with_tile;
+use super::{staggered, with_tile};
 use crate::Pivoting;
 
 type Work<'w, T> = &'w mut dyn FnMut(&mut [MatMut<T>]);
@@ -14,9 +14,8 @@ pub(crate) fn lu_panel<T: Scalar>(
     pivots: &mut [u32],
     pivoting: Pivoting,
 ) -> Result<(), OutOfMemory> {
-    // An odd number of cache lines between columns keeps them out of each other's sets.
     let (m, n) = shape(tiles);
-    let stride = (m.div_ceil(T::STRIP) | 1) * T::STRIP;
+    let stride = staggered::<T>(m);
     with_scratch(stride * n, |room| {
         let copy = MatMut::from_strides(room, m, n, (1, stride)).expect("the room fits the panel");
         through(copy, tiles, &mut |a| {

@@ -11,6 +11,12 @@ pub(crate) fn with_room<T: Scalar, R>(
     if len <= STACK_TILE * STACK_TILE { Ok(with_stack(len, work)) } else { with_scratch(len, work) }
 }
 
+/// The stride for a column-major copy of this many rows. An odd number of cache lines between
+/// columns keeps them out of each other's sets.
+pub(crate) fn staggered<T: Scalar>(rows: usize) -> usize {
+    (rows.div_ceil(T::STRIP) | 1) * T::STRIP
+}
+
 /// Lends `work` a tile of unspecified elements.
 pub(crate) fn with_tile<T: Scalar, R>(
     (rows, cols): (usize, usize),
