@@ -53,7 +53,7 @@ impl<T: Scalar> Matrix<T> {
     /// A copy of a view.
     pub fn from_view(a: MatRef<T>) -> Result<Self> {
         let mut copy = Self::zeros(a.rows(), a.cols())?;
-        T::kernels().copy(a, copy.as_matrix_mut(), crate::Part::Full);
+        tilerun_tile_kernels::kernels().copy(a, copy.as_matrix_mut(), crate::Part::Full);
         Ok(copy)
     }
 

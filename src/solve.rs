@@ -70,10 +70,10 @@ pub fn solve<T: Scalar>(
 }
 
 fn is_hermitian<T: Scalar>(a: MatRef<T>) -> bool {
-    /// Rows are compared with columns in bands, so that each cache line of a row is read once.
-    const BAND: usize = 16;
+    /// Rows are compared with columns this many at a time, so that each cache line of a row is read once.
+    const WIDTH: usize = 16;
     let n = a.rows();
-    (0..n).step_by(BAND).all(|left| {
-        (left..n).all(|i| (left..n.min(left + BAND)).all(|j| a.at(i, j) == a.at(j, i).conj()))
+    (0..n).step_by(WIDTH).all(|left| {
+        (left..n).all(|i| (left..n.min(left + WIDTH)).all(|j| a.at(i, j) == a.at(j, i).conj()))
     })
 }

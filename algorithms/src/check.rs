@@ -2,7 +2,7 @@
 
 use tilerun_tile_kernels::{MatRef, Scalar, Side};
 
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
 type Shape = (usize, usize);
 

@@ -3,9 +3,9 @@
 use smallvec::SmallVec;
 use tilerun_tile_kernels::{MatMut, MatRef, Measure, Real, STACK_TILE, Scalar, Transpose};
 
-use crate::Result;
+use crate::blas::host;
 use crate::context::INLINE;
-use crate::dense::{iamax, measure, scal};
+use crate::error::Result;
 
 /// The search for the largest column of the inverse stops after this many steps, as LAPACK's does.
 const MAX_STEPS: usize = 4;
@@ -31,9 +31,9 @@ pub fn estimate_rcond<T: Scalar>(
     let scale = norm.sqrt();
     let mut finite = true;
     let inverse_norm = estimate_norm(n, |x: &mut [T], transpose| {
-        scal(&INLINE, T::from_real(scale), MatMut::from_column(x))?;
+        host::scal(&INLINE, T::from_real(scale), MatMut::from_column(x))?;
         solve(x, transpose)?;
-        let size = measure(Measure::Sum, MatRef::from_column(x));
+        let size = host::measure(Measure::Sum, MatRef::from_column(x));
         finite &= size.is_finite();
         Ok(size)
     })?;
@@ -61,7 +61,7 @@ fn estimate_norm<T: Scalar>(
             // `iamax` would go by |re| + |im|.
             x.iter_mut().for_each(|x| *x = T::from_real(x.modulus()));
         }
-        let steepest = iamax(&INLINE, MatRef::from_column(&x))?.unwrap_or(0);
+        let steepest = host::iamax(&INLINE, MatRef::from_column(&x))?.unwrap_or(0);
         if tried.is_some_and(|last: usize| x[last].modulus() >= x[steepest].modulus()) {
             break;
         }
@@ -76,10 +76,8 @@ fn estimate_norm<T: Scalar>(
 
     // A vector of alternating signs catches the matrices that are known to fool the climb.
     for (k, x) in x.iter_mut().enumerate() {
-        *x = real(
-            (1.0 + k as f64 / (n - 1) as f64) * if k % 2 == 0 { 1.0 } else { -1.0 }
-                / (1.5 * n as f64),
-        );
+        let size = (1.0 + k as f64 / (n - 1) as f64) / (1.5 * n as f64);
+        *x = real(if k % 2 == 0 { size } else { -size });
     }
     Ok(best.max_or_nan(apply(&mut x, Transpose::No)?))
 }

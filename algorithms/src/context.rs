@@ -4,16 +4,14 @@ use std::num::NonZeroUsize;
 
 use tilerun_runtime::{Runtime, Scope};
 
-use crate::Result;
+use crate::error::Result;
+use crate::tuning::speed;
 
 /// The side of a tile, unless a [`Context`] says otherwise.
 pub const DEFAULT_TILE_SIZE: usize = 64;
 
 /// The largest side of a tile. A larger request would put any matrix in one task all the same.
 const MAX_TILE_SIZE: usize = 1 << 30;
-
-/// Less work than this, in multiply-adds, is done before another thread could join in.
-const SHARED_WORK: usize = 1 << 20;
 
 pub(crate) static INLINE: Runtime = Runtime::inline();
 
@@ -69,19 +67,13 @@ impl<'r> Context<'r> {
     /// The context for views. A view belongs to one process, so ranks cannot share its work.
     #[inline]
     pub(crate) fn local(self) -> Self {
-        if self.runtime.ranks() > 1 { Context { runtime: &INLINE, ..self } } else { self }
+        if self.runtime.ranks() > 1 { self.on(&INLINE) } else { self }
     }
 
     /// The context for tasks that borrow this process's memory, which no other back end can take.
     #[inline]
     pub(crate) fn in_memory(self) -> Self {
-        if self.runtime.shares_memory() { self } else { Context { runtime: &INLINE, ..self } }
-    }
-
-    /// Whether a problem with these sides goes straight to a kernel, with no tiles and no tasks.
-    #[inline]
-    pub(crate) fn is_small(self, sides: &[usize]) -> bool {
-        sides.iter().all(|&side| side <= 2 * self.tile_size)
+        if self.runtime.shares_memory() { self } else { self.on(&INLINE) }
     }
 
     /// Opens a scope for the operations of [`graph`](crate::graph), and waits for them.
@@ -94,10 +86,10 @@ impl<'r> Context<'r> {
         sides: [usize; 3],
         submit: impl FnOnce(&Scope<'s>) -> Result<R>,
     ) -> Result<R> {
-        // A pass over memory costs as much per element as this many multiply-adds.
-        const PASS: usize = 16;
-        let work = sides.iter().fold(1usize, |work, &side| work.saturating_mul(side.max(PASS)));
-        let alone = work < SHARED_WORK
+        let work = sides
+            .iter()
+            .fold(1usize, |work, &side| work.saturating_mul(side.max(speed::PASS_WORK)));
+        let alone = work < speed::SHARED_WORK
             && self.tile_size >= DEFAULT_TILE_SIZE
             && self.runtime.shares_memory();
         let inline = alone.then(|| self.runtime.to_inline());

@@ -1,34 +1,49 @@
 //! Dense linear algebra as task graphs on tiles. It names no back end and no instruction set.
 //!
-//! The layers, from the top:
-//!
-//! - [`dense`] works in place on the caller's matrices: it checks them, and hands them to a kernel,
-//!   to a graph, or in independent pieces to tasks of its own.
-//! - [`graph`] has the algorithms, each a loop nest over [`Tiles`].
-//! - `tasks` cuts an operation on tiles into tasks of the size that the back end wants.
-//! - `tiles` holds the matrices, and gives a task's body its tiles as views for the kernels.
+//! Each family of algorithms has a folder, with its routes, its loop nests and its tasks. [`dense`]
+//! has their names for the caller's own matrices, and [`graph`] those for [`Tiles`].
 
 #![forbid(unsafe_code)]
 
+/// Opens an example of a function of [`graph`], with the statements that they all begin with.
+macro_rules! example_on_tiles {
+    () => {
+        "```
+# use tilerun::*;
+# let context = Context::from(global());
+# let tiles = |a: MatRef<f64>| TileMatrix::from_view(context, a, Structure::General);"
+    };
+}
+
+mod blas;
 mod check;
+mod cholesky;
 mod condition;
 mod context;
 pub mod dense;
 mod error;
 pub mod graph;
+mod layout;
+mod lu;
 mod options;
+mod qr;
+mod reduction;
 mod refine;
+pub mod routes;
 pub mod sparse;
+mod submit;
 mod svd;
-mod tasks;
 mod tiles;
+mod tuning;
+mod workspace;
 
+pub use blas::tiled::one_and_infinity_norms;
 pub use check::square as check_square;
 pub use condition::estimate_rcond;
 pub use context::{Context, DEFAULT_TILE_SIZE};
 pub use error::{Error, Result};
-pub use graph::norm::one_and_infinity_norms;
+pub use layout::Source;
 pub use options::{Norm, Pivoting, Structure, Symmetric};
 pub use refine::{Fallback, Refinement, abandoned, refine};
 pub use svd::singular_values;
-pub use tiles::{Shared, Source, TileMatrix, Tiles};
+pub use tiles::{Shared, TileMatrix, Tiles};

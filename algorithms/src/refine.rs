@@ -2,8 +2,14 @@
 
 use tilerun_tile_kernels::{MatMut, Part, Real, Scalar, Side};
 
-use crate::tasks::{Tasks, with_room};
-use crate::{Error, Norm, Result, Source, Structure, Symmetric, TileMatrix, check, dense, graph};
+use crate::blas::{host, tiled};
+use crate::check;
+use crate::error::{Error, Result};
+use crate::layout::Source;
+use crate::options::{Norm, Structure, Symmetric};
+use crate::submit::Tasks;
+use crate::tiles::TileMatrix;
+use crate::workspace::with_workspace;
 
 /// LAPACK's limit on the number of corrections.
 const MAX_ITERATIONS: usize = 30;
@@ -69,17 +75,15 @@ pub fn refine<T: Scalar>(
         context.run([n, count, 1], |s| {
             let r = r.share(s);
             Tasks::ANY.widen(correction.share_ref(s).tiles(), r.tiles());
-            graph::axpy(T::ONE, r.tiles(), x.share(s).tiles())
+            tiled::axpy(T::ONE, r.tiles(), x.share(s).tiles())
         })?;
         residual(a, symmetric, (&x, b), &mut r)?;
         let (x_sizes, r_sizes) = context.run([n, count, 1], |s| {
             let (x, r) = (x.share_ref(s), r.share_ref(s));
             let (x, r) = (x.tiles(), r.tiles());
             Tasks::ANY.narrow(r, correction.share(s).tiles(), Part::Full);
-            Ok((
-                graph::column_norms(Norm::Max, x, Part::Full)?,
-                graph::column_norms(Norm::Max, r, Part::Full)?,
-            ))
+            let sizes = |a| tiled::column_norms(Norm::Max, a, Part::Full);
+            Ok((sizes(x)?, sizes(r)?))
         })?;
 
         let (mut done, mut fallback) = (true, None);
@@ -111,14 +115,14 @@ fn residual<T: Scalar>(
     let (context, (n, count)) = (a.context(), b.shape());
     // Tiles would cut the columns of a view short, and memory gives short runs at half the speed.
     if let (Source::View(a, ..), 1) = (a, count) {
-        return with_room(2 * n, |room| {
-            let (mut solution, mut rest) = MatMut::from_column(room).split_at_row(n);
+        return with_workspace(2 * n, |workspace| {
+            let (mut solution, mut rest) = MatMut::from_column(workspace).split_at_row(n);
             x.copy_to(solution.view_mut())?;
             b.copy_to(rest.view_mut())?;
             let (x, y) = (solution.view(), rest.view_mut());
             match symmetric {
-                None => dense::gemv(context, -T::ONE, a, x, T::ONE, y),
-                Some(form) => dense::symv(context, -T::ONE, a, form, x, T::ONE, y),
+                None => host::gemv(context, -T::ONE, a, x, T::ONE, y),
+                Some(form) => host::symv(context, -T::ONE, a, form, x, T::ONE, y),
             }?;
             r.copy_from(rest.view())
         })?;
@@ -126,10 +130,10 @@ fn residual<T: Scalar>(
     context.run([n, n, count], |s| {
         let (a, x, b, r) = (a.share(s), x.share_ref(s), b.share_ref(s), r.share(s));
         let (a, x, r) = (a.tiles(), x.tiles(), r.tiles());
-        graph::copy(b.tiles(), r, Part::Full)?;
+        tiled::copy(b.tiles(), r, Part::Full)?;
         match symmetric {
-            None => graph::gemm(-T::ONE, a, x, T::ONE, r),
-            Some(form) => graph::symm(Side::Left, -T::ONE, a, form, x, T::ONE, r),
+            None => tiled::gemm(-T::ONE, a, x, T::ONE, r),
+            Some(form) => tiled::symm(Side::Left, -T::ONE, a, form, x, T::ONE, r),
         }
     })
 }

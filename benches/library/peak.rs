@@ -4,8 +4,8 @@ use std::time::Instant;
 
 use serde_json::json;
 use tilerun::runtime::Buffer;
-use tilerun::{Isa, Layout, MatMut, MatRef, Part, Scalar};
-use tilerun_tile_kernels::{Product, TileShape};
+use tilerun::{Isa, Layout, MatMut, MatRef, Part};
+use tilerun_tile_kernels::{Product, TileShape, kernels_for};
 
 use crate::table::{Table, Target};
 use crate::work::{FACTORIZATIONS, Operation, Work, agree, median, noise};
@@ -40,7 +40,8 @@ pub fn kernel(settings: &Settings) -> Result<Table> {
     let change: f64 = a.iter().zip(&b).map(corner).sum();
 
     for isa in Isa::available().filter(|&isa| fma::rate(isa, 1).is_some()) {
-        let kernels = f64::kernels_for(isa).ok_or("an available instruction set has no kernels")?;
+        let kernels =
+            kernels_for::<f64>(isa).ok_or("an available instruction set has no kernels")?;
         let (mut rates, mut peaks) = (Vec::new(), Vec::new());
         for _ in 0..settings.rounds * TURNS_PER_ROUND {
             let (before, start) = (c[0].view().at(SIDE - 1, SIDE - 1), Instant::now());

@@ -23,52 +23,52 @@ pub struct Mixed<'a, T: Scalar<Real = f64>> {
     a: Source<'a, T>,
     /// The ∞-norm, as single precision sees it.
     norm: f64,
-    single: Result<Factors<T::Single>, Fallback>,
-    double: Option<Factors<T>>,
+    single: Result<Factorization<T::Single>, Fallback>,
+    double: Option<Factorization<T>>,
 }
 
 #[derive(Debug)]
-enum Factors<T: Scalar> {
+enum Factorization<T: Scalar> {
     Cholesky(Cholesky<T>),
     Lu(Lu<T>),
 }
 
-impl<T: Scalar> Factors<T> {
+impl<T: Scalar> Factorization<T> {
     /// Factors a matrix with this 1-norm.
     fn new(a: TileMatrix<T>, norm: T::Real) -> Result<Self> {
         if !norm.is_finite() {
             return Err(Error::NotFinite);
         }
         Ok(match a.structure() {
-            Structure::General => Factors::Lu(Lu::from_measured(a, Pivoting::Partial, norm)?),
-            _ => Factors::Cholesky(Cholesky::from_measured(a, norm)?),
+            Structure::General => Factorization::Lu(Lu::from_measured(a, Pivoting::Partial, norm)?),
+            _ => Factorization::Cholesky(Cholesky::from_measured(a, norm)?),
         })
     }
 
     fn health(&self) -> &Health<T> {
         match self {
-            Factors::Cholesky(cholesky) => &cholesky.health,
-            Factors::Lu(lu) => &lu.health,
+            Factorization::Cholesky(cholesky) => &cholesky.health,
+            Factorization::Lu(lu) => &lu.health,
         }
     }
 
     fn solve(&self, b: &mut TileMatrix<T>) -> Result<()> {
         match self {
-            Factors::Cholesky(cholesky) => cholesky.solve_tiles(b),
-            Factors::Lu(lu) => lu.solve_tiles(Transpose::No, b),
+            Factorization::Cholesky(cholesky) => cholesky.solve_tiles(b),
+            Factorization::Lu(lu) => lu.solve_tiles(Transpose::No, b),
         }
     }
 
     fn rcond(&self) -> Result<T::Real> {
         match self {
-            Factors::Cholesky(cholesky) => cholesky.rcond(),
-            Factors::Lu(lu) => lu.rcond(),
+            Factorization::Cholesky(cholesky) => cholesky.rcond(),
+            Factorization::Lu(lu) => lu.rcond(),
         }
     }
 }
 
 impl<'a, T: Scalar<Real = f64>> Mixed<'a, T> {
-    /// Factors the positive definite matrix whose lower triangle is that of `a`.
+    /// Factorization the positive definite matrix whose lower triangle is that of `a`.
     pub fn cholesky(a: &'a (impl AsMatrix<T> + ?Sized)) -> Result<Self> {
         Self::with(global(), a, Structure::Hermitian(Triangle::Lower))
     }
@@ -102,7 +102,7 @@ impl<'a, T: Scalar<Real = f64>> Mixed<'a, T> {
             _ => [tiles.norm(Norm::One)?; 2],
         };
         let single = match if norm.is_finite() {
-            Factors::new(tiles, one_norm)
+            Factorization::new(tiles, one_norm)
         } else {
             Err(Error::NotFinite)
         } {
@@ -156,7 +156,7 @@ impl<'a, T: Scalar<Real = f64>> Mixed<'a, T> {
     /// An estimate of the reciprocal condition number in the 1-norm. If it is too small for single
     /// precision to tell, it takes the factorization in double.
     pub fn rcond(&mut self) -> Result<f64> {
-        match self.single.as_ref().ok().map(Factors::rcond).transpose()? {
+        match self.single.as_ref().ok().map(Factorization::rcond).transpose()? {
             Some(rcond) if rcond >= f32::EPSILON => Ok(rcond.to_f64()),
             _ => self.double()?.rcond(),
         }
@@ -165,14 +165,14 @@ impl<'a, T: Scalar<Real = f64>> Mixed<'a, T> {
     /// The LU factorization in single precision, for as long as it is in use.
     #[doc(hidden)]
     pub fn single_lu(&self) -> Option<&Lu<T::Single>> {
-        if let Ok(Factors::Lu(lu)) = &self.single { Some(lu) } else { None }
+        if let Ok(Factorization::Lu(lu)) = &self.single { Some(lu) } else { None }
     }
 
-    fn double(&mut self) -> Result<&Factors<T>> {
+    fn double(&mut self) -> Result<&Factorization<T>> {
         let factor = || {
             let tiles = self.a.to_tiles()?;
             let norm = tiles.norm(Norm::One)?;
-            Factors::new(tiles, norm)
+            Factorization::new(tiles, norm)
         };
         let double = self.double.take().map_or_else(factor, Ok)?;
         Ok(self.double.insert(double))

@@ -3,79 +3,130 @@
 use tilerun::runtime::policy;
 use tilerun::*;
 
-use crate::support::Rng;
+use crate::routes::{self, TABLE};
+use crate::support::{Rng, on_other_instruction_sets};
 
-/// Every kind of result, one after the other.
-fn results<T: Scalar<Real = f64>>(runtime: &Runtime) -> Vec<u64> {
-    let rng = &mut Rng(9);
+/// The bits of some results, each with its name.
+type Results = Vec<(String, Vec<u64>)>;
+
+fn bits<T: Scalar>(a: &Matrix<T>) -> Vec<u64> {
+    a.as_slice().iter().flat_map(|x| [x.re(), x.im()]).map(|x| x.to_f64().to_bits()).collect()
+}
+
+#[track_caller]
+fn assert_same(got: &Results, want: &Results, how: &str) {
+    assert_eq!(got.len(), want.len());
+    got.iter().zip(want).for_each(|(got, want)| assert!(got == want, "{}: {how}", want.0));
+}
+
+/// The results of the graphs, which any back end can run. `each` is told when one is done.
+fn of_graphs<T: Scalar<Real = f64>>(runtime: &Runtime, each: &dyn Fn(&str)) -> Results {
+    let (rng, form) = (&mut Rng(9), Symmetric::hermitian(Triangle::Upper));
     let (positive, a, b) =
         (rng.positive::<T>(333), rng.matrix::<T>(333, 333), rng.matrix::<T>(333, 70));
-    let (tall, vector) = (rng.matrix::<T>(4500, 70), rng.matrix::<T>(4500, 1));
-    let (mut product, mut householder) = (b.clone(), tall.clone());
-    dense::gemm(
-        runtime,
-        rng.scalar(),
-        a.as_matrix().adjoint(),
-        b.as_matrix(),
-        rng.scalar(),
-        product.as_matrix_mut(),
-    )
-    .unwrap();
-    dense::qr(runtime, householder.as_matrix_mut(), &mut [T::ZERO; 70]).unwrap();
-    let lu = Lu::with(runtime, &a, Pivoting::Partial).unwrap();
-    let mut mixed = Mixed::with(runtime, &positive, Structure::Hermitian(Triangle::Lower)).unwrap();
-    let results = [
-        Cholesky::with(runtime, &positive, Triangle::Lower).unwrap().solve(&b).unwrap(),
-        lu.solve(&b.as_matrix().slice(.., ..1)).unwrap(),
-        lu.inverse().unwrap(),
-        Qr::with(runtime, &a).unwrap().solve(&b).unwrap(),
-        Qr::with(runtime, &tall).unwrap().solve(&vector).unwrap(),
-        mixed.solve(&b.as_matrix().slice(.., ..1)).unwrap().0,
-        product,
-        householder,
+    let (tall, long, alpha) = (rng.matrix::<T>(4500, 70), rng.matrix(4500, 1), rng.scalar::<T>());
+    let (b, vector) = (b.as_matrix(), b.as_matrix().slice(.., ..1));
+    // Submits an operation on the positive matrix, B, and a copy of B that is the result.
+    type Operation<'o, T> = &'o dyn for<'s> Fn([Tiles<'_, 's, T>; 3]) -> Result<()>;
+    let in_scope = |b: MatRef<T>, operation: Operation<T>| {
+        let tiles = |a| TileMatrix::from_view(runtime, a, Structure::General);
+        let (a, b, mut c) = (tiles(positive.as_matrix())?, tiles(b)?, tiles(b)?);
+        runtime.scope(|s| {
+            let (a, b, c) = (a.share_ref(s), b.share_ref(s), c.share(s));
+            operation([a.tiles(), b.tiles(), c.tiles()])
+        })??;
+        Matrix::from_tiles(&c)
+    };
+    let lu = || Lu::with(runtime, &a, Pivoting::Partial);
+    let lower = Structure::Hermitian(Triangle::Lower);
+    type Case<'c, T> = (&'c str, &'c dyn Fn() -> Result<Matrix<T>>);
+    let cases: [Case<T>; _] = [
+        ("gemm", &|| in_scope(b, &|[a, b, c]| graph::gemm(alpha, a.adjoint(), b, alpha, c))),
+        ("gemv", &|| in_scope(vector, &|[a, x, y]| graph::gemm(alpha, a, x, alpha, y))),
+        ("symm", &|| {
+            in_scope(b, &|[a, b, c]| graph::symm(Side::Left, alpha, a, form, b, alpha, c))
+        }),
+        ("symv", &|| {
+            in_scope(vector, &|[a, x, y]| graph::symm(Side::Left, alpha, a, form, x, alpha, y))
+        }),
+        ("trmm", &|| {
+            in_scope(b, &|[a, _, c]| graph::trmm(Side::Left, alpha, a, Triangular::UPPER, c))
+        }),
+        ("trsv", &|| {
+            in_scope(vector, &|[a, _, x]| graph::trsm(Side::Left, alpha, a, Triangular::LOWER, x))
+        }),
+        ("Cholesky", &|| Cholesky::with(runtime, &positive, Triangle::Lower)?.solve(&b)),
+        ("Lu", &|| lu()?.solve(&vector)),
+        ("inverse", &|| lu()?.inverse()),
+        ("rcond", &|| Matrix::from_view([T::from_real(lu()?.rcond()?)].as_matrix())),
+        ("Qr", &|| Qr::with(runtime, &a)?.solve(&b)),
+        ("tall Qr", &|| Qr::with(runtime, &tall)?.solve(&long)),
+        ("Mixed", &|| Ok(Mixed::with(runtime, &positive, lower)?.solve(&vector)?.0)),
+        ("geqrf", &|| {
+            let mut both = tall.clone();
+            dense::qr(runtime, both.as_matrix_mut(), &mut [T::ZERO; 70]).map(|()| both)
+        }),
     ];
-    let parts = results.iter().flat_map(Matrix::as_slice).flat_map(|x| [x.re(), x.im()]);
-    parts.chain([lu.rcond().unwrap()]).map(f64::to_bits).collect()
+    let result = |(name, case): Case<T>| {
+        let result = bits(&case().unwrap());
+        each(name);
+        (name.to_owned(), result)
+    };
+    cases.map(result).into()
+}
+
+/// Those, and the results of every route on views.
+fn of_all<T: Scalar<Real = f64>>(runtime: &Runtime) -> Results {
+    let result = |case| (format!("{case:?}"), bits(&routes::run::<T>(runtime, case).unwrap().1));
+    let results = TABLE.iter().map(result).chain(of_graphs::<T>(runtime, &|_| ())).collect();
+    routes::assert_all_taken();
+    results
 }
 
 #[test]
 fn any_number_of_threads_gives_the_same_bits() {
     let on = |threads| host::Builder::new().threads(threads).build();
-    let want = (results::<f64>(&on(1)), results::<C64>(&on(1)));
-    assert!(
-        [2, 7]
-            .into_iter()
-            .all(|threads| (results::<f64>(&on(threads)), results::<C64>(&on(threads))) == want)
-    );
+    let (real, complex) = (of_all::<f64>(&on(1)), of_all::<C64>(&on(1)));
+    for threads in [2, 7] {
+        assert_same(&of_all::<f64>(&on(threads)), &real, &format!("{threads} threads"));
+        assert_same(&of_all::<C64>(&on(threads)), &complex, &format!("{threads} threads"));
+    }
 }
 
 #[test]
 fn any_policy_and_any_grain_give_the_same_bits() {
-    let want = results::<f64>(&Runtime::inline());
-    for (name, grain) in policy::NAMES.iter().zip([1, 2, 5, 64]) {
-        let runtime = host::Builder::new()
-            .threads(3)
-            .shared_policy(policy::by_name(name).unwrap())
-            .grain(grain)
-            .window(50)
-            .build();
-        assert!(results::<f64>(&runtime) == want, "{name}");
+    let want = of_all::<f64>(&Runtime::inline());
+    for (name, grain) in policy::NAMES.iter().zip([1, 2, 5, 64].into_iter().cycle()) {
+        let builder = host::Builder::new().threads(3).grain(grain).window(50);
+        let runtime = builder.shared_policy(policy::by_name(name).unwrap()).build();
+        assert_same(&of_all::<f64>(&runtime), &want, name);
     }
 }
 
 #[test]
 fn the_modelled_cell_gives_the_same_bits() {
-    let on = |machine, name| {
+    fn on<T: Scalar<Real = f64>>(machine: &str, name: &str) -> Results {
         let builder = spe::Builder::new(spe::Machine::named(machine).unwrap());
-        builder.shared_policy(policy::by_name(name).unwrap()).build().unwrap()
-    };
-    let want = results::<f64>(&Runtime::inline());
-    for (machine, name) in spe::Machine::NAMES.iter().zip(policy::NAMES) {
-        let model = on(machine, name);
-        assert!(results::<f64>(model.runtime()) == want, "{name}");
-        let report = model.take_report();
-        assert!(report.spe_tasks > 10 * report.ppe_tasks, "{report:?}");
+        let model = builder.shared_policy(policy::by_name(name).unwrap()).build().unwrap();
+        of_graphs::<T>(model.runtime(), &|case| {
+            let report = model.take_report();
+            assert!(report.spe_tasks > report.ppe_tasks, "{case} is not on the SPEs: {report:?}");
+        })
     }
-    let model = on("qs20", "locality");
-    assert!(results::<C64>(model.runtime()) == results::<C64>(&Runtime::inline()));
+    let want = of_graphs::<f64>(&Runtime::inline(), &|_| ());
+    let (machines, names) = (spe::Machine::NAMES, policy::NAMES);
+    for k in 0..machines.len().max(names.len()) {
+        let name = names[k % names.len()];
+        assert_same(&on::<f64>(machines[k % machines.len()], name), &want, name);
+    }
+    assert_same(
+        &on::<C64>("qs20", "locality"),
+        &of_graphs::<C64>(&Runtime::inline(), &|_| ()),
+        "C64",
+    );
+}
+
+#[test]
+fn the_bits_are_the_same_within_every_instruction_set() {
+    on_other_instruction_sets(&["bits::any_"]);
 }

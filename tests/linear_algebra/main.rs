@@ -9,6 +9,7 @@ mod mixed;
 mod panels;
 mod products;
 mod properties;
+mod routes;
 mod singular_values;
 mod sparse;
 mod support;

@@ -7,7 +7,7 @@ use tilerun::*;
 use crate::support::{Rng, plain};
 
 #[test]
-fn a_tall_lu_in_slabs_finds_the_pivots_of_the_tiles() {
+fn a_tall_lu_in_pieces_finds_the_pivots_of_the_tiles() {
     let mut a = Rng(6).matrix::<C64>(9000, 70);
     (0..9000).for_each(|i| a[(i, 31)] = C64::ZERO);
     a[(5, 3)] = C64::new(0.0, 9.0);

@@ -1,13 +1,13 @@
 //! LAPACK's test ratios, over random shapes, strides, tile sizes, precisions and instruction sets.
 
 use std::num::NonZeroUsize;
-use std::process::Command;
 
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 use tilerun::*;
 
-use crate::support::{Plain, Rng, plain};
+use crate::routes::*;
+use crate::support::{Plain, Rng, on_other_instruction_sets, plain};
 
 const SIDES: [Side; 2] = [Side::Left, Side::Right];
 const TRIANGLES: [Triangle; 2] = [Triangle::Lower, Triangle::Upper];
@@ -15,7 +15,8 @@ const TRANSPOSES: [Transpose; 3] = [Transpose::No, Transpose::Yes, Transpose::Ad
 
 type Property = fn(Context, &mut Rng, [usize; 3]);
 
-fn check(cases: u32, properties: [Property; 4]) {
+/// Tries `cases` random problems, and the `large` ones. Together they must take every route.
+fn check(cases: u32, large: &[[usize; 3]], properties: [Property; 4]) {
     let runtimes = [1, 3, 64].map(|grain| host::Builder::new().threads(3).grain(grain).build());
     let side = || prop_oneof![0..4usize, 0..40usize, 30..70usize, 62..67usize, 127..150usize];
     let inputs = (
@@ -39,30 +40,25 @@ fn check(cases: u32, properties: [Property; 4]) {
             Ok(())
         });
     outcome.unwrap();
+    for (&sides, seed) in large.iter().flat_map(|sides| (0..4).map(move |seed| (sides, seed))) {
+        properties[seed](Context::from(&runtimes[2]), &mut Rng(seed as u64), sides);
+    }
+    assert_all_taken();
 }
 
 macro_rules! properties {
-    ($(fn $name:ident<T>($context:ident, $rng:ident, $sides:pat) in $cases:literal $body:block)*) => {$(
+    ($(fn $name:ident<T>($context:ident, $rng:ident, $sides:pat) in $cases:literal $(and $large:tt)* $body:block)*) => {$(
         #[test]
         fn $name() {
             fn property<T: Scalar>($context: Context, $rng: &mut Rng, $sides: [usize; 3]) $body
-            check($cases, [property::<f32>, property::<f64>, property::<C32>, property::<C64>]);
+            check($cases, &[$($large),*], [property::<f32>, property::<f64>, property::<C32>, property::<C64>]);
         }
     )*};
 }
 
 #[test]
 fn the_ratios_hold_on_every_instruction_set() {
-    for isa in Isa::available().filter(|&isa| isa != Isa::current()) {
-        let mut tests = Command::new(std::env::current_exe().unwrap());
-        let run = tests
-            .args(["properties::", "--skip", "every_instruction_set"])
-            .env("TILERUN_ISA", isa.name())
-            .output()
-            .unwrap();
-        let report = String::from_utf8_lossy(&run.stdout);
-        assert!(run.status.success() && !report.contains(" 0 passed"), "on {isa}: {report}");
-    }
+    on_other_instruction_sets(&["properties::", "vectors::level_"]);
 }
 
 fn factors<T: Scalar>(rng: &mut Rng) -> (T, T) {
@@ -86,10 +82,11 @@ fn output<T: Scalar>(c: &Matrix<T>, beta: T) -> Matrix<T> {
 }
 
 properties! {
-    fn gemm_matches_plain_loops<T>(context, rng, [m, n, k]) in 80 {
+    fn gemm_matches_plain_loops<T>(context, rng, [m, n, k]) in 80 and [40, 200, 40] and [200, 40, 200] {
         let ((alpha, beta), a, b, c) = (factors::<T>(rng), rng.matrix(m, k), rng.matrix(n, k), rng.matrix(m, n));
         let (a, b, mut got) = (rng.strided(&a, Part::Full), rng.strided(&b, Part::Full), rng.strided(&output(&c, beta), Part::Full));
         let (a, b) = (rng.pick(&[a.view(), a.view().conjugated()]), b.view().op(rng.pick(&TRANSPOSES[1..])));
+        took(ProductRoute::of([&a, &b, &got.view()], Part::Full, context.tile_size()).0);
         dense::gemm(context, alpha, a, b, beta, got.view_mut()).unwrap();
         got.plain().assert_near::<T>(&plain(&a).times(&plain(&b)).blend(alpha, beta, &plain(&c)), 1.0 + k as f64);
     }
@@ -99,18 +96,20 @@ properties! {
         let ((alpha, beta), order) = (factors::<T>(rng), if side == Side::Left { m } else { n });
         let (a, b, c) = (rng.matrix(order, order), rng.matrix(m, n), rng.matrix(m, n));
         let (a, b, mut got) = (rng.strided(&a, form.triangle.into()), rng.strided(&b, Part::Full), rng.strided(&output(&c, beta), Part::Full));
+        took(SymmRoute::of(order, m + n - order, context.tile_size()));
         dense::symm(context, side, alpha, a.view(), form, b.view(), beta, got.view_mut()).unwrap();
         let whole = a.plain().blend(1.0, 1.0, &mirrored(&a.plain(), form)).map(|i, j, x| if i == j { x / 2.0 } else { x });
         got.plain().assert_near::<T>(&from_side(side, &whole, &b.plain()).blend(alpha, beta, &plain(&c)), 1.0 + order as f64);
     }
 
-    fn rank_updates_write_one_triangle<T>(context, rng, [n, k, _]) in 60 {
+    fn rank_updates_write_one_triangle<T>(context, rng, [n, k, _]) in 60 and [200, 40, 0] and [1, 200, 0] {
         let form = Symmetric { triangle: rng.pick(&TRIANGLES), hermitian: rng.pick(&[true, false]) };
         let ((alpha, beta), twice) = (factors::<T>(rng), rng.pick(&[true, false]));
         let real_if = |x: T, real: bool| if real { T::from_real(x.re()) } else { x };
         let (alpha, beta) = (real_if(alpha, form.hermitian && !twice), real_if(beta, form.hermitian));
         let (a, b, c) = (rng.matrix(n, k), rng.matrix(n, k), rng.positive(n));
         let (a, b, mut got) = (rng.strided(&a, Part::Full), rng.strided(&b, Part::Full), rng.strided(&output(&c, beta), form.triangle.into()));
+        took(ProductRoute::of([&a.view(), &a.view().transposed(), &got.view()], form.triangle.into(), context.tile_size()).0);
         let want = if twice {
             dense::syr2k(context, alpha, a.view(), b.view(), beta, got.view_mut(), form).unwrap();
             let half = a.plain().times(&mirrored(&b.plain(), form)).map(|_, _, x| x * alpha.cast::<C64>());
@@ -123,7 +122,7 @@ properties! {
         assert!(!form.hermitian || (0..n).all(|k| got.view().at(k, k).im() == T::Real::ZERO));
     }
 
-    fn triangular_matrices_multiply_solve_and_invert<T>(context, rng, [m, n, _]) in 80 {
+    fn triangular_matrices_multiply_solve_and_invert<T>(context, rng, [m, n, _]) in 80 and [450, 33, 0] {
         let (side, (alpha, _)) = (rng.pick(&SIDES), factors::<T>(rng));
         let form = Triangular { triangle: rng.pick(&TRIANGLES), diagonal: rng.pick(&[Diagonal::Stored, Diagonal::Unit]) };
         let order = if side == Side::Left { m } else { n };
@@ -132,18 +131,41 @@ properties! {
         let (mut a, mut product, mut x) = (rng.strided(&a, form.part()), rng.strided(&b, Part::Full), rng.strided(&b, Part::Full));
         let whole = |a: Plain| if form.diagonal == Diagonal::Unit { a.with_unit_diagonal() } else { a };
         let (t, b) = (whole(a.plain()), plain(&b).map(|_, _, x| x * alpha.cast::<C64>()));
+        took(TriangularRoute::of::<T>((order, m + n - order), context.tile_size()));
         dense::trmm(context, side, alpha, a.view(), form, product.view_mut()).unwrap();
         product.plain().assert_near::<T>(&from_side(side, &t, &b), t.norm());
         dense::trsm(context, side, alpha, a.view(), form, x.view_mut()).unwrap();
         from_side(side, &t, &x.plain()).assert_near::<T>(&b, t.norm());
-        dense::triangular_inverse(context, a.view_mut(), form).unwrap();
-        t.assert_solved::<T>(&whole(a.plain()), &Plain::identity(order));
+        if order < 200 {
+            dense::triangular_inverse(context, a.view_mut(), form).unwrap();
+            t.assert_solved::<T>(&whole(a.plain()), &Plain::identity(order));
+        }
+    }
+
+    fn triangles_in_tiles_multiply_and_solve<T>(context, rng, [m, n, _]) in 60 {
+        let (side, (alpha, _), op) = (rng.pick(&SIDES), factors::<T>(rng), rng.pick(&TRANSPOSES));
+        let form = Triangular { triangle: rng.pick(&TRIANGLES), diagonal: rng.pick(&[Diagonal::Stored, Diagonal::Unit]) };
+        let order = if side == Side::Left { m } else { n };
+        let (a, b) = (rng.positive::<T>(order), rng.matrix::<T>(m, n));
+        let a = Matrix::from_fn(order, order, |i, j| a[(i, j)].scaled(Real::from_f64(1.0 / order as f64))).unwrap();
+        let [tiles, mut product, mut x] = [&a, &b, &b].map(|a| TileMatrix::from_view(context, a.as_matrix(), Structure::General).unwrap());
+        context.run([m, n, order], |s| {
+            let a = tiles.share_ref(s);
+            graph::trmm(side, alpha, a.tiles().op(op), form, product.share(s).tiles())?;
+            graph::trsm(side, alpha, a.tiles().op(op), form, x.share(s).tiles())
+        }).unwrap();
+        let (t, b) = (plain(&a).op(op).only(form.part()), plain(&b).map(|_, _, x| x * alpha.cast::<C64>()));
+        let t = if form.diagonal == Diagonal::Unit { t.with_unit_diagonal() } else { t };
+        let [product, x] = [product, x].map(|tiles| plain(&Matrix::from_tiles(&tiles).unwrap()));
+        product.assert_near::<T>(&from_side(side, &t, &b), t.norm());
+        from_side(side, &t, &x).assert_near::<T>(&b, t.norm());
     }
 
     fn cholesky_factors_solves_and_inverts<T>(context, rng, [n, count, _]) in 50 {
         let (a, b, triangle) = (rng.positive::<T>(n), rng.matrix::<T>(n, count), rng.pick(&TRIANGLES));
         let (mut factor, mut x, whole) = (rng.strided(&a, triangle.into()), rng.strided(&b, Part::Full), plain(&a));
         let object = Cholesky::with(context, &factor.view(), triangle).unwrap();
+        took(CholeskyRoute::of(if triangle == Triangle::Lower { factor.view() } else { factor.view().transposed() }, context.tile_size()));
         dense::cholesky(context, factor.view_mut(), triangle).unwrap();
         for l in [plain(&object.l().unwrap()), if triangle == Triangle::Lower { factor.plain() } else { factor.plain().adjoint() }] {
             l.times(&l.adjoint()).assert_near::<T>(&whole, whole.norm());
@@ -160,12 +182,13 @@ properties! {
         factor.plain().assert_near::<T>(&inverse.only(triangle.into()), inverse.norm());
     }
 
-    fn lu_factors_multiply_back<T>(context, rng, [m, n, _]) in 60 {
+    fn lu_factors_multiply_back<T>(context, rng, [m, n, _]) in 60 and [8200, 9, 0] and [8193, 3, 0] {
         let (mut a, k, pivoting) = (rng.matrix::<T>(m, n), m.min(n), rng.pick(&[Pivoting::Partial, Pivoting::Partial, Pivoting::None]));
         if pivoting == Pivoting::None {
             (0..k).for_each(|j| a[(j, j)] += T::from_real(Real::from_f64(2.0 * m as f64)));
         }
         let (mut both, mut pivots, object) = (rng.strided(&a, Part::Full), vec![0; k], Lu::with(context, &a, pivoting).unwrap());
+        took(LuRoute::of(both.view(), pivoting, context.tile_size()));
         assert_eq!(dense::lu(context, both.view_mut(), &mut pivots, pivoting).unwrap(), None);
         let in_place = (both.plain().corner(m, k).only(Part::Lower).with_unit_diagonal(), both.plain().corner(k, n).only(Part::Upper), pivots);
         for (l, u, pivots) in [in_place, (plain(&object.l().unwrap()), plain(&object.u().unwrap()), object.pivots().unwrap())] {
@@ -224,6 +247,7 @@ properties! {
     fn householder_qr_and_lq_keep_lapacks_format<T>(context, rng, [m, n, count]) in 60 {
         let (a, k, (side, transpose)) = (rng.matrix::<T>(m, n), m.min(n), (rng.pick(&SIDES), rng.pick(&TRANSPOSES)));
         let (mut both, mut tau, whole) = (rng.strided(&a, Part::Full), vec![T::ZERO; k], plain(&a));
+        took(QrRoute::of((m, n), context.tile_size()));
         dense::qr(context, both.view_mut(), &mut tau).unwrap();
         let (used, v) = (rng.pick(&[k, k, k / 2]), both.plain().only(Part::Lower).with_unit_diagonal());
         let product = |count: usize| (0..count).rev().fold(Plain::identity(m), |q, j| {
@@ -247,6 +271,15 @@ properties! {
         plain(&back).assert_near::<T>(&whole, whole.norm());
         dense::form_lq(context, wide.view_mut().slice(..k, ..), &tau).unwrap();
         l.corner(m, k).times(&wide.plain().corner(k, n)).assert_near::<T>(&whole, whole.norm());
+    }
+
+    fn tall_panels_are_undone_by_their_reflectors<T>(context, rng, [m, n, _]) in 10 and [700, 66, 0] and [4200, 66, 0] {
+        let (a, k) = (rng.matrix::<T>(m, n), m.min(n));
+        let (mut both, mut tau, mut r) = (rng.strided(&a, Part::Full), vec![T::ZERO; k], a.clone());
+        took(PanelRoute::of::<T>((m, n.min(context.tile_size())), context.tile_size()));
+        dense::qr(context, both.view_mut(), &mut tau).unwrap();
+        dense::apply_q(context, Side::Left, Transpose::Adjoint, both.view().slice(.., ..k), &tau, r.as_matrix_mut()).unwrap();
+        plain(&r).assert_near::<T>(&both.plain().only(Part::Upper), plain(&a).norm());
     }
 
     fn norms_match_plain_loops<T>(context, rng, [m, n, _]) in 60 {

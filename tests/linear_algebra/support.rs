@@ -1,9 +1,22 @@
 //! Random operands with any strides, and LAPACK's test ratios by plain loops in `C64`.
 
-use tilerun::{AsMatrix, C64, MatMut, MatRef, Matrix, Part, Real, Scalar};
+use std::process::Command;
+
+use tilerun::{AsMatrix, C64, Isa, MatMut, MatRef, Matrix, Part, Real, Scalar};
 
 /// LAPACK's testers pass a ratio below this.
 pub const THRESHOLD: f64 = 30.0;
+
+/// Runs the tests that match `filters` again on each instruction set but the present one.
+pub fn on_other_instruction_sets(filters: &[&str]) {
+    for isa in Isa::available().filter(|&isa| isa != Isa::current()) {
+        let mut tests = Command::new(std::env::current_exe().unwrap());
+        tests.args(filters).args(["--skip", "every_instruction_set"]);
+        let run = tests.env("TILERUN_ISA", isa.name()).output().unwrap();
+        let report = String::from_utf8_lossy(&run.stdout);
+        assert!(run.status.success() && !report.contains(" 0 passed"), "on {isa}: {report}");
+    }
+}
 
 pub struct Rng(pub u64);
 

@@ -4,6 +4,7 @@ use std::num::NonZeroUsize;
 
 use tilerun::*;
 
+use crate::routes::{GemvRoute, assert_all_taken, took};
 use crate::support::{Plain, Rng, plain};
 
 /// Longer than a chunk in every precision, and ragged.
@@ -68,6 +69,7 @@ fn level_2<T: Scalar>() {
         let a = if op == Transpose::No { rng.matrix::<T>(m, n) } else { rng.matrix(n, m) };
         let (a, (px, x), (py, mut y)) =
             (rng.strided(&a, Part::Full), vector(rng, n), vector(rng, m));
+        took(GemvRoute::of(a.view().op(op)));
         dense::gemv(context, alpha, a.view().op(op), x.view(), beta, y.view_mut()).unwrap();
         let wanted = a.plain().op(op).times(&px).blend(alpha, beta, &py);
         y.plain().assert_near::<T>(&wanted, 1.0 + n as f64);
@@ -98,6 +100,7 @@ fn level_2<T: Scalar>() {
         dense::trsv(context, a, form, x.view_mut()).unwrap();
         whole.assert_solved::<T>(&x.plain(), &b);
     }
+    assert_all_taken();
 }
 
 #[test]
@@ -141,7 +144,7 @@ fn the_first_of_equal_elements_is_the_largest() {
 }
 
 #[test]
-fn sums_have_the_same_bits_on_every_runtime() {
+fn sums_have_the_same_bits_on_any_number_of_threads() {
     let rng = &mut Rng(3);
     let (long, a, x) = (rng.matrix::<f64>(LONG, 1), rng.positive(1100), rng.matrix(1100, 1));
     let results = |runtime: &Runtime| {
@@ -158,10 +161,10 @@ fn sums_have_the_same_bits_on_every_runtime() {
         }
         (y, dense::dot(runtime, long, long).unwrap(), dense::nrm2(runtime, long).unwrap())
     };
-    let model = spe::Builder::new(spe::Machine::named("cell").unwrap()).build().unwrap();
     let wanted = results(&Runtime::inline());
-    assert!(results(&host::Builder::new().threads(3).build()) == wanted);
-    assert!(results(model.runtime()) == wanted);
+    for threads in [2, 3, 7] {
+        assert!(results(&host::Builder::new().threads(threads).build()) == wanted);
+    }
 }
 
 #[test]

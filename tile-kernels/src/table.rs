@@ -1,14 +1,41 @@
 //! The table of kernels: what each computes, and what it asks of its caller.
 
-use crate::simd::Simd;
-use crate::{
-    Action, InOut, MatMut, MatRef, Measure, Part, Product, Reflectors, Scalar, Side, Swap, Top,
-    Triangular,
-};
-use crate::{
-    cholesky, convert, copy, eliminate, gemm, gemv, largest, level2, lu, norms, qr, reflect, swap,
-    triangular,
-};
+use std::any::Any;
+
+use crate::arch::{Isa, Simd, with_simd};
+use crate::cholesky::potrf;
+use crate::gemm::{Product, gemm, gemm_grid, is_streamed};
+use crate::level1::{Measure, combine, convert, copy, largest, measure_rows, narrow, scale};
+use crate::level2::{InOut, gemv_both, symv};
+use crate::lu::{Swap, eliminate, getrf, permute, swap_rows};
+use crate::matrix::{Action, C32, C64, MatMut, MatRef, Operator, Part, Scalar, Side, Triangular};
+use crate::qr::{Reflectors, Top, expand, qr, reflect};
+use crate::trsm::triangular;
+
+/// The kernels for [`Isa::current`].
+#[inline]
+pub fn kernels<T: Scalar>() -> &'static dyn Kernels<T> {
+    kernels_for(Isa::current()).expect("the current instruction set is available")
+}
+
+/// The kernels for one instruction set, if the processor has it.
+#[inline]
+pub fn kernels_for<T: Scalar>(isa: Isa) -> Option<&'static dyn Kernels<T>> {
+    let table: &dyn Any = match (T::COMPLEX, size_of::<T::Real>()) {
+        (false, 4) => &SINGLE,
+        (false, _) => &DOUBLE,
+        (true, 4) => &SINGLE_COMPLEX,
+        (true, _) => &DOUBLE_COMPLEX,
+    };
+    table.downcast_ref::<Table<T>>()?(isa)
+}
+
+// These are statics so that the kernels are compiled here, and not in every caller.
+type Table<T> = fn(Isa) -> Option<&'static dyn Kernels<T>>;
+static SINGLE: Table<f32> = |isa| with_simd!(isa, |s| s as _);
+static DOUBLE: Table<f64> = |isa| with_simd!(isa, |s| s as _);
+static SINGLE_COMPLEX: Table<C32> = |isa| with_simd!(isa, |s| s as _);
+static DOUBLE_COMPLEX: Table<C64> = |isa| with_simd!(isa, |s| s as _);
 
 /// The kernels for one element type on one instruction set.
 ///
@@ -22,15 +49,18 @@ pub trait Kernels<T: Scalar>: Sync {
     /// while the present ones are multiplied. Cutting a chain into several calls changes no bit.
     fn gemm_grid(&self, product: &Product<T>, c: &mut [MatMut<T>]);
 
+    /// The most products of a sum that [`gemm`](Self::gemm) takes at once: BLIS's kc.
+    fn depth(&self) -> usize;
+
+    /// The rows of A that stay in cache in a product of this `depth`: BLIS's mc. It changes no bit.
+    fn height(&self, depth: usize) -> usize;
+
+    /// Whether a product of `n` columns takes A to come from memory, a few whole columns at a time.
+    fn is_streamed(&self, a: &MatRef<T>, n: usize) -> bool;
+
     /// `y += alpha·A·x` for the first pair of columns, and the same with Aᵀ for the second, or with Aᴴ
     /// if the flag is set. A is read once, and the tile `next` is fetched meanwhile.
-    fn gemv_both(
-        &self,
-        alpha: T,
-        a: (MatRef<T>, bool),
-        pairs: [InOut<T>; 2],
-        next: Option<MatRef<T>>,
-    );
+    fn gemv_both(&self, alpha: T, a: (MatRef<T>, bool), v: [InOut<T>; 2], next: Option<MatRef<T>>);
 
     /// `y += alpha·A·x`, where the lower triangle of A stands for both. If the flag is set, A is
     /// Hermitian.
@@ -43,8 +73,9 @@ pub trait Kernels<T: Scalar>: Sync {
     /// column whose pivot is not positive.
     fn potrf(&self, a: MatMut<T>) -> Result<(), usize>;
 
-    /// Replaces a column-major A by L and U, where `P·A = L·U`. Row k was exchanged with row
-    /// `pivots[k]`, which is k itself without `search`. A zero pivot does not stop it.
+    /// Replaces A by L and U, where `P·A = L·U`. Row k was exchanged with row
+    /// `pivots[k]`, which is k itself without `search`. A zero pivot does not stop it. Unless A is
+    /// column-major, it has at most `2 * STACK_TILE` rows.
     fn getrf(&self, a: MatMut<T>, pivots: &mut [u32], search: bool);
 
     /// One pass of LU over some rows, whose column-major `a` is L and then C, where L has a column for
@@ -59,17 +90,20 @@ pub trait Kernels<T: Scalar>: Sync {
     /// Exchanges rows among blocks of the same width, in the order given.
     fn swap_rows(&self, blocks: &mut [MatMut<T>], swaps: &[Swap]);
 
-    /// Replaces a stack of blocks by R and the Householder vectors. The first block must hold the
-    /// diagonal, and the stack must have [row vectors](crate::has_row_vectors). `factors` has
-    /// [`block_factors_len`](crate::block_factors_len) elements. The tiles in `next` are fetched
+    /// Exchanges each row k of A with row `pivots[k]`, or undoes that.
+    fn permute(&self, a: MatMut<T>, pivots: &[u32], undo: bool);
+
+    /// Replaces a panel, given as blocks, by R and the Householder vectors. The first block must
+    /// hold the diagonal, and all must have [row vectors](crate::has_row_vectors). `t_factors` has
+    /// [`t_factors_len`](crate::t_factors_len) elements. The tiles in `next` are fetched
     /// meanwhile.
-    fn qr(&self, top: Top, stack: &mut [MatMut<T>], factors: &mut [T], next: &[MatRef<T>]);
+    fn qr(&self, top: Top, panel: &mut [MatMut<T>], t_factors: &mut [T], next: &[MatRef<T>]);
 
-    /// Replaces what [`qr`](Self::qr) made of a [full](Top::Full) stack that is not wide by the first
+    /// Replaces what [`qr`](Self::qr) made of a [full](Top::Full) panel that is not wide by the first
     /// columns of Q, times the triangle that is now in the place of R.
-    fn expand(&self, stack: &mut [MatMut<T>], factors: &[T]);
+    fn expand(&self, panel: &mut [MatMut<T>], t_factors: &[T]);
 
-    /// Replaces a stack C by `Q·C`, or by `Qᴴ·C`. Its blocks have the heights of those of Q.
+    /// Replaces a panel C by `Q·C`, or by `Qᴴ·C`. Its blocks have the heights of those of Q.
     /// The tiles in `next` are fetched meanwhile.
     fn reflect(&self, q: &Reflectors<T>, adjoint: bool, c: &mut [MatMut<T>], next: &[MatRef<T>]);
 
@@ -94,84 +128,94 @@ pub trait Kernels<T: Scalar>: Sync {
 
 impl<T: Scalar, S: Simd<T>> Kernels<T> for S {
     fn gemm(&self, alpha: T, a: MatRef<T>, b: MatRef<T>, beta: T, c: MatMut<T>, part: Part) {
-        gemm::gemm(*self, alpha, (a, b), beta, c, part.into());
+        gemm(*self, alpha, (a, b), beta, c, part.into());
     }
 
     fn gemm_grid(&self, product: &Product<T>, c: &mut [MatMut<T>]) {
-        gemm::gemm_grid(*self, product, c);
+        gemm_grid(*self, product, c);
     }
 
-    fn gemv_both(
-        &self,
-        alpha: T,
-        a: (MatRef<T>, bool),
-        pairs: [InOut<T>; 2],
-        next: Option<MatRef<T>>,
-    ) {
-        gemv::gemv_both(*self, alpha, a, pairs, next);
+    fn depth(&self) -> usize {
+        S::DEPTH
+    }
+
+    fn height(&self, depth: usize) -> usize {
+        S::height(depth)
+    }
+
+    fn is_streamed(&self, a: &MatRef<T>, n: usize) -> bool {
+        is_streamed::<T, S>(a, n)
+    }
+
+    fn gemv_both(&self, alpha: T, a: (MatRef<T>, bool), v: [InOut<T>; 2], next: Option<MatRef<T>>) {
+        gemv_both(*self, alpha, a, v, next);
     }
 
     fn symv(&self, alpha: T, a: (MatRef<T>, bool), x: MatRef<T>, y: MatMut<T>) {
-        level2::symv(*self, alpha, a, (x, y));
+        symv(*self, alpha, a, (x, y));
     }
 
     fn triangular(&self, action: Action, side: Side, a: MatRef<T>, form: Triangular, x: MatMut<T>) {
-        triangular::triangular(*self, action, side, (a, form), x);
+        triangular(*self, side, Operator { action, a, form }, x);
     }
 
     fn potrf(&self, a: MatMut<T>) -> Result<(), usize> {
-        cholesky::potrf(*self, a)
+        potrf(*self, a)
     }
 
     fn getrf(&self, a: MatMut<T>, pivots: &mut [u32], search: bool) {
-        lu::getrf(*self, a, pivots, search);
+        getrf(*self, a, pivots, search);
     }
 
     fn eliminate(&self, mut a: MatMut<T>, pivot: T, u: MatRef<T>) -> Option<(usize, T::Real)> {
-        eliminate::eliminate(*self, &mut a, pivot, &u)
+        eliminate(*self, &mut a, pivot, &u)
     }
 
     fn largest(&self, x: MatRef<T>) -> Option<(usize, T::Real)> {
-        largest::largest(*self, x)
+        largest(*self, x)
     }
 
     fn swap_rows(&self, blocks: &mut [MatMut<T>], swaps: &[Swap]) {
-        swap::swap_rows(*self, blocks, swaps);
+        swap_rows(*self, blocks, swaps.iter().copied());
     }
 
-    fn qr(&self, top: Top, stack: &mut [MatMut<T>], factors: &mut [T], next: &[MatRef<T>]) {
-        qr::qr(*self, top, stack, factors, next);
+    fn permute(&self, a: MatMut<T>, pivots: &[u32], undo: bool) {
+        permute(*self, a, pivots, undo);
     }
 
-    fn expand(&self, stack: &mut [MatMut<T>], factors: &[T]) {
-        qr::expand(*self, stack, factors);
+    fn qr(&self, top: Top, panel: &mut [MatMut<T>], t_factors: &mut [T], next: &[MatRef<T>]) {
+        qr(*self, top, panel, t_factors, next);
+    }
+
+    fn expand(&self, panel: &mut [MatMut<T>], t_factors: &[T]) {
+        expand(*self, panel, t_factors);
     }
 
     fn reflect(&self, q: &Reflectors<T>, adjoint: bool, c: &mut [MatMut<T>], next: &[MatRef<T>]) {
-        reflect::reflect(*self, q, adjoint, c, next);
+        reflect(*self, q, adjoint, c, next);
     }
 
     fn copy(&self, from: MatRef<T>, to: MatMut<T>, part: Part) {
-        copy::copy(*self, from, to, part.into());
+        copy(*self, from, to, part.into());
     }
 
     fn add(&self, alpha: T, from: MatRef<T>, to: MatMut<T>, part: Part) {
-        copy::add(*self, alpha, from, to, part.into());
+        combine::<T, S, true>(*self, alpha, from, to, part.into());
     }
 
     fn scale(&self, alpha: T, a: MatMut<T>, part: Part) {
-        copy::scale(*self, alpha, a, part.into());
+        scale(*self, alpha, a, part.into());
     }
 
     fn narrow(&self, from: MatRef<T>, to: MatMut<T::Single>, part: Part) {
-        convert::narrow(*self, from, to, part.into());
+        narrow(*self, from, to, part.into());
     }
 
     fn widen(&self, from: MatRef<T::Single>, to: MatMut<T>) {
-        convert::convert(*self, (from, from), to, Part::Full.into());
+        convert(*self, (from, from), to, Part::Full.into());
     }
 
     fn measure_rows(&self, measure: Measure, a: MatRef<T>, part: Part, sizes: MatMut<T>) {
-        norms::measure_rows(*self, measure, a, part.into(), sizes);
+        measure_rows(*self, measure, a, part.into(), sizes);
     }
 }

@@ -7,15 +7,12 @@ use std::sync::Arc;
 use tilerun_tile_kernels::Scalar;
 
 use super::lists::Lists;
-use super::matrix::Pattern;
+use super::matrix::{Pattern, SparseMatrix};
+use super::ordering;
 use super::supernodes::Supernodes;
 use super::tree::Tree;
-use super::{SparseMatrix, ordering};
+use crate::tuning::speed;
 use crate::{Result, check};
-
-/// Supernodes share a task while their work is below this many operations: about 0.3 ms, which
-/// hides the cost of the task and keeps a subtree in one worker's cache.
-const TASK_WORK: f64 = 2e7;
 
 /// The ordering of a sparse matrix and the structure of its Cholesky factor. It serves every
 /// matrix with the same pattern, of any element type, and is cheap to clone.
@@ -38,7 +35,7 @@ pub(super) struct Structure {
     /// The lower triangle of the permuted matrix, by columns.
     pub entries: Lists<Entry>,
     pub nodes: Supernodes,
-    pub groups: Vec<Group>,
+    pub batches: Vec<Batch>,
     nonzeros: usize,
     flops: f64,
 }
@@ -53,16 +50,16 @@ pub(super) struct Entry {
 }
 
 /// Consecutive supernodes that make one task, or one supernode that is worth more.
-pub(super) struct Group {
+pub(super) struct Batch {
     pub nodes: Range<usize>,
     pub work: f64,
     /// Whether it consists of whole subtrees, and so waits for nothing.
     pub leaves: bool,
 }
 
-impl Group {
+impl Batch {
     pub fn is_one_task(&self) -> bool {
-        self.work <= TASK_WORK
+        self.work <= speed::SPARSE_TASK_WORK
     }
 }
 
@@ -109,7 +106,7 @@ impl SparseAnalysis {
             pattern: Arc::clone(pattern),
             order,
             entries,
-            groups: groups(&nodes),
+            batches: batches(&nodes),
             nodes,
             nonzeros: counts.iter().sum(),
             flops: counts.iter().map(|&count| count as f64 * count as f64).sum(),
@@ -134,26 +131,27 @@ impl SparseAnalysis {
 
 /// Cuts the supernodes into tasks. Small subtrees go together, and so do the links of a chain above
 /// them, but never one with the other: the subtrees would have to wait.
-fn groups(nodes: &Supernodes) -> Vec<Group> {
+fn batches(nodes: &Supernodes) -> Vec<Batch> {
     let own: Vec<f64> = (0..nodes.len()).map(|node| nodes.work(node)).collect();
     let mut subtree = [&own[..], &[f64::INFINITY]].concat();
     (0..nodes.len()).for_each(|node| subtree[nodes.parents[node]] += subtree[node]);
 
-    let mut groups = Vec::<Group>::new();
-    for node in (0..nodes.len()).filter(|&node| subtree[nodes.parents[node]] > TASK_WORK) {
-        let leaves = subtree[node] <= TASK_WORK;
+    let mut batches = Vec::<Batch>::new();
+    let has_large_parent = |&node: &usize| subtree[nodes.parents[node]] > speed::SPARSE_TASK_WORK;
+    for node in (0..nodes.len()).filter(has_large_parent) {
+        let leaves = subtree[node] <= speed::SPARSE_TASK_WORK;
         let work = if leaves { subtree[node] } else { own[node] };
-        match groups.last_mut() {
-            Some(last) if last.leaves == leaves && last.work + work <= TASK_WORK => {
+        match batches.last_mut() {
+            Some(last) if last.leaves == leaves && last.work + work <= speed::SPARSE_TASK_WORK => {
                 (last.nodes.end, last.work) = (node + 1, last.work + work);
             }
             last => {
                 let start = last.map_or(0, |last| last.nodes.end);
-                groups.push(Group { nodes: start..node + 1, work, leaves });
+                batches.push(Batch { nodes: start..node + 1, work, leaves });
             }
         }
     }
-    groups
+    batches
 }
 
 impl fmt::Debug for SparseAnalysis {

@@ -4,14 +4,15 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
-use tilerun_runtime::{Buffer, Handle, Precision, Runtime, Scope, TaskBuilder, read_all};
+use tilerun_runtime::{Buffer, Handle, Runtime, Scope, TaskBuilder, read_all};
 use tilerun_tile_kernels::Scalar;
 
-use super::analysis::Group;
+use super::analysis::{Batch, SparseAnalysis};
+use super::matrix::SparseMatrix;
 use super::steps::{Finished, Step, Workbench};
 use super::tiling::{Tile, Tiling};
-use super::{SparseAnalysis, SparseMatrix};
 use crate::error::Failure;
+use crate::submit::costed;
 use crate::{Context, Error, Result};
 
 /// The factor L of a sparse positive definite matrix.
@@ -28,19 +29,19 @@ impl<T: Scalar> SparseFactor<T> {
         if !Arc::ptr_eq(analysed, &a.pattern) && *analysed != a.pattern {
             return Err(Error::Invalid("the matrix does not have the pattern that was analysed"));
         }
-        let (groups, runtime) = (&analysis.0.groups, context.local().runtime());
-        let alone = matches!(&groups[..], [group] if group.is_one_task());
+        let (batches, runtime) = (&analysis.0.batches, context.local().runtime());
+        let alone = matches!(&batches[..], [batch] if batch.is_one_task());
         let tiling = Tiling::new(analysis.clone(), context.tile_size(), T::STRIP);
         let mut data = Buffer::recycled(tiling.starts[tiling.nodes().len()])?;
         let inline = alone.then(|| runtime.to_inline());
         inline.as_ref().unwrap_or(runtime).scope(|s| {
-            let (tiling, values, pieces) = (&tiling, &a.values[..], Vec::new());
-            let mut graph = Graph { s, tiling, values, pieces, rest: &mut data };
-            for group in groups {
-                if group.is_one_task() {
-                    graph.whole(group);
+            let (tiling, values, segments) = (&tiling, &a.values[..], Vec::new());
+            let mut graph = Graph { s, tiling, values, segments, rest: &mut data };
+            for batch in batches {
+                if batch.is_one_task() {
+                    graph.whole(batch);
                 } else {
-                    tiling.tiles(group.nodes.start).for_each(|tile| graph.tile(tile));
+                    tiling.tiles(batch.nodes.start).for_each(|tile| graph.tile(tile));
                 }
             }
         })?;
@@ -76,25 +77,25 @@ impl<T: Scalar> SparseFactor<T> {
     }
 }
 
-/// Submits tasks from the left of L to its right. The buffer is lent out piece by piece on the way.
+/// Submits tasks from the left of L to its right. The buffer is lent out segment by segment on the way.
 struct Graph<'a, 's, T> {
     s: &'a Scope<'s>,
     tiling: &'s Tiling,
     values: &'s [T],
-    /// The place and the handle of each piece so far.
-    pieces: Vec<(usize, Handle<'s, [T]>)>,
+    /// The place and the handle of each segment so far.
+    segments: Vec<(usize, Handle<'s, [T]>)>,
     rest: &'s mut [T],
 }
 
 impl<'a, 's, T: Scalar> Graph<'a, 's, T> {
-    /// One task for all of a group.
-    fn whole(&mut self, group: &Group) {
-        let (tiling, Range { start, end }) = (self.tiling, group.nodes.clone());
+    /// One task for all of a batch.
+    fn whole(&mut self, batch: &Batch) {
+        let (tiling, Range { start, end }) = (self.tiling, batch.nodes.clone());
         self.lend(tiling.starts[start], tiling.starts[end] - tiling.starts[start]);
         let tiles = tiling.tiles_of(start..end);
         let steps = tiles.flat_map(|tile| Step::all(tile).map(move |step| (tile, step)));
-        let (inputs, _) = self.survey(steps.take(if group.leaves { 0 } else { usize::MAX }));
-        let task = self.task("supernodes", group.work).indices([start, end]);
+        let (inputs, _) = self.survey(steps.take(if batch.leaves { 0 } else { usize::MAX }));
+        let task = costed::<T>(self.s, "supernodes", batch.work).indices([start, end]);
         self.submit(task, inputs, move |bench, others, (first, data)| {
             for tile in tiling.tiles_of(start..end) {
                 let (done, rest) = data.split_at_mut(tiling.offset(tile) - first);
@@ -112,7 +113,8 @@ impl<'a, 's, T: Scalar> Graph<'a, 's, T> {
         self.lend(tiling.offset(tile), tiling.storage(tile));
         for step in Step::all(tile) {
             let (inputs, operations) = self.survey([(tile, step)].into_iter());
-            let task = self.task(step.kind(tile), operations).indices([tile.node, tile.i, tile.j]);
+            let task = costed::<T>(self.s, step.kind(tile), operations)
+                .indices([tile.node, tile.i, tile.j]);
             self.submit(task, inputs, move |bench, others, (first, data)| {
                 bench.run(step, (tile, data), &Finished { tiling, others, own: (first, &[]) })
             });
@@ -120,18 +122,18 @@ impl<'a, 's, T: Scalar> Graph<'a, 's, T> {
     }
 
     fn lend(&mut self, start: usize, len: usize) {
-        let piece;
-        (piece, self.rest) = std::mem::take(&mut self.rest).split_at_mut(len);
-        self.pieces.push((start, self.s.share(piece)));
+        let segment;
+        (segment, self.rest) = std::mem::take(&mut self.rest).split_at_mut(len);
+        self.segments.push((start, self.s.share(segment)));
     }
 
-    /// The pieces that `steps` read, apart from the newest, and their operations.
+    /// The segments that `steps` read, apart from the newest, and their operations.
     fn survey(&self, steps: impl Iterator<Item = (Tile, Step)>) -> (Vec<usize>, f64) {
         let mut inputs = Vec::new();
         let mut read = |tile| {
             let offset = self.tiling.offset(tile);
-            let after = self.pieces.partition_point(|piece| piece.0 <= offset);
-            if after < self.pieces.len() && inputs.last() != Some(&(after - 1)) {
+            let after = self.segments.partition_point(|segment| segment.0 <= offset);
+            if after < self.segments.len() && inputs.last() != Some(&(after - 1)) {
                 inputs.push(after - 1);
             }
         };
@@ -141,14 +143,7 @@ impl<'a, 's, T: Scalar> Graph<'a, 's, T> {
         (inputs, operations)
     }
 
-    fn task(&self, kind: &'static str, operations: f64) -> TaskBuilder<'a, 's> {
-        let single = size_of::<T::Real>() == size_of::<f32>();
-        let task = self.s.task(kind).cost(operations * if T::COMPLEX { 4.0 } else { 1.0 });
-        task.precision(if single { Precision::Single } else { Precision::Double })
-            .place(self.pieces.len())
-    }
-
-    /// Submits `body`, which writes the newest piece. It gets each piece with its place.
+    /// Submits `body`, which writes the newest segment. It gets each segment with its place.
     fn submit(
         &self,
         task: TaskBuilder<'a, 's>,
@@ -158,8 +153,9 @@ impl<'a, 's, T: Scalar> Graph<'a, 's, T> {
         + 's,
     ) {
         let (tiling, values) = (self.tiling, self.values);
-        let (first, output) = self.pieces[self.pieces.len() - 1];
-        let (starts, inputs): (Vec<_>, Vec<_>) = inputs.iter().map(|&k| self.pieces[k]).unzip();
+        let (first, output) = self.segments[self.segments.len() - 1];
+        let (starts, inputs): (Vec<_>, Vec<_>) = inputs.iter().map(|&k| self.segments[k]).unzip();
+        let task = task.place(self.segments.len());
         task.try_run((output.write(), read_all(inputs)), move |(data, inputs)| {
             let others: Vec<_> = starts.into_iter().zip(inputs).collect();
             Workbench::new(tiling, values)

@@ -4,19 +4,14 @@ use std::ops::{Index, Range};
 
 use tilerun_runtime::OutOfMemory;
 
+use crate::Result;
+use crate::workspace::filled;
+
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Lists<E> {
     /// Where each list begins, and where the last ends.
     pub starts: Vec<usize>,
     pub items: Vec<E>,
-}
-
-/// `vec![value; len]`, for a length that the input decides.
-pub(super) fn filled<E: Clone>(value: E, len: usize) -> Result<Vec<E>, OutOfMemory> {
-    let (mut all, bytes) = (Vec::new(), len.saturating_mul(size_of::<E>()));
-    all.try_reserve_exact(len).map_err(|_| OutOfMemory { bytes })?;
-    all.resize(len, value);
-    Ok(all)
 }
 
 impl<E: Copy + Default> Lists<E> {
@@ -26,10 +21,10 @@ impl<E: Copy + Default> Lists<E> {
         pairs: impl Iterator<Item = (usize, E)> + Clone,
     ) -> Result<Self, OutOfMemory> {
         // Shifted by one, so that the cursor of a list ends as the start of the next.
-        let mut starts = filled(0, count + 2)?;
+        let mut starts = filled(count + 2, 0)?;
         pairs.clone().for_each(|(list, _)| starts[list + 2] += 1);
         (2..count + 2).for_each(|k| starts[k] += starts[k - 1]);
-        let mut items = filled(E::default(), starts[count + 1])?;
+        let mut items = filled(starts[count + 1], E::default())?;
         pairs.for_each(|(list, item)| {
             items[starts[list + 1]] = item;
             starts[list + 1] += 1;

@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use tilerun_tile_kernels::{MatMut, MatRef, Measure, Part, Scalar};
 
-use super::lists::{Lists, filled};
+use super::lists::Lists;
+use crate::workspace::filled;
 use crate::{Error, Result, check};
 
 /// The rows of each column of a lower triangle, in ascending order.
@@ -76,7 +77,7 @@ impl<T: Scalar> SparseMatrix<T> {
 
         let folded = entries.map(|(i, j, x)| (i.min(j), (i.max(j) as u32, i < j, x)));
         let mut columns = Lists::deal(n, folded)?;
-        let mut pattern = Pattern { starts: filled(0, n + 1)?, items: Vec::new() };
+        let mut pattern = Pattern { starts: filled(n + 1, 0)?, items: Vec::new() };
         let mut values = Vec::new();
         for column in 0..n {
             let range = columns.range(column);

@@ -1,18 +1,12 @@
 //! Forward and back substitution with a sparse factor.
 
 use tilerun_runtime::Buffer;
-use tilerun_tile_kernels::{Action, MatMut, Part, Scalar, Side, Triangular};
+use tilerun_tile_kernels::{Action, MatMut, Part, Scalar, Side, Triangular, evenly, kernels};
 
-use super::SparseFactor;
+use super::factor::SparseFactor;
 use super::tiling::{TALLEST_STRIP, Tile};
-use crate::tiles::evenly;
+use crate::tuning::bits;
 use crate::{Result, check};
-
-/// The most right-hand sides in one task: enough to pay for its two passes over L.
-const COLUMNS_AT_ONCE: usize = 16;
-
-/// With fewer right-hand sides, the kernels' registers stay empty and plain loops are faster.
-const FEW: usize = 4;
 
 impl<T: Scalar> SparseFactor<T> {
     /// Replaces B by `A⁻¹·B`. Groups of its columns are solved side by side.
@@ -24,14 +18,14 @@ impl<T: Scalar> SparseFactor<T> {
         }
         // All memory is claimed first, so that a failure leaves B as it was.
         let height = order.len() + self.tiling.side;
-        let mut room = Buffer::<T>::recycled(height.saturating_mul(count))?;
-        let mut room = &mut room[..];
-        let inline = (count <= COLUMNS_AT_ONCE).then(|| self.runtime.to_inline());
+        let mut workspace = Buffer::<T>::recycled(height.saturating_mul(count))?;
+        let mut workspace = &mut workspace[..];
+        let inline = (count <= bits::SPARSE_SOLVE_COLS).then(|| self.runtime.to_inline());
         Ok(inline.as_ref().unwrap_or(&self.runtime).scope(|s| {
-            for columns in evenly(0..count, COLUMNS_AT_ONCE) {
+            for columns in evenly(0..count, bits::SPARSE_SOLVE_COLS) {
                 let (part, own);
                 (part, b) = b.split_at_col(columns.len());
-                (own, room) = room.split_at_mut(height * columns.len());
+                (own, workspace) = workspace.split_at_mut(height * columns.len());
                 s.task("substitute")
                     .indices([columns.start])
                     .run((), |()| self.substitute(part, own));
@@ -39,21 +33,23 @@ impl<T: Scalar> SparseFactor<T> {
         })?)
     }
 
-    fn substitute(&self, mut b: MatMut<T>, room: &mut [T]) {
-        let (tiling, order, kernels) = (&self.tiling, self.analysis().permutation(), T::kernels());
+    fn substitute(&self, mut b: MatMut<T>, workspace: &mut [T]) {
+        let (tiling, order, kernels) =
+            (&self.tiling, self.analysis().permutation(), kernels::<T>());
         let (n, count) = b.shape();
-        if count < FEW {
+        if count < bits::SPARSE_KERNEL_COLS {
             for k in 0..count {
-                order.iter().zip(&mut *room).for_each(|(&i, x)| *x = b[(i, k)]);
-                tiling.all_tiles().for_each(|tile| self.forward(tile, room));
-                tiling.all_tiles().rev().for_each(|tile| self.backward(tile, room));
-                order.iter().zip(&*room).for_each(|(&i, &x)| b[(i, k)] = x);
+                order.iter().zip(&mut *workspace).for_each(|(&i, x)| *x = b[(i, k)]);
+                tiling.all_tiles().for_each(|tile| self.forward(tile, workspace));
+                tiling.all_tiles().rev().for_each(|tile| self.backward(tile, workspace));
+                order.iter().zip(&*workspace).for_each(|(&i, &x)| b[(i, k)] = x);
             }
             return;
         }
         // By rows, so that one index serves all the right-hand sides.
-        let room = MatMut::from_row_major(room, n + tiling.side, count).expect("the room fits");
-        let (mut x, mut spare) = room.split_at_row(n);
+        let workspace =
+            MatMut::from_row_major(workspace, n + tiling.side, count).expect("the room fits");
+        let (mut x, mut spare) = workspace.split_at_row(n);
         let each = |rows: usize| (0..rows).flat_map(|i| (0..count).map(move |k| (i, k)));
         each(n).for_each(|(i, k)| x[(i, k)] = b[(order[i], k)]);
 
@@ -78,14 +74,8 @@ impl<T: Scalar> SparseFactor<T> {
             let mut known = spare.view_mut().slice(..rows.len(), ..);
             each(rows.len()).for_each(|(i, k)| known[(i, k)] = x[(rows[i] as usize, k)]);
             let mut own = x.view_mut().slice(tiling.cols(tile), ..);
-            kernels.gemm(
-                -T::ONE,
-                below.adjoint(),
-                known.view(),
-                T::ONE,
-                own.view_mut(),
-                Part::Full,
-            );
+            let (above, known) = (below.adjoint(), known.view());
+            kernels.gemm(-T::ONE, above, known, T::ONE, own.view_mut(), Part::Full);
             if !l.is_empty() {
                 kernels.triangular(Action::Solve, Side::Left, l.adjoint(), Triangular::UPPER, own);
             }

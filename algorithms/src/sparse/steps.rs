@@ -4,14 +4,13 @@ use std::ops::Range;
 
 use tilerun_runtime::Buffer;
 use tilerun_tile_kernels::{
-    Action, Layout, MatMut, MatRef, Part, Scalar, Side, TileShape, Triangular,
+    Action, Layout, MatMut, MatRef, Part, Scalar, Side, TileShape, Triangular, kernels,
 };
 
 use super::tiling::{Contribution, TALLEST_STRIP, Tile, Tiling, cut};
+use crate::Result;
 use crate::error::Failure;
-
-/// The rows of a contribution that are formed at once, and subtracted while they are in cache.
-const PRODUCT_ROWS: usize = 64;
+use crate::tuning::bits;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Step {
@@ -84,7 +83,7 @@ impl<'t, T: Scalar> Finished<'t, T> {
         let offset = self.tiling.offset(tile);
         let (start, data) = match offset >= self.own.0 {
             true => self.own,
-            false => self.others[self.others.partition_point(|piece| piece.0 <= offset) - 1],
+            false => self.others[self.others.partition_point(|other| other.0 <= offset) - 1],
         };
         MatRef::from_tile(&data[offset - start..], self.tiling.shape(tile))
     }
@@ -101,7 +100,11 @@ pub(super) struct Workbench<'t, T: Scalar> {
 impl<'t, T: Scalar> Workbench<'t, T> {
     pub fn new(tiling: &Tiling, values: &'t [T]) -> Result<Self, Failure> {
         let places = Buffer::recycled(tiling.analysis.permutation().len())?;
-        Ok(Workbench { values, places, product: Buffer::recycled(PRODUCT_ROWS * tiling.side)? })
+        Ok(Workbench {
+            values,
+            places,
+            product: Buffer::recycled(bits::SPARSE_ROWS * tiling.side)?,
+        })
     }
 
     /// Runs one step on `tile`, which is stored in `data`.
@@ -111,7 +114,7 @@ impl<'t, T: Scalar> Workbench<'t, T> {
         (tile, data): (Tile, &mut [T]),
         finished: &Finished<T>,
     ) -> Result<(), Failure> {
-        let (Tile { node, i, j }, tiling, kernels) = (tile, finished.tiling, T::kernels());
+        let (Tile { node, i, j }, tiling, kernels) = (tile, finished.tiling, kernels::<T>());
         let shape = tiling.shape(tile);
         match step {
             Step::Assemble => self.assemble(tile, data, finished),
@@ -134,13 +137,8 @@ impl<'t, T: Scalar> Workbench<'t, T> {
                 } else {
                     finished.tile(Tile { node, i: j, j }).slice(..shape.cols, ..)
                 };
-                kernels.triangular(
-                    Action::Solve,
-                    Side::Right,
-                    l.adjoint(),
-                    Triangular::UPPER,
-                    below,
-                );
+                let u = l.adjoint();
+                kernels.triangular(Action::Solve, Side::Right, u, Triangular::UPPER, below);
             }
         }
         Ok(())
@@ -166,8 +164,8 @@ impl<'t, T: Scalar> Workbench<'t, T> {
         for Contribution { source, rows, cols: across } in tiling.contributions(tile) {
             for (p, down) in cut(rows, tiling.side) {
                 for (q, across) in cut(across.clone(), tiling.side).filter(|&(q, _)| q <= p) {
-                    let pieces = [(p, down.clone()), (q, across)];
-                    self.subtract(finished, source, pieces, (cols.start, data));
+                    let parts = [(p, down.clone()), (q, across)];
+                    self.subtract(finished, source, parts, (cols.start, data));
                 }
             }
         }
@@ -185,8 +183,8 @@ impl<'t, T: Scalar> Workbench<'t, T> {
         let tiling = finished.tiling;
         let [rows, cols] = [p, q].map(|i| tiling.rows(Tile { node, i, j: 0 }));
         // The kernel wants its rows to begin with a strip, so a few more are formed than are used.
-        for top in (down.start / T::STRIP * T::STRIP..down.end).step_by(PRODUCT_ROWS) {
-            let end = down.end.min(top + PRODUCT_ROWS);
+        for top in (down.start / T::STRIP * T::STRIP..down.end).step_by(bits::SPARSE_ROWS) {
+            let end = down.end.min(top + bits::SPARSE_ROWS);
             let across = across.start..if p == q { across.end.min(end) } else { across.end };
             let shape = TileShape { rows: end - top, cols: across.len(), layout: Layout::Columns };
             for j in 0..tiling.across(node) {
@@ -194,7 +192,7 @@ impl<'t, T: Scalar> Workbench<'t, T> {
                 let b = finished.tile(Tile { node, i: q, j }).slice(across.clone(), ..);
                 let beta = if j == 0 { T::ZERO } else { T::ONE };
                 let product = MatMut::from_tile(&mut self.product, shape);
-                T::kernels().gemm(-T::ONE, a, b.adjoint(), beta, product, Part::Full);
+                kernels().gemm(-T::ONE, a, b.adjoint(), beta, product, Part::Full);
             }
             let strips = self.product.chunks_exact(T::STRIP * shape.cols);
             for (first, strip) in (top..end).step_by(T::STRIP).zip(strips) {

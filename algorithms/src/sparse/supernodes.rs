@@ -6,14 +6,7 @@ use tilerun_runtime::OutOfMemory;
 
 use super::lists::Lists;
 use crate::Result;
-
-// What else takes time, in the floating-point operations that the kernels would do meanwhile.
-/// Clearing, writing and reading back one stored element.
-const ELEMENT_COST: f64 = 40.0;
-/// Subtracting one element of an update through a list of indices.
-const SCATTER_COST: f64 = 32.0;
-/// The kernel calls of one supernode, however small.
-const CALL_COST: f64 = 20_000.0;
+use crate::tuning::bits;
 
 /// The rows of an earlier supernode that are columns of a later one, which it therefore updates.
 #[derive(Clone, Copy, Default)]
@@ -49,7 +42,8 @@ impl Trapezoid {
         let (width, below) = (self.width as f64, (self.height - self.width) as f64);
         let arithmetic = width * (below * below + width * below + width * width / 3.0);
         let elements = width * self.height as f64;
-        arithmetic + ELEMENT_COST * elements + SCATTER_COST * below * below / 2.0 + CALL_COST
+        let scatter = bits::SCATTER_COST * below * below / 2.0;
+        arithmetic + bits::ELEMENT_COST * elements + scatter + bits::CALL_COST
     }
 }
 
@@ -130,11 +124,11 @@ impl Supernodes {
     pub fn work(&self, node: usize) -> f64 {
         let update = |&Update { source, start, end }: &Update| {
             let rows = self.rows[source as usize].len() - start as usize;
-            let each = 2.0 * self.width(source as usize) as f64 + SCATTER_COST;
+            let each = 2.0 * self.width(source as usize) as f64 + bits::SCATTER_COST;
             rows as f64 * f64::from(end - start) * each
         };
         let (width, height) = (self.width(node) as f64, self.rows[node].len() as f64);
-        let own = width * height * (width + ELEMENT_COST) + CALL_COST;
+        let own = width * height * (width + bits::ELEMENT_COST) + bits::CALL_COST;
         own + self.updates[node].iter().map(update).sum::<f64>()
     }
 }

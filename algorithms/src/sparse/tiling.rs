@@ -4,11 +4,9 @@ use std::ops::Range;
 
 use tilerun_tile_kernels::{Layout, MatRef, Scalar, TileShape};
 
-use super::SparseAnalysis;
+use super::analysis::SparseAnalysis;
 use super::supernodes::{Supernodes, Update};
-
-/// A tile here is this many dense tiles wide, so that one product is as deep as a chain of those.
-const DENSE_TILES: usize = 4;
+use crate::tuning::bits;
 
 /// The most rows in a strip of a tile, for any element type.
 pub(super) const TALLEST_STRIP: usize = 16;
@@ -40,7 +38,8 @@ pub(super) struct Tiling {
 
 impl Tiling {
     pub fn new(analysis: SparseAnalysis, tile_size: usize, strip: usize) -> Tiling {
-        let side = tile_size.saturating_mul(DENSE_TILES).min(analysis.permutation().len().max(1));
+        let side =
+            tile_size.saturating_mul(bits::SPARSE_TILES).min(analysis.permutation().len().max(1));
         let mut tiling = Tiling { analysis, side, starts: vec![0], strip };
         for node in 0..tiling.nodes().len() {
             let sizes = tiling.tiles(node).map(|tile| tiling.storage(tile));
@@ -154,7 +153,7 @@ fn narrow(rows: &[u32], range: Range<usize>, bounds: &Range<usize>) -> Option<Ra
     (!found.is_empty()).then_some(found)
 }
 
-/// `range` cut at the multiples of `side`: the number of each piece, and its range within that.
+/// `range` cut at the multiples of `side`: the tile of each part, and its range within that.
 #[inline]
 pub(super) fn cut(range: Range<usize>, side: usize) -> impl Iterator<Item = (usize, Range<usize>)> {
     (range.start / side..range.end.div_ceil(side))

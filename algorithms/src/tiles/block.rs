@@ -1,18 +1,19 @@
 //! A rectangle of tiles, as the algorithms see it. Indices here count tiles, not elements.
 
 use std::fmt;
-use std::ops::{Bound, Range, RangeBounds};
+use std::ops::{Bound, RangeBounds};
 
 use tilerun_runtime::Scope;
 use tilerun_tile_kernels::{Layout, MatRef, Part, Scalar, Transpose};
 
-use super::{Grid, Shared};
+use super::grid::Grid;
+use super::shared::Shared;
 use crate::{Error, Result};
 
 /// A [`Shared`] matrix as an operand, which can be transposed or conjugated for free.
 #[derive(Clone, Copy)]
 pub struct Tiles<'a, 's, T: Scalar> {
-    pub(super) shared: &'a Shared<'a, 's, T>,
+    pub(crate) shared: &'a Shared<'a, 's, T>,
     /// The tile rows and columns of `shared`, before any transposition.
     pub(super) runs: [Run; 2],
     pub(super) transposed: bool,
@@ -69,26 +70,16 @@ impl Run {
     }
 }
 
-/// `range` in as few pieces as can be with none longer than `most`, and all about equally long.
-pub(crate) fn evenly(
-    range: Range<usize>,
-    most: usize,
-) -> impl DoubleEndedIterator<Item = Range<usize>> + Clone {
-    let (start, len, count) = (range.start, range.len(), range.len().div_ceil(most.max(1)));
-    (0..count).map(move |k| start + k * len / count..start + (k + 1) * len / count)
+impl<'s, T: Scalar> Shared<'_, 's, T> {
+    /// All the tiles.
+    pub fn tiles(&self) -> Tiles<'_, 's, T> {
+        let all = |len| Run { start: 0, len, step: 1, backwards: false };
+        let runs = [all(self.grid.down()), all(self.grid.across())];
+        Tiles { shared: self, runs, transposed: false, conjugated: false }
+    }
 }
 
 impl<'a, 's, T: Scalar> Tiles<'a, 's, T> {
-    pub(super) fn all(shared: &'a Shared<'a, 's, T>) -> Self {
-        let runs = [shared.grid.down(), shared.grid.across()].map(|len| Run {
-            start: 0,
-            len,
-            step: 1,
-            backwards: false,
-        });
-        Tiles { shared, runs, transposed: false, conjugated: false }
-    }
-
     /// The transpose.
     #[must_use]
     pub fn transposed(self) -> Self {
@@ -185,16 +176,13 @@ impl<'a, 's, T: Scalar> Tiles<'a, 's, T> {
         self.runs.map(|run| if run.len == 0 { run.start } else { run.at(0) }).into()
     }
 
-    /// Calls `f` with the number that each tile has in the stored matrix, row after row.
+    /// The number that each tile has in the stored matrix, row after row.
     #[inline]
-    pub(super) fn for_each_number(self, mut f: impl FnMut(usize)) {
+    pub(super) fn numbers(self) -> impl Iterator<Item = usize> {
         let down = self.shared.grid.down();
-        for i in 0..self.rows() {
-            for j in 0..self.cols() {
-                let (i, j) = self.turned((i, j));
-                f(self.runs[1].at(j) * down + self.runs[0].at(i));
-            }
-        }
+        let places =
+            (0..self.rows()).flat_map(move |i| (0..self.cols()).map(move |j| self.turned((i, j))));
+        places.map(move |(i, j)| self.runs[1].at(j) * down + self.runs[0].at(i))
     }
 
     pub(crate) fn scope(self) -> &'a Scope<'s> {
@@ -216,23 +204,24 @@ impl<'a, 's, T: Scalar> Tiles<'a, 's, T> {
 
     /// Tiles for an intermediate result of `shape` elements, in the layout of these.
     pub(crate) fn temporary(self, shape: (usize, usize)) -> Shared<'a, 's, T> {
-        Shared::temporary(
-            self,
-            Grid::new(shape, self.tile_size(), Part::Full).with_layout(self.layout()),
-        )
+        let grid = Grid::new(shape, self.tile_size(), Part::Full).with_layout(self.layout());
+        self.shared.temporary(self.corner(), grid)
     }
 
     /// Says that these tiles are final, so that they can go back to the caller while in cache.
     pub(crate) fn finish(self) {
-        self.shared.store(self);
+        self.shared.store(self.numbers());
     }
 
     /// Waits for the first tile, and looks at it.
     pub(crate) fn wait<R>(self, look: impl FnOnce(MatRef<T>) -> R) -> Result<R> {
-        let (first, (i, j)) = (self.at(0, 0), self.corner());
+        let (i, j) = self.corner();
         let (shared, number) = (self.shared, j * self.shared.grid.down() + i);
-        shared.prepare(first, (true, false), 0);
-        let look = |tile: MatRef<T>| look(first.shapes().orient(tile));
+        shared.load([number].into_iter(), 0);
+        let look = |tile: MatRef<T>| {
+            let tile = if self.transposed { tile.transposed() } else { tile };
+            look(if self.conjugated { tile.conjugated() } else { tile })
+        };
         Ok(match shared.packed.get(number) {
             Some(&tile) => {
                 shared.s.wait(tile, |data| look(MatRef::from_tile(data, shared.grid.shape(i, j))))
@@ -243,16 +232,12 @@ impl<'a, 's, T: Scalar> Tiles<'a, 's, T> {
 
     /// Checks that `part` is stored, in tiles that match those of `other`.
     pub(crate) fn check_input<U: Scalar>(self, part: Part, other: Tiles<U>) -> Result<()> {
-        let stored = if self.transposed {
-            self.shared.grid.part.transposed()
-        } else {
-            self.shared.grid.part
-        };
+        let stored = self.shared.grid.part;
+        let stored = if self.transposed { stored.transposed() } else { stored };
         let holds = |i, j| stored.contains(i, j) || !part.contains(i, j);
         if !(holds(0, 0) && holds(0, 1) && holds(1, 0)) {
-            return Err(Error::Invalid(
-                "the operation needs a triangle that the tile matrix does not store",
-            ));
+            let problem = "the operation needs a triangle that the tile matrix does not store";
+            return Err(Error::Invalid(problem));
         }
         if self.tile_size() != other.tile_size() {
             return Err(Error::Invalid("the operands have different tile sizes"));

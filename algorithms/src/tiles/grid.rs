@@ -4,8 +4,7 @@ use std::ops::Range;
 
 use tilerun_tile_kernels::{Layout, Part, TileShape};
 
-/// From this many columns on, a matrix fills the registers when its rows are the vectors.
-const WIDE: usize = 16;
+use crate::tuning::bits;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Grid {
@@ -21,14 +20,9 @@ impl Grid {
     /// A grid in the layout that suits the factorization of such a matrix, or a solve for it.
     pub fn new((rows, cols): (usize, usize), tile: usize, part: Part) -> Grid {
         let by_columns = matches!(part, Part::Lower | Part::StrictlyLower)
-            || (part == Part::Full && cols < WIDE);
-        Grid {
-            rows,
-            cols,
-            tile,
-            part,
-            layout: if by_columns { Layout::Columns } else { Layout::Rows },
-        }
+            || (part == Part::Full && cols < bits::ROW_LAYOUT_COLS);
+        let layout = if by_columns { Layout::Columns } else { Layout::Rows };
+        Grid { rows, cols, tile, part, layout }
     }
 
     pub fn with_layout(self, layout: Layout) -> Grid {

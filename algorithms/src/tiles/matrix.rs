@@ -2,14 +2,13 @@
 
 use std::fmt;
 
-use tilerun_runtime::{Buffer, Home, OutOfMemory, Runtime, Scope};
-use tilerun_tile_kernels::{Layout, MatMut, MatRef, Part, Scalar};
+use tilerun_runtime::{Buffer, Home, Runtime, Scope};
+use tilerun_tile_kernels::{Layout, MatMut, MatRef, Part, Scalar, TileShape};
 
-use super::{Grid, Origin, Shared, Store};
+use super::grid::Grid;
+use super::shared::Shared;
+use super::store::{Allocate, Store};
 use crate::{Context, Error, Result, Structure, check};
-
-/// Fills a part of the tile that has the given corner.
-type Fill<'f, T> = dyn Fn((usize, usize), Part, MatMut<T>) + Sync + 'f;
 
 /// A matrix stored as the kernels read it, so that operations on it convert nothing.
 ///
@@ -26,10 +25,10 @@ type Fill<'f, T> = dyn Fn((usize, usize), Part, MatMut<T>) + Sync + 'f;
 /// # Ok::<(), tilerun::Error>(())
 /// ```
 pub struct TileMatrix<T: Scalar> {
-    pub(super) runtime: Runtime,
+    pub(crate) runtime: Runtime,
     pub(crate) grid: Grid,
-    pub(super) structure: Structure,
-    pub(super) store: Store<T>,
+    pub(crate) structure: Structure,
+    pub(crate) store: Store<T>,
 }
 
 impl<T: Scalar> TileMatrix<T> {
@@ -43,9 +42,7 @@ impl<T: Scalar> TileMatrix<T> {
         cols: usize,
         structure: Structure,
     ) -> Result<Self> {
-        let context = context.into();
-        let grid = Grid::new((rows, cols), context.tile_size(), structure.part());
-        Self::allocate(context, grid, structure, Buffer::zeroed)
+        Self::new(context.into(), (rows, cols), structure, None, Buffer::zeroed)
     }
 
     /// Like [`zeros`](Self::zeros), in a layout of the caller's choice. The QR factorization of a
@@ -57,20 +54,7 @@ impl<T: Scalar> TileMatrix<T> {
         structure: Structure,
         layout: Layout,
     ) -> Result<Self> {
-        let context = context.into();
-        let grid = Grid::new((rows, cols), context.tile_size(), structure.part());
-        Self::allocate(context, grid.with_layout(layout), structure, Buffer::zeroed)
-    }
-
-    /// A copy of the elements of `a` that `structure` stores. The others are not read.
-    pub fn from_view<'r>(
-        context: impl Into<Context<'r>>,
-        a: MatRef<T>,
-        structure: Structure,
-    ) -> Result<Self> {
-        let mut tiles = Self::unspecified(context, a.rows(), a.cols(), structure)?;
-        tiles.copy_from(a)?;
-        Ok(tiles)
+        Self::new(context.into(), (rows, cols), structure, Some(layout), Buffer::zeroed)
     }
 
     /// A matrix for a caller that writes every element before any is read. It is cheaper than
@@ -81,30 +65,39 @@ impl<T: Scalar> TileMatrix<T> {
         cols: usize,
         structure: Structure,
     ) -> Result<Self> {
-        let context = context.into();
-        let grid = Grid::new((rows, cols), context.tile_size(), structure.part());
-        Self::allocate(context, grid, structure, Buffer::recycled)
+        Self::new(context.into(), (rows, cols), structure, None, Buffer::recycled)
     }
 
     pub(crate) fn workspace(context: Context, grid: Grid) -> Result<Self> {
         Self::allocate(context, grid, Structure::General, Buffer::recycled)
     }
 
+    fn new(
+        context: Context,
+        shape: (usize, usize),
+        structure: Structure,
+        layout: Option<Layout>,
+        buffer: Allocate<T>,
+    ) -> Result<Self> {
+        let grid = Grid::new(shape, context.tile_size(), structure.part());
+        Self::allocate(context, grid.with_layout(layout.unwrap_or(grid.layout)), structure, buffer)
+    }
+
     fn allocate(
         context: Context,
         grid: Grid,
         structure: Structure,
-        buffer: fn(usize) -> Result<Buffer<T>, OutOfMemory>,
+        buffer: Allocate<T>,
     ) -> Result<Self> {
         if let Structure::Hermitian(_) = structure {
             check::square((grid.rows, grid.cols))?;
         }
-        let store = Store::new(context.runtime(), Self::pieces(grid), buffer)?;
+        let store = Store::new(context.runtime(), Self::segments(grid), buffer)?;
         Ok(TileMatrix { runtime: context.runtime().clone(), grid, structure, store })
     }
 
     /// The length and the home of each tile.
-    pub(super) fn pieces(grid: Grid) -> impl ExactSizeIterator<Item = (usize, Home)> {
+    pub(crate) fn segments(grid: Grid) -> impl ExactSizeIterator<Item = (usize, Home)> {
         grid.tiles().map(move |(i, j)| {
             let len = grid.part.of_block(i, j).map_or(0, |_| grid.shape(i, j).storage::<T>());
             (len, Home::new(i, j))
@@ -138,11 +131,7 @@ impl<T: Scalar> TileMatrix<T> {
 
     /// The tile of element (i, j), its number, and the place within it.
     #[inline]
-    fn locate(
-        &self,
-        i: usize,
-        j: usize,
-    ) -> Option<(tilerun_tile_kernels::TileShape, usize, (usize, usize))> {
+    fn locate(&self, i: usize, j: usize) -> Option<(TileShape, usize, (usize, usize))> {
         let Grid { rows, cols, tile, part, .. } = self.grid;
         let (p, q) = (i / tile, j / tile);
         let stored = i < rows && j < cols && part.contains(i, j);
@@ -163,110 +152,6 @@ impl<T: Scalar> TileMatrix<T> {
         Some(MatMut::from_tile(self.store.get_mut(index)?, shape).into_element(i, j))
     }
 
-    /// Sets each stored element (i, j) to `f(i, j)`, in parallel.
-    pub fn fill_with(&mut self, f: impl Fn(usize, usize) -> T + Sync) -> Result<()> {
-        self.fill_tiles(&|(top, left), part, mut tile| {
-            for j in 0..tile.cols() {
-                (0..tile.rows())
-                    .filter(|&i| part.contains(i, j))
-                    .for_each(|i| tile[(i, j)] = f(top + i, left + j));
-            }
-        })
-    }
-
-    /// Sets each stored element to that of `a`, which must have the same shape.
-    pub fn copy_from(&mut self, a: MatRef<T>) -> Result<()> {
-        check::shape("the source", a.shape(), self.shape())?;
-        self.fill_tiles(&|(top, left), part, tile| {
-            T::kernels().copy(
-                a.slice(top..top + tile.rows(), left..left + tile.cols()),
-                tile,
-                part,
-            );
-        })
-    }
-
-    /// Sets the elements from (`top`, `left`) on to those of `block`, as far as they are stored and
-    /// on this rank. It runs no task, so a reader can call it for each piece that it gets.
-    pub fn copy_at(&mut self, (top, left): (usize, usize), block: MatRef<T>) -> Result<()> {
-        let grid = self.grid;
-        let (bottom, right) = (top.saturating_add(block.rows()), left.saturating_add(block.cols()));
-        if bottom > grid.rows || right > grid.cols {
-            return Err(Error::Invalid("the block reaches outside the matrix"));
-        }
-        for q in left / grid.tile..right.div_ceil(grid.tile) {
-            for p in top / grid.tile..bottom.div_ceil(grid.tile) {
-                let (Some(part), Some(data)) =
-                    (grid.part.of_block(p, q), self.store.get_mut(q * grid.down() + p))
-                else {
-                    continue;
-                };
-                let (rows, cols) = grid.ranges(p, q);
-                let (i, j) = (rows.start.max(top), cols.start.max(left));
-                let from = block.slice(
-                    i - top..rows.end.min(bottom) - top,
-                    j - left..cols.end.min(right) - left,
-                );
-                let to = MatMut::from_tile(data, grid.shape(p, q))
-                    .slice(i - rows.start.., j - cols.start..);
-                let mut to = to.slice(..from.rows(), ..from.cols());
-                if part == Part::Full {
-                    T::kernels().copy(from, to, part);
-                    continue;
-                }
-                // The kernel's triangle would start at the corner of the piece, not of the tile.
-                let places = (0..from.cols()).flat_map(|l| (0..from.rows()).map(move |k| (k, l)));
-                places
-                    .filter(|(k, l)| part.contains(i + k, j + l))
-                    .for_each(|(k, l)| to[(k, l)] = from.at(k, l));
-            }
-        }
-        Ok(())
-    }
-
-    /// Calls `fill` on each tile of this rank.
-    fn fill_tiles(&mut self, fill: &Fill<T>) -> Result<()> {
-        /// Tiles in one task: a few tens of microseconds of copying.
-        const BATCH: usize = 16;
-        let grid = self.grid;
-        let stored = grid.tiles().zip(self.store.iter_mut());
-        let mut tiles: Vec<_> = stored
-            .filter_map(|((i, j), data)| Some((i, j, grid.part.of_block(i, j)?, data?)))
-            .collect();
-        // The data comes from this process, so on other back ends this is not part of the graph.
-        Context::from(&self.runtime).in_memory().run([grid.rows, grid.cols, 1], |s| {
-            for batch in tiles.chunks_mut(BATCH) {
-                s.task("load").indices([batch[0].0, batch[0].1]).run((), move |()| {
-                    for (i, j, part, data) in batch {
-                        fill(
-                            (*i * grid.tile, *j * grid.tile),
-                            *part,
-                            MatMut::from_tile(data, grid.shape(*i, *j)),
-                        );
-                    }
-                });
-            }
-            Ok(())
-        })
-    }
-
-    /// Writes the stored elements to `to`, on every rank, and leaves its others alone.
-    pub fn copy_to(&self, mut to: MatMut<T>) -> Result<()> {
-        check::shape("the destination", to.shape(), self.shape())?;
-        if self.runtime.shares_memory() {
-            let grid = self.grid;
-            return self.context().run([grid.rows, grid.cols, 1], |s| {
-                let to = Shared::in_place(s, grid, Origin::Mutable(to.view_mut()));
-                crate::tasks::Tasks::ANY.copy(self.share_ref(s).tiles(), to.tiles(), grid.part);
-                Ok(())
-            });
-        }
-        self.visit(self.grid.tiles(), |(i, j), part, tile| {
-            let (rows, cols) = self.grid.ranges(i, j);
-            T::kernels().copy(tile, to.view_mut().slice(rows, cols), part);
-        })
-    }
-
     /// The diagonal, on every rank.
     pub fn diagonal(&self) -> Result<Vec<T>> {
         let (mut diagonal, tiles) = (Vec::new(), self.grid.down().min(self.grid.across()));
@@ -277,7 +162,7 @@ impl<T: Scalar> TileMatrix<T> {
     }
 
     /// Shows `look` each of `tiles` that is stored, fetching those of other ranks.
-    pub(super) fn visit(
+    pub(crate) fn visit(
         &self,
         tiles: impl Iterator<Item = (usize, usize)>,
         mut look: impl FnMut((usize, usize), Part, MatRef<T>),
@@ -294,10 +179,8 @@ impl<T: Scalar> TileMatrix<T> {
             })?;
         }
         stored.try_for_each(|(i, j, part)| {
-            let data = self
-                .store
-                .get(j * grid.down() + i)
-                .ok_or(Error::Invalid("a tile is on another rank"))?;
+            let data = self.store.get(j * grid.down() + i);
+            let data = data.ok_or(Error::Invalid("a tile is on another rank"))?;
             look((i, j), part, MatRef::from_tile(data, grid.shape(i, j)));
             Ok(())
         })
@@ -307,9 +190,9 @@ impl<T: Scalar> TileMatrix<T> {
     pub fn try_clone(&self) -> Result<Self> {
         let mut copy = Self::allocate(self.context(), self.grid, self.structure, Buffer::recycled)?;
         for (index, to) in copy.store.iter_mut().enumerate() {
-            to.zip(self.store.get(index))
-                .into_iter()
-                .for_each(|(to, from)| to.copy_from_slice(from));
+            if let (Some(to), Some(from)) = (to, self.store.get(index)) {
+                to.copy_from_slice(from);
+            }
         }
         Ok(copy)
     }
@@ -317,24 +200,6 @@ impl<T: Scalar> TileMatrix<T> {
     /// Lends the tiles to a scope, for the operations of [`graph`](crate::graph).
     pub fn share<'a, 's>(&'s mut self, s: &'a Scope<'s>) -> Shared<'a, 's, T> {
         Shared::packed(s, self.grid, self.store.share(s))
-    }
-
-    /// Like [`copy_from`](Self::copy_from) and then [`share`](Self::share), but
-    /// each tile is copied just before its first task, and is then still in cache.
-    #[doc(hidden)]
-    pub fn share_copy_of<'a, 's>(
-        &'s mut self,
-        s: &'a Scope<'s>,
-        a: MatRef<'s, T>,
-    ) -> Result<Shared<'a, 's, T>> {
-        check::shape("the source", a.shape(), self.shape())?;
-        if !self.runtime.shares_memory() || self.structure != Structure::General {
-            self.copy_from(a)?;
-            return Ok(self.share(s));
-        }
-        let mut shared = self.share(s).backed_by(a.into());
-        shared.kept = true;
-        Ok(shared)
     }
 
     /// Lends the tiles to a scope, to be read.

@@ -3,23 +3,19 @@
 
 mod block;
 mod grid;
-mod in_place;
 mod matrix;
 mod operands;
+mod origin;
 mod owners;
 mod shared;
-mod shuffle;
-mod source;
 mod staged;
 mod store;
 
 pub use block::Tiles;
-pub(crate) use block::evenly;
 pub(crate) use grid::Grid;
 pub use matrix::TileMatrix;
-pub(crate) use operands::{Muts, Task};
+pub(crate) use operands::{Muts, Refs, views};
+pub(crate) use origin::{Origin, take_rows};
 pub use shared::Shared;
-pub(crate) use shuffle::{Order, Shuffler};
-pub use source::Source;
-pub(crate) use staged::{Origin, Staged, take_rows};
-pub(crate) use store::Store;
+pub(crate) use staged::Staged;
+pub(crate) use store::{Memory, Store};

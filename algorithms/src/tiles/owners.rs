@@ -1,19 +1,9 @@
 //! Which tiles share a rank. Tile rows and columns are dealt to the ranks in cycles, so a task that
 //! takes every so many of them finds them all in one place. None of this changes a result.
 
-use tilerun_runtime::{Home, Runtime};
 use tilerun_tile_kernels::Scalar;
 
-use super::Tiles;
-
-/// After how many tile rows, and tile columns, the same rank comes again.
-pub(super) fn cycles(runtime: &Runtime) -> [usize; 2] {
-    let ranks = runtime.ranks();
-    [(1, 0), (0, 1)].map(|(down, across)| {
-        let rank = |k: usize| runtime.rank_of(Home::new(k * down, k * across));
-        (1..ranks).find(|&k| rank(k) == rank(0)).unwrap_or(ranks)
-    })
-}
+use super::block::Tiles;
 
 impl<T: Scalar> Tiles<'_, '_, T> {
     /// Whether several ranks store the matrix.
@@ -47,7 +37,7 @@ impl<T: Scalar> Tiles<'_, '_, T> {
     #[inline]
     pub(crate) fn evict(self) {
         if self.is_distributed() && !self.shared.packed.is_empty() {
-            self.for_each_number(|k| self.scope().evict(self.shared.packed[k]));
+            self.numbers().for_each(|k| self.scope().evict(self.shared.packed[k]));
         }
     }
 }

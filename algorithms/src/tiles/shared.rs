@@ -5,26 +5,16 @@ use std::cell::Cell;
 use std::fmt;
 
 use smallvec::SmallVec;
-use tilerun_runtime::{Handle, Home, Scope, overwrite_all, read_all, write_all};
-use tilerun_tile_kernels::{MatMut, MatRef, Part, Scalar, TileShape};
+use tilerun_runtime::{Handle, Home, Runtime, Scope, overwrite_all, read_all, write_all};
+use tilerun_tile_kernels::{MatMut, MatRef, Part, Scalar, TileShape, kernels};
 
-use super::{Grid, Origin, Tiles};
+use super::grid::Grid;
+use super::origin::Origin;
 use crate::DEFAULT_TILE_SIZE;
-
-/// The most tiles that one task loads or stores, so that several workers can share a column.
-const BATCH: usize = 8;
-
-/// Each worker should find about this many tasks in one pass over the matrix.
-const TASKS_PER_WORKER: usize = 4;
-
-/// The most tile operations in a task that others may be waiting for: a third of a millisecond.
-const USUAL_GRAIN: usize = 64;
-
-/// How many times longer the tasks on a vector are than those on a matrix of as many tiles.
-const VECTOR_FACTOR: usize = 4;
+use crate::tuning::speed;
 
 /// A list with an entry for each tile. A matrix of a few tiles allocates nothing.
-pub(crate) type PerTile<E> = SmallVec<[E; 4]>;
+type PerTile<E> = SmallVec<[E; 4]>;
 
 /// The tiles of a matrix, lent to a scope. The operations take its [`tiles`](Self::tiles).
 pub struct Shared<'a, 's, T: Scalar> {
@@ -43,11 +33,11 @@ pub struct Shared<'a, 's, T: Scalar> {
     /// Whether the scope owns the tiles, and can free them when this is dropped.
     temporary: bool,
     /// Whether it is the tiles that are kept, so that all are loaded and none is stored.
-    pub(super) kept: bool,
+    pub(crate) kept: bool,
 }
 
 /// One tile of the caller's matrix.
-pub(super) struct View<'s, T> {
+pub(crate) struct View<'s, T> {
     pub origin: Origin<'s, T>,
     part: Part,
 }
@@ -61,42 +51,28 @@ enum State {
 
 impl<'a, 's, T: Scalar> Shared<'a, 's, T> {
     pub(crate) fn packed(s: &'a Scope<'s>, grid: Grid, packed: PerTile<Handle<'s, [T]>>) -> Self {
-        let share = (grid.len() / (TASKS_PER_WORKER * s.runtime().workers())).max(2);
-        // An operation on a vector's tile is over in a microsecond, so its tasks take more of them.
-        let grain = if grid.cols == 1 && grid.tile <= DEFAULT_TILE_SIZE {
-            VECTOR_FACTOR * share
-        } else {
-            share
-        }
-        .min(s.grain().min(USUAL_GRAIN));
-        Shared {
-            s,
-            grid,
-            grain,
-            cycles: super::owners::cycles(s.runtime()),
-            packed,
-            views: PerTile::new(),
-            states: PerTile::new(),
-            temporary: false,
-            kept: false,
-        }
+        let share = (grid.len() / (speed::TASKS_PER_WORKER * s.runtime().workers())).max(2);
+        let is_vector = grid.cols == 1 && grid.tile <= DEFAULT_TILE_SIZE;
+        let share = if is_vector { speed::VECTOR_GRAINS * share } else { share };
+        let (grain, cycles) = (share.min(s.grain()).min(speed::GRAIN), cycles(s.runtime()));
+        let (views, states) = (PerTile::new(), PerTile::new());
+        Shared { s, grid, grain, cycles, packed, views, states, temporary: false, kept: false }
     }
 
     pub(crate) fn in_place(s: &'a Scope<'s>, grid: Grid, origin: Origin<'s, T>) -> Self {
         Self::packed(s, grid, PerTile::new()).backed_by(origin)
     }
 
-    /// Tiles with unspecified contents, at home beside `near`. They are released on drop.
-    pub(crate) fn temporary(near: Tiles<'a, 's, T>, grid: Grid) -> Self {
-        let (s, (top, left)) = (near.scope(), near.corner());
-        let handle =
-            |(i, j)| s.temporary(grid.shape(i, j).storage::<T>(), Home::new(top + i, left + j));
-        let mut shared = Self::packed(s, grid, grid.tiles().map(handle).collect());
-        (shared.grain, shared.temporary) = (near.grain(), true);
+    /// Tiles with unspecified contents, at home from this tile on. They are released on drop.
+    pub(crate) fn temporary(&self, (top, left): (usize, usize), grid: Grid) -> Self {
+        let home = |i, j| Home::new(top + i, left + j);
+        let handle = |(i, j)| self.s.temporary(grid.shape(i, j).storage::<T>(), home(i, j));
+        let mut shared = Self::packed(self.s, grid, grid.tiles().map(handle).collect());
+        (shared.grain, shared.temporary) = (self.grain, true);
         shared
     }
 
-    pub(super) fn backed_by(mut self, origin: Origin<'s, T>) -> Self {
+    pub(crate) fn backed_by(mut self, origin: Origin<'s, T>) -> Self {
         let (grid, mut columns) = (self.grid, origin.transposed());
         let mut column = columns.take_rows(0);
         self.views.extend(grid.tiles().map(|(i, j)| {
@@ -110,80 +86,61 @@ impl<'a, 's, T: Scalar> Shared<'a, 's, T> {
         self
     }
 
-    /// All the tiles.
-    pub fn tiles(&self) -> Tiles<'_, 's, T> {
-        Tiles::all(self)
+    /// Loads those of the numbered `tiles` that are not yet there.
+    pub(super) fn load(&self, tiles: impl Iterator<Item = usize>, priority: i32) {
+        let layout = self.grid.layout;
+        self.in_batches(tiles, State::Absent, &|batch, place| {
+            let to = overwrite_all(batch.iter().map(|&k| self.packed[k]));
+            let from = read_all(batch.iter().map(|&k| self.views[k]));
+            let task = self.s.task("load").indices(place).priority(priority);
+            task.run((to, from), move |(to, from)| {
+                for (to, View { origin, part }) in to.zip(from) {
+                    let (rows, cols) = origin.view().shape();
+                    let to = MatMut::from_tile(to, TileShape { rows, cols, layout });
+                    kernels().copy(origin.view(), to, *part);
+                }
+            });
+        });
     }
 
-    /// Makes `tiles` ready for a task that reads them, writes them, or both.
-    pub(super) fn prepare(&self, tiles: Tiles<T>, (reads, writes): (bool, bool), priority: i32) {
-        if self.states.is_empty() {
-            return;
-        }
-        let layout = self.grid.layout;
-        self.in_batches(
-            if reads { tiles } else { tiles.block(..0, ..) },
-            State::Absent,
-            &|batch, place| {
-                let (from, to) =
-                    (batch.iter().map(|&k| self.views[k]), batch.iter().map(|&k| self.packed[k]));
-                self.s.task("load").indices(place).priority(priority).run(
-                    (overwrite_all(to), read_all(from)),
-                    move |(to, from)| {
-                        for (to, View { origin, part }) in to.zip(from) {
-                            let (rows, cols) = origin.view().shape();
-                            T::kernels().copy(
-                                origin.view(),
-                                MatMut::from_tile(to, TileShape { rows, cols, layout }),
-                                *part,
-                            );
-                        }
-                    },
-                );
-            },
-        );
-        if writes {
-            tiles.for_each_number(|k| self.states[k].set(State::Changed));
+    /// Notes that a task writes `tiles`.
+    pub(super) fn change(&self, tiles: impl Iterator<Item = usize>) {
+        if !self.states.is_empty() {
+            tiles.for_each(|k| self.states[k].set(State::Changed));
         }
     }
 
     /// Writes those of `tiles` that have changed back to the caller's matrix.
-    pub(super) fn store(&self, tiles: Tiles<T>) {
-        if self.states.is_empty() || self.kept {
-            return;
-        }
+    pub(super) fn store(&self, tiles: impl Iterator<Item = usize>) {
         let layout = self.grid.layout;
-        self.in_batches(tiles, State::Changed, &|batch, place| {
-            let (from, to) =
-                (batch.iter().map(|&k| self.packed[k]), batch.iter().map(|&k| self.views[k]));
-            self.s.task("store").indices(place).run(
-                (write_all(to), read_all(from)),
-                move |(to, from)| {
-                    for (View { origin, part }, from) in to.zip(from) {
-                        let (rows, cols) = origin.view().shape();
-                        T::kernels().copy(
-                            MatRef::from_tile(from, TileShape { rows, cols, layout }),
-                            origin.view_mut(),
-                            *part,
-                        );
-                    }
-                },
-            );
+        self.in_batches(tiles.filter(|_| !self.kept), State::Changed, &|batch, place| {
+            let to = write_all(batch.iter().map(|&k| self.views[k]));
+            let from = read_all(batch.iter().map(|&k| self.packed[k]));
+            self.s.task("store").indices(place).run((to, from), move |(to, from)| {
+                for (View { origin, part }, from) in to.zip(from) {
+                    let (rows, cols) = origin.view().shape();
+                    let from = MatRef::from_tile(from, TileShape { rows, cols, layout });
+                    kernels().copy(from, origin.view_mut(), *part);
+                }
+            });
         });
     }
 
     /// Calls `transfer` on batches of those `tiles` that are in `state`, with the place of the first.
     /// Both copies then agree.
-    fn in_batches(&self, tiles: Tiles<T>, state: State, transfer: &dyn Fn(&[usize], [usize; 2])) {
-        let mut due = SmallVec::<[usize; BATCH]>::new();
-        tiles.for_each_number(|k| {
-            if self.states[k].get() == state {
-                self.states[k].set(State::Loaded);
-                due.push(k);
-            }
-        });
-        let down = self.grid.down();
-        for batch in due.chunks(BATCH.min(self.grain)) {
+    fn in_batches(
+        &self,
+        tiles: impl Iterator<Item = usize>,
+        state: State,
+        transfer: &dyn Fn(&[usize], [usize; 2]),
+    ) {
+        if self.states.is_empty() {
+            return;
+        }
+        let (mut due, down) = (SmallVec::<[usize; speed::LOAD_TILES]>::new(), self.grid.down());
+        tiles.filter(|&k| self.states[k].get() == state).for_each(|k| due.push(k));
+        due.iter().for_each(|&k| self.states[k].set(State::Loaded));
+        for batch in due.chunks(speed::LOAD_TILES.min(self.grain)) {
             transfer(batch, [batch[0] % down, batch[0] / down]);
         }
     }
@@ -195,9 +152,9 @@ impl<T: Scalar> Drop for Shared<'_, '_, T> {
             return;
         }
         if self.kept {
-            self.prepare(self.tiles(), (true, false), 0);
+            self.load(0..self.grid.len(), 0);
         }
-        self.store(self.tiles());
+        self.store(0..self.grid.len());
         if self.temporary {
             self.packed.iter().for_each(|&tile| self.s.release(tile));
         }
@@ -206,6 +163,17 @@ impl<T: Scalar> Drop for Shared<'_, '_, T> {
 
 impl<T: Scalar> fmt::Debug for Shared<'_, '_, T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Shared").field("shape", &self.tiles().shape()).finish_non_exhaustive()
+        f.debug_struct("Shared")
+            .field("shape", &(self.grid.rows, self.grid.cols))
+            .finish_non_exhaustive()
     }
+}
+
+/// After how many tile rows, and tile columns, the same rank comes again.
+fn cycles(runtime: &Runtime) -> [usize; 2] {
+    let ranks = runtime.ranks();
+    [(1, 0), (0, 1)].map(|(down, across)| {
+        let rank = |k: usize| runtime.rank_of(Home::new(k * down, k * across));
+        (1..ranks).find(|&k| rank(k) == rank(0)).unwrap_or(ranks)
+    })
 }

@@ -1,4 +1,4 @@
-use tilerun_tile_kernels::{Measure, Part, Real, Swap};
+use tilerun_tile_kernels::{Measure, Part, Real};
 
 use crate::support::{PARTS, Plain, everywhere, maybe_conjugated};
 
@@ -66,9 +66,9 @@ everywhere! {
             let n = rng.size();
             let mut a = rng.matrix::<T>(20, n);
             let (before, mut rows) = (a.plain(Part::Full), Vec::from_iter(0..20));
-            let pairs: Vec<_> = (0..12).map(|_| (rng.below(20) as u32, rng.below(20) as u32)).collect();
-            pairs.iter().for_each(|&(p, q)| rows.swap(p as usize, q as usize));
-            let swaps: Vec<_> = pairs.iter().map(|&(p, q)| Swap((p / 10, p % 10), (q / 10, q % 10))).collect();
+            let pairs: Vec<_> = (0..12).map(|_| (rng.below(20), rng.below(20))).collect();
+            pairs.iter().for_each(|&(p, q)| rows.swap(p, q));
+            let swaps: Vec<_> = pairs.iter().map(|&(p, q)| [(p / 10, p % 10), (q / 10, q % 10)]).collect();
             kernels.swap_rows(&mut <[_; 2]>::from(a.view_mut().split_at_row(10)), &swaps);
             a.plain(Part::Full).assert_near::<T>(&before.map(|i, j, _| before.at(rows[i], j)));
         }

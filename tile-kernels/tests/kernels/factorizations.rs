@@ -1,4 +1,4 @@
-use tilerun_tile_kernels::{Layout, Part, Real, Reflectors, Top, block_factors_len, scalar_factor};
+use tilerun_tile_kernels::{Layout, Part, Real, Reflectors, Top, scalar_factor, t_factors_len};
 
 use crate::support::{Plain, Storage, Stored, everywhere};
 
@@ -95,7 +95,7 @@ everywhere! {
                 a[0].update(|i, j, x| if i <= j { x } else { T::ZERO });
             }
             let (original, count) = (a.clone(), n.min(top_rows));
-            let mut factors = vec![T::ZERO; block_factors_len(count)];
+            let mut factors = vec![T::ZERO; t_factors_len(count)];
             kernels.qr(top, &mut a.iter_mut().map(Stored::view_mut).collect::<Vec<_>>(), &mut factors, &[]);
 
             let (factored, r) = (stacked(&a), stacked(&a).only(Part::Upper));
@@ -107,7 +107,7 @@ everywhere! {
             product.assert_near::<T>(&stacked(&original));
 
             let below: Vec<_> = a[1..].iter().map(Stored::view).collect();
-            let q = Reflectors { top: (top == Top::Full).then(|| a[0].view()), below: &below, factors: &factors };
+            let q = Reflectors { top: (top == Top::Full).then(|| a[0].view()), below: &below, t_factors: &factors };
             let mut c: Vec<_> = heights.iter().map(|&rows| rng.matrix::<T>(rows, n)).collect();
             if rng.pick(&[true, false]) {
                 c.clone_from(&original);
@@ -125,7 +125,7 @@ everywhere! {
             let (n, storage) = (rng.size().max(1), rng.pick(&BY_ROWS));
             let heights = [n + rng.below(3), rng.size(), rng.size()];
             let mut a = heights.map(|rows| rng.matrix_in::<T>(storage, rows, n));
-            let (original, mut factors) = (stacked(&a), vec![T::ZERO; block_factors_len(n)]);
+            let (original, mut factors) = (stacked(&a), vec![T::ZERO; t_factors_len(n)]);
             kernels.qr(Top::Full, &mut a.each_mut().map(Stored::view_mut), &mut factors, &[]);
             kernels.expand(&mut a.each_mut().map(Stored::view_mut), &factors);
             stacked(&a).assert_near::<T>(&original);
@@ -136,7 +136,7 @@ everywhere! {
         let original = rng.matrix_in::<T>(Storage::RowMajor, 30, 11);
         let factor = |powers: [f64; 2]| {
             let scale = |j: usize| T::Real::MAX.to_f64().powf(powers[j % 2]);
-            let (mut a, mut factors) = (original.clone(), vec![T::ZERO; block_factors_len(11)]);
+            let (mut a, mut factors) = (original.clone(), vec![T::ZERO; t_factors_len(11)]);
             a.update(|_, j, x| x.scaled(Real::from_f64(scale(j))));
             kernels.qr(Top::Full, &mut [a.view_mut()], &mut factors, &[]);
             a.plain(Part::Full).map(|i, j, x| if i <= j { x.unscale(scale(j)) } else { x })
@@ -148,7 +148,7 @@ everywhere! {
     }
 
     fn qr_passes_a_column_that_is_done_and_spreads_a_nan<T>(kernels, rng) {
-        let (mut a, mut factors) = (rng.matrix_in::<T>(Storage::RowMajor, 21, 10), vec![T::ONE; block_factors_len(10)]);
+        let (mut a, mut factors) = (rng.matrix_in::<T>(Storage::RowMajor, 21, 10), vec![T::ONE; t_factors_len(10)]);
         a.update(|i, j, x| if j == 4 || (j == 0 && i > 0) { T::ZERO } else if j == 0 { T::ONE } else { x });
         a.view_mut()[(20, 9)] = T::from_real(Real::from_f64(f64::NAN));
         kernels.qr(Top::Full, &mut [a.view_mut()], &mut factors, &[]);

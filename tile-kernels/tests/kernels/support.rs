@@ -11,7 +11,7 @@ macro_rules! everywhere {
             fn run<T: Scalar>() {
                 for isa in Isa::available() {
                     println!("{} on {isa}", std::any::type_name::<T>());
-                    let ($kernels, $rng) = (T::kernels_for(isa).unwrap(), &mut $crate::support::Rng(7));
+                    let ($kernels, $rng) = (tilerun_tile_kernels::kernels_for::<T>(isa).unwrap(), &mut $crate::support::Rng(7));
                     $body
                 }
             }

@@ -1,0 +1,175 @@
+//! Operations on vectors, which are views of one column.
+//!
+//! A long vector is cut into chunks that depend on its length alone, and their results are combined
+//! in order. So the bits are the same on any number of workers.
+
+use std::ops::Range;
+
+use smallvec::{SmallVec, smallvec};
+use tilerun_tile_kernels::{MatMut, MatRef, Measure, Part, Scalar, kernels};
+
+use crate::tiles::take_rows;
+use crate::tuning::{bits, speed};
+use crate::{Context, Result, check};
+
+/// The results of `work` on each chunk of `0..len`, with those rows of `output` if it has any.
+#[inline]
+fn in_chunks<T: Scalar, R: Copy + Default + Send>(
+    context: Context,
+    kind: &'static str,
+    (len, output): (usize, MatMut<T>),
+    work: impl Fn(Range<usize>, MatMut<T>) -> R + Sync,
+) -> Result<SmallVec<[R; 1]>> {
+    let (chunk, work) = (bits::VECTOR_CHUNK_BYTES / size_of::<T>(), &work);
+    if len <= chunk {
+        return Ok(smallvec![work(0..len, output)]);
+    }
+    let mut results = smallvec![R::default(); len.div_ceil(chunk)];
+    context.in_memory().run([len, 1, 1], |s| {
+        let batch = results.len().div_ceil(speed::VECTOR_TASKS * s.runtime().workers());
+        let mut rest = output;
+        for (results, first) in results.chunks_mut(batch).zip((0..).step_by(batch * chunk)) {
+            let mut output = take_rows(&mut rest, batch * chunk);
+            let task = s.task(kind).indices([first / chunk]);
+            task.worker(first / len.div_ceil(s.runtime().workers())).run((), move |()| {
+                for (result, first) in results.iter_mut().zip((first..).step_by(chunk)) {
+                    *result = work(first..len.min(first + chunk), take_rows(&mut output, chunk));
+                }
+            });
+        }
+        Ok(())
+    })?;
+    Ok(results)
+}
+
+/// Checks that x is a vector, and stands for a pass over it that writes nothing.
+#[inline]
+fn reading<T: Scalar>(x: MatRef<T>) -> Result<(usize, MatMut<'static, T>)> {
+    check::vector("x", x.shape())?;
+    Ok((x.rows(), MatMut::from_column(&mut [])))
+}
+
+/// `x *= alpha`. If alpha is zero, x is not read, so a NaN in it is overwritten.
+///
+/// ```
+/// # use tilerun::*;
+/// let mut x = [1.0, 2.0];
+/// dense::scal(global(), 3.0, x.as_matrix_mut())?;
+/// assert_eq!(x, [3.0, 6.0]);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
+pub fn scal<'r, T: Scalar>(context: impl Into<Context<'r>>, alpha: T, x: MatMut<T>) -> Result<()> {
+    check::vector("x", x.shape())?;
+    let scale = |_, x: MatMut<T>| kernels().scale(alpha, x, Part::Full);
+    in_chunks(context.into(), "scal", (x.rows(), x), scale).map(drop)
+}
+
+/// `y = x`.
+///
+/// ```
+/// # use tilerun::*;
+/// let (a, mut y) = ([[1.0, 2.0], [3.0, 4.0]], [0.0; 2]);
+/// dense::copy(global(), a.as_matrix().slice(.., 1..), y.as_matrix_mut())?;
+/// assert_eq!(y, [2.0, 4.0]);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
+pub fn copy<'r, T: Scalar>(
+    context: impl Into<Context<'r>>,
+    x: MatRef<T>,
+    y: MatMut<T>,
+) -> Result<()> {
+    check::vector("x", x.shape())?;
+    check::shape("y", y.shape(), x.shape())?;
+    let copy = |rows, y: MatMut<T>| kernels().copy(x.slice(rows, ..), y, Part::Full);
+    in_chunks(context.into(), "copy", (x.rows(), y), copy).map(drop)
+}
+
+/// `y += alpha·x`. If alpha is zero, x is not read.
+///
+/// ```
+/// # use tilerun::*;
+/// let mut y = [10.0, 20.0];
+/// dense::axpy(global(), 2.0, [1.0, 2.0].as_matrix(), y.as_matrix_mut())?;
+/// assert_eq!(y, [12.0, 24.0]);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
+pub fn axpy<'r, T: Scalar>(
+    context: impl Into<Context<'r>>,
+    alpha: T,
+    x: MatRef<T>,
+    y: MatMut<T>,
+) -> Result<()> {
+    check::vector("x", x.shape())?;
+    check::shape("y", y.shape(), x.shape())?;
+    if alpha == T::ZERO {
+        return Ok(());
+    }
+    let add = |rows, y: MatMut<T>| kernels().add(alpha, x.slice(rows, ..), y, Part::Full);
+    in_chunks(context.into(), "axpy", (x.rows(), y), add).map(drop)
+}
+
+/// `xᵀ·y`. For `xᴴ·y`, pass [`x.conjugated()`](MatRef::conjugated).
+///
+/// ```
+/// # use tilerun::*;
+/// assert_eq!(dense::dot(global(), [1.0, 2.0].as_matrix(), [3.0, 4.0].as_matrix())?, 11.0);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
+#[doc(alias = "dotu", alias = "dotc")]
+pub fn dot<'r, T: Scalar>(
+    context: impl Into<Context<'r>>,
+    x: MatRef<T>,
+    y: MatRef<T>,
+) -> Result<T> {
+    let pass = reading(x)?;
+    check::shape("y", y.shape(), x.shape())?;
+    let sums = in_chunks(context.into(), "dot", pass, |rows, _| {
+        let (x, y, mut sum) = (x.slice(rows.clone(), ..), y.slice(rows, ..), [T::ZERO]);
+        let into = MatMut::from_column(&mut sum);
+        kernels().gemm(T::ONE, x.transposed(), y, T::ONE, into, Part::Full);
+        sum[0]
+    })?;
+    Ok(sums.iter().fold(T::ZERO, |total, &sum| total + sum))
+}
+
+/// The Euclidean length of x. It is NaN if an element is, and overflows or underflows only if its
+/// true value does.
+///
+/// ```
+/// # use tilerun::*;
+/// assert_eq!(dense::nrm2(global(), [3.0, 4.0].as_matrix())?, 5.0);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
+pub fn nrm2<'r, T: Scalar>(context: impl Into<Context<'r>>, x: MatRef<T>) -> Result<T::Real> {
+    let lengths = in_chunks(context.into(), "nrm2", reading(x)?, |rows, _| {
+        measure(Measure::Length, x.slice(rows, ..))
+    })?;
+    Ok(Measure::Length.of(lengths.iter().copied()))
+}
+
+/// A measure of x, taken on this thread.
+pub fn measure<T: Scalar>(measure: Measure, x: MatRef<T>) -> T::Real {
+    let mut size = [T::ZERO];
+    kernels().measure_rows(measure, x.transposed(), Part::Full, MatMut::from_column(&mut size));
+    size[0].re()
+}
+
+/// The first index, from 0, of the largest `|re| + |im|` in x, unless x is empty. A NaN counts as
+/// zero.
+///
+/// ```
+/// # use tilerun::*;
+/// assert_eq!(dense::iamax(global(), [1.0, -7.0, 7.0].as_matrix())?, Some(1));
+/// # Ok::<(), tilerun::Error>(())
+/// ```
+pub fn iamax<'r, T: Scalar>(
+    context: impl Into<Context<'r>>,
+    x: MatRef<T>,
+) -> Result<Option<usize>> {
+    let found = in_chunks(context.into(), "iamax", reading(x)?, |rows, _| {
+        let (index, size) = kernels().largest(x.slice(rows.clone(), ..)).unwrap_or_default();
+        (rows.start + index, size)
+    })?;
+    let best = found.into_iter().reduce(|best, next| if next.1 > best.1 { next } else { best });
+    Ok(best.filter(|_| !x.is_empty()).map(|(index, _)| index))
+}

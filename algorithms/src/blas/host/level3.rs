@@ -1,0 +1,143 @@
+//! General and symmetric products.
+
+use tilerun_tile_kernels::{Layout, MatMut, MatRef, Part, Scalar, Side, kernels};
+
+use super::level2::symv;
+use super::pieces::Gemm;
+use super::route::SymmRoute;
+use crate::blas::tiled;
+use crate::submit::{mirror, settle_diagonal};
+use crate::tiles::Staged;
+use crate::tuning::bits;
+use crate::workspace::with_tile;
+use crate::{Context, Result, Symmetric, check};
+
+/// `C = alpha·A·B + beta·C`. If beta is zero, C is not read, so a NaN in it is overwritten.
+///
+/// ```
+/// # use tilerun::*;
+/// let (a, mut c) = ([[1.0, 2.0, 3.0], [4.0, 5.0, 6.0]], [[0.0; 2]; 2]);
+/// let a = a.as_matrix();
+/// dense::gemm(global(), 1.0, a, a.transposed(), 0.0, c.as_matrix_mut())?;
+/// assert_eq!(c, [[14.0, 32.0], [32.0, 77.0]]);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
+pub fn gemm<'r, T: Scalar>(
+    context: impl Into<Context<'r>>,
+    alpha: T,
+    a: MatRef<T>,
+    b: MatRef<T>,
+    beta: T,
+    c: MatMut<T>,
+) -> Result<()> {
+    check::product(a.shape(), b.shape(), c.shape())?;
+    Gemm::new(alpha, a, b, beta, Part::Full).multiply(context.into(), c)
+}
+
+/// `C = alpha·A·B + beta·C` or `C = alpha·B·A + beta·C`, where one triangle of A stands for both.
+///
+/// ```
+/// # use tilerun::*;
+/// let (a, b, mut c) = ([[1.0, f64::NAN], [3.0, 4.0]], [[1.0, 1.0]], [[0.0; 2]]);
+/// let (a, form) = (a.as_matrix(), Symmetric::plain(Triangle::Lower));
+/// dense::symm(global(), Side::Right, 1.0, a, form, b.as_matrix(), 0.0, c.as_matrix_mut())?;
+/// assert_eq!(c, [[4.0, 7.0]]);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
+#[doc(alias = "hemm")]
+#[allow(clippy::too_many_arguments, reason = "they are those of the BLAS")]
+pub fn symm<'r, T: Scalar>(
+    context: impl Into<Context<'r>>,
+    side: Side,
+    alpha: T,
+    a: MatRef<T>,
+    form: Symmetric,
+    b: MatRef<T>,
+    beta: T,
+    mut c: MatMut<T>,
+) -> Result<()> {
+    check::applies(side, a.shape(), b.shape())?;
+    check::shape("C", c.shape(), b.shape())?;
+    let (context, left) = (context.into(), side == Side::Left);
+    let count = if left { c.cols() } else { c.rows() };
+    match SymmRoute::of(a.rows(), count, context.tile_size()) {
+        SymmRoute::Vector if left => symv(context, alpha, a, form, b, beta, c),
+        SymmRoute::Vector => {
+            let (a, form) = (a.transposed(), form.transposed());
+            symv(context, alpha, a, form, b.transposed(), beta, c.transposed())
+        }
+        SymmRoute::Mirrored => Ok(with_tile(a.shape(), Layout::Columns, |mut whole| {
+            mirror(a, form, whole.view_mut());
+            let (a, b) = if left { (whole.view(), b) } else { (b, whole.view()) };
+            kernels().gemm(alpha, a, b, beta, c.view_mut(), Part::Full);
+        })?),
+        SymmRoute::Tiles => {
+            // With vectors along B, either triangle of A is read as it is stored.
+            let along = if left { Layout::Rows } else { Layout::Columns };
+            let (context, layout) = (context.local(), (count >= bits::THIN).then_some(along));
+            let sides = [a.rows(), a.rows(), count];
+            let mut a = Staged::new(context, a, form.triangle.into(), layout);
+            let mut b = Staged::whole(context, b, layout);
+            let mut c = Staged::whole(context, c, layout);
+            context.run(sides, |s| {
+                let (a, b, c) = (a.share(s), b.share(s), c.share(s));
+                tiled::symm(side, alpha, a.tiles(), form, b.tiles(), beta, c.tiles())
+            })
+        }
+    }
+}
+
+/// One triangle of `C = alpha·A·Aᵀ + beta·C`, or with Aᴴ, and a real alpha and beta, if `form` is
+/// Hermitian.
+///
+/// ```
+/// # use tilerun::*;
+/// let (mut c, form) = ([[0.0; 2]; 2], Symmetric::plain(Triangle::Lower));
+/// dense::syrk(global(), 1.0, [2.0, 3.0].as_matrix(), 0.0, c.as_matrix_mut(), form)?;
+/// assert_eq!(c, [[4.0, 0.0], [6.0, 9.0]]);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
+#[doc(alias = "herk")]
+pub fn syrk<'r, T: Scalar>(
+    context: impl Into<Context<'r>>,
+    alpha: T,
+    a: MatRef<T>,
+    beta: T,
+    mut c: MatMut<T>,
+    form: Symmetric,
+) -> Result<()> {
+    check::shape("C", c.shape(), (a.rows(), a.rows()))?;
+    form.check_factors(&[alpha, beta])?;
+    let product = Gemm::new(alpha, a, form.mirror(a), beta, form.triangle.into());
+    product.multiply(context.into(), c.view_mut()).map(|()| settle_diagonal(c, form))
+}
+
+/// One triangle of `C = alpha·A·Bᵀ + alpha·B·Aᵀ + beta·C`, or, if `form` is Hermitian, of
+/// `C = alpha·A·Bᴴ + conj(alpha)·B·Aᴴ + beta·C` with a real beta.
+///
+/// ```
+/// # use tilerun::*;
+/// let (a, b, mut c) = ([2.0, 3.0], [1.0, 1.0], [[0.0; 2]; 2]);
+/// let form = Symmetric::plain(Triangle::Upper);
+/// dense::syr2k(global(), 1.0, a.as_matrix(), b.as_matrix(), 0.0, c.as_matrix_mut(), form)?;
+/// assert_eq!(c, [[4.0, 5.0], [0.0, 6.0]]);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
+#[doc(alias = "her2k")]
+pub fn syr2k<'r, T: Scalar>(
+    context: impl Into<Context<'r>>,
+    alpha: T,
+    a: MatRef<T>,
+    b: MatRef<T>,
+    beta: T,
+    mut c: MatMut<T>,
+    form: Symmetric,
+) -> Result<()> {
+    check::shape("B", b.shape(), a.shape())?;
+    check::shape("C", c.shape(), (a.rows(), a.rows()))?;
+    form.check_factors(&[beta])?;
+    let (context, part) = (context.into(), form.triangle.into());
+    Gemm::new(alpha, a, form.mirror(b), beta, part).multiply(context, c.view_mut())?;
+    let mirrored = Gemm::new(form.mirror_factor(alpha), b, form.mirror(a), T::ONE, part);
+    mirrored.multiply(context, c.view_mut()).map(|()| settle_diagonal(c, form))
+}

@@ -1,0 +1,188 @@
+//! A product on the caller's memory. C is cut into pieces, each of which is one task that waits for
+//! no other, and copies what it needs a little at a time. The cuts depend on the workers, but none
+//! falls inside a sum, so the bits do not.
+
+use std::ops::Range;
+
+use tilerun_runtime::Runtime;
+use tilerun_tile_kernels::{Layout, MatMut, MatRef, Part, STACK_TILE, Scalar, evenly, kernels};
+
+use super::level2::gemv;
+use super::packing::{in_blocks, with_packed, with_rows_packed};
+use super::route::{ProductRoute, worthwhile};
+use crate::submit::{costed, volume};
+use crate::tiles::take_rows;
+use crate::tuning::{bits, speed};
+use crate::workspace::with_tile;
+use crate::{Context, Result};
+
+/// `part` of `C = alpha·A·B + beta·C`, but for C.
+#[derive(Clone, Copy)]
+pub(crate) struct Gemm<'a, T> {
+    alpha: T,
+    a: MatRef<'a, T>,
+    b: MatRef<'a, T>,
+    beta: T,
+    part: Part,
+    /// The rows of a triangle that lie above these.
+    top: usize,
+}
+
+/// Which operands a piece copies into the layout of a tile. With no memory for that, it does not.
+#[derive(Clone, Copy)]
+struct Copies {
+    a: bool,
+    c: bool,
+}
+
+impl<'a, T: Scalar> Gemm<'a, T> {
+    #[inline]
+    pub fn new(alpha: T, a: MatRef<'a, T>, b: MatRef<'a, T>, beta: T, part: Part) -> Self {
+        Gemm { alpha, a, b, beta, part, top: 0 }
+    }
+
+    #[inline]
+    pub fn multiply(self, context: Context, c: MatMut<T>) -> Result<()> {
+        let Gemm { alpha, a, b, beta, part, .. } = self;
+        match ProductRoute::of([&a, &b, &c.view()], part, context.tile_size()) {
+            (route, _) if route == ProductRoute::Kernel || alpha == T::ZERO => {
+                kernels().gemm(alpha, a, b, beta, c, part);
+                Ok(())
+            }
+            (route, false) => self.follow(route, context, c),
+            (route, true) => {
+                let turned =
+                    Gemm::new(alpha, b.transposed(), a.transposed(), beta, part.transposed());
+                turned.follow(route, context, c.transposed())
+            }
+        }
+    }
+
+    fn follow(self, route: ProductRoute, context: Context, mut c: MatMut<T>) -> Result<()> {
+        let runtime = context.in_memory().runtime();
+        match route {
+            ProductRoute::Vector => gemv(context, self.alpha, self.a, self.b, self.beta, c),
+            ProductRoute::PackedB => with_rows_packed(runtime, self.b, |inner, b| {
+                Gemm { b, ..self.inner(inner) }.share_out(runtime, c.view_mut())
+            }),
+            _ => self.share_out(runtime, c),
+        }
+    }
+
+    /// The product for some rows of C.
+    fn rows(self, rows: Range<usize>) -> Self {
+        Gemm { top: self.top + rows.start, a: self.a.slice(rows, ..), ..self }
+    }
+
+    /// Some terms of the sums, for a C that has those before them.
+    fn inner(self, inner: Range<usize>) -> Self {
+        let beta = if inner.start == 0 { self.beta } else { T::ONE };
+        Gemm { a: self.a.slice(.., inner.clone()), b: self.b.slice(inner, ..), beta, ..self }
+    }
+
+    /// The columns that `part` has whole in these rows, and those that it has a triangle of.
+    fn columns(self) -> [Range<usize>; 2] {
+        let own = self.top..self.top + self.a.rows();
+        match self.part {
+            Part::Full => [0..self.b.cols(), 0..0],
+            Part::Lower => [0..own.start, own],
+            _ => [own.end..self.b.cols(), own],
+        }
+    }
+
+    fn copies(self, c: &MatMut<T>) -> Copies {
+        let ((m, n), k, kernels) = (c.shape(), self.a.cols(), kernels::<T>());
+        // In a small cache, the columns of A begin to crowd each other out sooner.
+        let shallow = bits::PACKED_FROM.min(2 * kernels.height(kernels.depth()));
+        let packed_from = if k > STACK_TILE { bits::PACKED_FROM_IF_DEEP } else { shallow };
+        let reused = m.min(k) >= bits::THIN && n > packed_from;
+        // A streamed A has C read and written for every few columns.
+        let busy_c = !reused && kernels.is_streamed(&self.a, n) && k > bits::PACKED_FROM;
+        let thin_c = m.min(n) < bits::THIN && self.part == Part::Full;
+        Copies {
+            a: reused || !self.a.is_column_major(),
+            c: thin_c && (busy_c || !c.is_column_major()),
+        }
+    }
+
+    /// How many pieces there are down C, and across it.
+    fn grid(self, workers: usize) -> (usize, usize) {
+        let ((m, k), n, (rows, cols)) = (self.a.shape(), self.b.cols(), bits::LEAST_PIECE);
+        let workers = workers.min(worthwhile::<T>([m, n, k])).max(1);
+        let rounds = |len: usize, most| len.div_ceil(most).next_multiple_of(workers);
+        let height = kernels::<T>().height(k.min(kernels::<T>().depth()));
+        let (down, across) = if self.part != Part::Full {
+            // These differ in size, so each worker needs two.
+            (m.div_ceil(height).max(2 * workers).min(m / bits::THIN), 1)
+        } else if n < bits::THIN && m >= n {
+            (rounds(m, speed::LONGEST_PIECE).min(m / rows), 1)
+        } else if m.min(k) < bits::THIN {
+            let across = rounds(n, speed::LONGEST_PIECE).min(n / cols).max(1);
+            (workers.div_ceil(across).min(m / rows), across)
+        } else {
+            // Rows first, since pieces side by side each pack the same rows of A.
+            let down = rounds(m, height).min(m / bits::THIN);
+            (down, workers.div_ceil(down).min(n / cols))
+        };
+        (down.max(1), across.max(1))
+    }
+
+    fn share_out(self, runtime: &Runtime, mut rest: MatMut<T>) -> Result<()> {
+        let (copies, (down, across)) = (self.copies(&rest), self.grid(runtime.workers()));
+        if down * across == 1 {
+            self.piece(copies, rest);
+            return Ok(());
+        }
+        Ok(runtime.scope(|s| {
+            for (i, rows) in in_blocks::<T>(rest.rows(), down).enumerate() {
+                let mut right = take_rows(&mut rest, rows.len()).transposed();
+                for (j, cols) in in_blocks::<T>(self.b.cols(), across).enumerate() {
+                    let c = take_rows(&mut right, cols.len()).transposed();
+                    let piece = Gemm { b: self.b.slice(.., cols), ..self.rows(rows.clone()) };
+                    let [whole, half] = piece.columns().map(|cols| cols.len());
+                    let cost = volume([c.rows(), 2 * whole + half, self.a.cols()]);
+                    // The largest pieces of a triangle go first.
+                    let (kind, priority) =
+                        if half == 0 { ("gemm", 0) } else { ("herk", whole as i32) };
+                    let task = costed::<T>(s, kind, cost).indices([i, j]).priority(priority);
+                    task.run((), move |()| piece.piece(copies, c));
+                }
+            }
+        })?)
+    }
+
+    fn piece(self, copies: Copies, mut c: MatMut<T>) {
+        let in_copy = |mut copy: MatMut<T>| {
+            if self.beta != T::ZERO {
+                kernels().copy(c.view(), copy.view_mut(), Part::Full);
+            }
+            self.piece(Copies { c: false, ..copies }, copy.view_mut());
+            kernels().copy(copy.view(), c.view_mut(), Part::Full);
+        };
+        if !copies.c || with_tile((self.a.rows(), self.b.cols()), Layout::Columns, in_copy).is_err()
+        {
+            if copies.a { self.with_a_packed(c) } else { self.by_kernel(c) }
+        }
+    }
+
+    /// Multiplies on this thread, from copies of as much of A as stays in cache.
+    pub fn with_a_packed(self, mut c: MatMut<T>) {
+        let ((m, k), kernels) = (self.a.shape(), kernels::<T>());
+        for inner in evenly(0..k, kernels.depth()) {
+            let count = m.div_ceil(kernels.height(inner.len())).min(m / bits::THIN);
+            for rows in in_blocks::<T>(m, count) {
+                let (block, mut c) =
+                    (self.inner(inner.clone()).rows(rows.clone()), c.view_mut().slice(rows, ..));
+                with_packed(block.a, Part::Full, |a| Gemm { a, ..block }.by_kernel(c.view_mut()));
+            }
+        }
+    }
+
+    fn by_kernel(self, mut c: MatMut<T>) {
+        let parts = self.columns().into_iter().zip([Part::Full, self.part]);
+        for (cols, part) in parts.filter(|(cols, _)| !cols.is_empty()) {
+            let (b, c) = (self.b.slice(.., cols.clone()), c.view_mut().slice(.., cols));
+            kernels().gemm(self.alpha, self.a, b, self.beta, c, part);
+        }
+    }
+}

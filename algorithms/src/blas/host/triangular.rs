@@ -1,0 +1,163 @@
+//! Solves and products with a triangular matrix, and its inverse.
+
+use tilerun_tile_kernels::{
+    Action, Diagonal, Layout, MatMut, MatRef, Operator, Part, STACK_TILE, Scalar, Side, Triangle,
+    Triangular, by_halves, kernels,
+};
+
+use super::level3::gemm;
+use super::packing::{in_blocks, with_packed};
+use super::route::TriangularRoute;
+use crate::blas::tiled;
+use crate::submit::{costed, gram_tile, invert_tile, volume};
+use crate::tiles::Staged;
+use crate::tuning::{bits, speed};
+use crate::workspace::{through, with_tile};
+use crate::{Context, Result, check};
+
+/// Replaces B by `alpha·A⁻¹·B` or `alpha·B·A⁻¹`, for a triangular A. As in the BLAS, a zero on the
+/// diagonal gives infinities and no error.
+///
+/// ```
+/// # use tilerun::*;
+/// let (l, mut b) = ([[2.0, 0.0], [1.0, 2.0]], [[2.0, 4.0], [5.0, 2.0]]);
+/// dense::trsm(global(), Side::Left, 1.0, l.as_matrix(), Triangular::LOWER, b.as_matrix_mut())?;
+/// assert_eq!(b, [[1.0, 2.0], [2.0, 0.0]]);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
+pub fn trsm<'r, T: Scalar>(
+    context: impl Into<Context<'r>>,
+    side: Side,
+    alpha: T,
+    a: MatRef<T>,
+    form: Triangular,
+    b: MatMut<T>,
+) -> Result<()> {
+    triangular(context.into(), side, alpha, Operator { action: Action::Solve, a, form }, b)
+}
+
+/// Replaces B by `alpha·A·B` or `alpha·B·A`, for a triangular A.
+///
+/// ```
+/// # use tilerun::*;
+/// let (l, mut b) = ([[2.0, 0.0], [1.0, 2.0]], [[1.0, 2.0], [2.0, 0.0]]);
+/// dense::trmm(global(), Side::Left, 1.0, l.as_matrix(), Triangular::LOWER, b.as_matrix_mut())?;
+/// assert_eq!(b, [[2.0, 4.0], [5.0, 2.0]]);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
+pub fn trmm<'r, T: Scalar>(
+    context: impl Into<Context<'r>>,
+    side: Side,
+    alpha: T,
+    a: MatRef<T>,
+    form: Triangular,
+    b: MatMut<T>,
+) -> Result<()> {
+    triangular(context.into(), side, alpha, Operator { action: Action::Multiply, a, form }, b)
+}
+
+fn triangular<T: Scalar>(
+    context: Context,
+    side: Side,
+    alpha: T,
+    op: Operator<T>,
+    b: MatMut<T>,
+) -> Result<()> {
+    check::applies(side, op.a.shape(), b.shape())?;
+    let (op, mut b) = op.as_left(side, b);
+    kernels().scale(alpha, b.view_mut(), Part::Full);
+    if alpha == T::ZERO { Ok(()) } else { from_left(context, op, b) }
+}
+
+fn from_left<T: Scalar>(context: Context, op: Operator<T>, x: MatMut<T>) -> Result<()> {
+    match TriangularRoute::of::<T>(x.shape(), context.tile_size()) {
+        TriangularRoute::Kernel => kernels().triangular(op.action, Side::Left, op.a, op.form, x),
+        TriangularRoute::Pieces => in_pieces(context.in_memory(), op, x)?,
+        TriangularRoute::Halves => {
+            let product = |alpha, a: MatRef<T>, b: MatRef<T>, c: MatMut<T>| {
+                gemm(context, alpha, a, b, T::ONE, c)
+            };
+            by_halves(op, x, bits::ALIGN, |op, x| from_left(context, op, x), product)?;
+        }
+    }
+    Ok(())
+}
+
+/// Each piece is turned into rows, as the kernel wants it.
+fn in_pieces<T: Scalar>(context: Context, op: Operator<T>, mut rest: MatMut<T>) -> Result<()> {
+    let (Operator { action, a, form }, (m, n)) = (op, rest.shape());
+    let apply = |mut b: MatMut<T>| {
+        // The kernel reads along the rows of A, whose elements would else each be on another page.
+        let is_far = a.is_column_major() && m > STACK_TILE && b.cols() >= STACK_TILE;
+        let mut apply =
+            |a: MatRef<T>| kernels().triangular(action, Side::Left, a, form, b.view_mut());
+        if is_far { with_packed(a, form.part(), apply) } else { apply(a) }
+    };
+    let kind = if action == Action::Solve { "trsm" } else { "trmm" };
+    context.run([m, m, n], |s| {
+        let count = n.div_ceil(speed::TRSM_COLS).next_multiple_of(s.runtime().workers());
+        for (j, cols) in in_blocks::<T>(n, count.min(n / bits::THIN)).enumerate() {
+            let (mut b, cost);
+            ((b, rest), cost) = (rest.split_at_col(cols.len()), volume([m, m, cols.len()]));
+            costed::<T>(s, kind, cost).indices([j]).run((), move |()| {
+                let shape = b.shape();
+                let in_copy = |copy: MatMut<T>| through(copy, &mut [b.view_mut()], apply);
+                with_tile(shape, Layout::Rows, in_copy).unwrap_or_else(|_| apply(b));
+            });
+        }
+        Ok(())
+    })
+}
+
+/// Replaces a triangular matrix by its inverse. If it is singular, it is left as it was.
+///
+/// ```
+/// # use tilerun::*;
+/// let mut l = [[2.0, 0.0], [1.0, 2.0]];
+/// dense::triangular_inverse(global(), l.as_matrix_mut(), Triangular::LOWER)?;
+/// assert_eq!(l, [[0.5, 0.0], [-0.25, 0.5]]);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
+#[doc(alias = "trtri")]
+pub fn triangular_inverse<'r, T: Scalar>(
+    context: impl Into<Context<'r>>,
+    a: MatMut<T>,
+    form: Triangular,
+) -> Result<()> {
+    check::square(a.shape())?;
+    if form.diagonal == Diagonal::Stored {
+        check::regular(a.view())?;
+    }
+    let (context, n) = (context.into().local(), a.rows());
+    if n <= context.tile_size() {
+        let lower = form.triangle == Triangle::Lower;
+        let (a, form) = if lower { (a, form) } else { (a.transposed(), form.transposed()) };
+        return Ok(invert_tile(a, form)?);
+    }
+    let mut a = Staged::triangle(context, a, form);
+    context.run([n; 3], |s| tiled::triangular_inverse(a.share(s).tiles(), form))
+}
+
+/// Replaces a triangle L by that triangle of `Lᴴ·L`, or a triangle U by that of `U·Uᴴ`.
+///
+/// ```
+/// # use tilerun::*;
+/// let mut l = [[2.0, 0.0], [1.0, 2.0]];
+/// dense::triangular_gram(global(), l.as_matrix_mut(), Triangle::Lower)?;
+/// assert_eq!(l, [[5.0, 0.0], [2.0, 4.0]]);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
+#[doc(alias = "lauum")]
+pub fn triangular_gram<'r, T: Scalar>(
+    context: impl Into<Context<'r>>,
+    a: MatMut<T>,
+    triangle: Triangle,
+) -> Result<()> {
+    check::square(a.shape())?;
+    let (context, n) = (context.into().local(), a.rows());
+    if n <= context.tile_size() {
+        return Ok(gram_tile(if triangle == Triangle::Lower { a } else { a.transposed() })?);
+    }
+    let mut a = Staged::triangle(context, a, Triangular { triangle, diagonal: Diagonal::Stored });
+    context.run([n; 3], |s| tiled::triangular_gram(a.share(s).tiles(), triangle))
+}

@@ -1,0 +1,12 @@
+//! LU, and what follows from its factors.
+
+pub(crate) mod dense;
+pub(crate) mod graph;
+mod order;
+mod pivots;
+mod route;
+mod tall;
+mod tasks;
+
+pub use pivots::{Pivots, SharedPivots};
+pub use route::LuRoute;

@@ -1,0 +1,137 @@
+//! The one way in which tasks on tiles are submitted.
+
+use std::array::from_fn;
+
+use tilerun_runtime::operands::Args;
+use tilerun_runtime::{
+    Operands, Precision, Scope, TaskBuilder, overwrite_all, read_all, write_all,
+};
+use tilerun_tile_kernels::Scalar;
+
+use crate::Result;
+use crate::error::Failure;
+use crate::tiles::{Muts, Refs, Tiles, views};
+
+/// Submits operations, with what the scheduler should know about them.
+#[derive(Clone, Copy)]
+pub(crate) struct Tasks {
+    priority: i32,
+    place: Option<usize>,
+}
+
+impl Tasks {
+    /// Tasks that may run anywhere, in their turn.
+    pub const ANY: Tasks = Tasks { priority: 0, place: None };
+
+    /// Tasks that a static schedule gives to one worker. It deals out places 0, 1, 2, … in a cycle.
+    pub fn at(self, place: usize) -> Tasks {
+        Tasks { place: Some(place), ..self }
+    }
+
+    /// Puts the tasks ahead of others if they are on the critical path.
+    pub fn critical(self, critical: bool) -> Tasks {
+        Tasks { priority: i32::from(critical), ..self }
+    }
+
+    /// One task of this many multiplications and additions, each counted once even if it is complex.
+    /// In its label, `step` follows the place of the first written tile.
+    pub fn task(self, kind: &'static str, step: usize, operations: f64) -> Task {
+        Task { tasks: self, kind, step, operations, overwrites: false }
+    }
+}
+
+/// The product of some sides of matrices, for a count of operations.
+pub fn volume<const N: usize>(sides: [usize; N]) -> f64 {
+    sides.iter().map(|&side| side as f64).product()
+}
+
+/// A task of this many operations on `T`, of which a complex one counts as four real ones.
+pub fn costed<'a, 's, T: Scalar>(
+    s: &'a Scope<'s>,
+    kind: &'static str,
+    operations: f64,
+) -> TaskBuilder<'a, 's> {
+    let precision = if size_of::<T::Real>() == 4 { Precision::Single } else { Precision::Double };
+    s.task(kind).cost(if T::COMPLEX { 4.0 * operations } else { operations }).precision(precision)
+}
+
+/// What a task is, apart from its operands and its body.
+#[derive(Clone, Copy)]
+pub(crate) struct Task {
+    tasks: Tasks,
+    kind: &'static str,
+    step: usize,
+    operations: f64,
+    overwrites: bool,
+}
+
+impl Task {
+    /// Says whether the body writes its last block without reading it.
+    pub fn overwriting(self, overwrites: bool) -> Task {
+        Task { overwrites, ..self }
+    }
+
+    /// Submits `body`, which reads some blocks and writes others.
+    pub fn run<'s, A: Scalar, T: Scalar, const R: usize, const W: usize>(
+        self,
+        reads: [Tiles<'_, 's, A>; R],
+        writes: [Tiles<'_, 's, T>; W],
+        body: impl FnOnce([Refs<A>; R], [Muts<T>; W]) + Copy + Send + 'static,
+    ) {
+        self.run_with(reads, writes, (), move |reads, writes, ()| {
+            body(reads, writes);
+            Ok(())
+        });
+    }
+
+    /// The same for a body that can fail, or has `extra` operands that are not tiles.
+    pub fn run_with<'s, A: Scalar, T: Scalar, E: Operands, const R: usize, const W: usize>(
+        self,
+        reads: [Tiles<'_, 's, A>; R],
+        writes: [Tiles<'_, 's, T>; W],
+        extra: E,
+        body: impl for<'x> FnOnce([Refs<A>; R], [Muts<T>; W], Args<'x, E>) -> Result<(), Failure>
+        + Copy
+        + Send
+        + 'static,
+    ) {
+        let fresh = |k: usize| self.overwrites && k + 1 == W;
+        let outputs: [_; W] =
+            from_fn(|k| writes[k].handles((!fresh(k), true), self.tasks.priority));
+        let inputs: [_; R] = from_fn(|k| reads[k].handles((true, false), self.tasks.priority));
+        let outputs: [_; W] = from_fn(|k| {
+            let (packed, views) = (outputs[k].0.iter().copied(), outputs[k].1.iter().copied());
+            (if fresh(k) { overwrite_all(packed) } else { write_all(packed) }, write_all(views))
+        });
+        let inputs: [_; R] = from_fn(|k| {
+            (read_all(inputs[k].0.iter().copied()), read_all(inputs[k].1.iter().copied()))
+        });
+        let shapes = (reads.map(Tiles::shapes), writes.map(Tiles::shapes));
+        let task = self.describe(writes[0]);
+        task.try_offload((outputs, inputs, extra), move |(outputs, inputs, extra)| {
+            let (reads, writes) = views(&shapes, inputs, outputs);
+            body(reads, writes, extra).map_err(|failure| failure.0)
+        });
+    }
+
+    /// The same for a body that only changes blocks.
+    pub fn update<T: Scalar, E: Operands, const W: usize>(
+        self,
+        writes: [Tiles<T>; W],
+        extra: E,
+        body: impl for<'x> FnOnce([Muts<T>; W], Args<'x, E>) -> Result<(), Failure>
+        + Copy
+        + Send
+        + 'static,
+    ) {
+        self.run_with::<T, T, E, 0, W>([], writes, extra, move |[], a, extra| body(a, extra));
+    }
+
+    #[inline(never)]
+    fn describe<'a, 's, T: Scalar>(self, output: Tiles<'a, 's, T>) -> TaskBuilder<'a, 's> {
+        let (i, j) = output.corner();
+        let task =
+            costed::<T>(output.scope(), self.kind, self.operations).indices([i, j, self.step]);
+        task.priority(self.tasks.priority).place(self.tasks.place.unwrap_or(i + j))
+    }
+}

@@ -1,0 +1,156 @@
+//! Every threshold of the algorithms. Those of the kernels are in the `Profile` of an instruction set.
+
+/// Thresholds that change the bits of results. They are compared with the problem alone, never with
+/// the workers or the machine.
+pub mod bits {
+    // Tiles and tasks
+    /// A problem with no side longer than this many tiles goes straight to a kernel.
+    pub const SMALL_TILES: usize = 2;
+    /// From this many columns on, tiles fill the registers when their rows are the vectors.
+    pub const ROW_LAYOUT_COLS: usize = 16;
+
+    // Levels 1 and 2
+    /// The least that a task takes of a vector: some microseconds of memory traffic.
+    pub const VECTOR_CHUNK_BYTES: usize = 256 << 10;
+    /// A smaller matrix is read before another thread could take a share.
+    pub const SHARED_BYTES: usize = 256 << 10;
+    /// The least that a task takes of a matrix that has several tasks for each worker.
+    pub const GEMV_TASK_BYTES: usize = 512 << 10;
+    /// The most such tasks for each worker, or in all where each has a sum of its own.
+    pub const GEMV_TASKS: usize = 16;
+    /// The fewest columns that pay for a sum of their own.
+    pub const GEMV_COLS: usize = 64;
+    /// Longer columns can be cut by rows, and still be long runs in memory.
+    pub const GEMV_ROWS: usize = 16 << 10;
+    /// A matrix is cut at multiples of this: on a cache line, and between the groups of columns that
+    /// a kernel takes.
+    pub const ALIGN: usize = 16;
+
+    // Level 3
+    /// With fewer right-hand sides than this, a matrix is read faster than it could be copied.
+    pub const THIN: usize = 32;
+    /// The least multiply-adds of `f32` in a piece: about twice what it costs to hand one out.
+    pub const PIECE_WORK: usize = 400_000;
+    /// An element that a product uses less often than this costs as much as one that it does.
+    pub const PIECE_REUSE: usize = 8;
+    /// A factor that serves no more rows or columns than this is in cache, and is not packed.
+    pub const PACKED_FROM: usize = 192;
+    /// The same for A in a sum longer than a tile, whose columns would crowd each other out.
+    pub const PACKED_FROM_IF_DEEP: usize = 16;
+    /// The fewest rows in a piece of a thin C, and the fewest columns in any. The kernel would treat a
+    /// smaller piece otherwise than the whole.
+    pub const LEAST_PIECE: (usize, usize) = (128, 64);
+    /// Up to this order a triangle stays in the second-level cache, and is not halved.
+    pub const TRSM_ORDER: usize = 448;
+    /// Up to this order and this many vectors, the kernel's own passes beat a product.
+    pub const TRSV_LIMITS: (usize, usize) = (1024, 4);
+
+    // Factorizations
+    /// Up to this many half tiles, one kernel is as fast as workers who wait for the diagonal.
+    pub const CHOLESKY_HALF_TILES: usize = 7;
+    /// The next panel waits for the update of its column, which is therefore cut into parts of at most
+    /// this many tiles, to run side by side. For QR, that also cuts the sums over the rows.
+    pub const URGENT_TILES: usize = 16;
+    /// The fewest rows in a piece of a tall LU, so that a pass takes longer than handing it out.
+    pub const TALL_LU_ROWS: usize = 4096;
+    /// From this ratio of rows to columns on, the tiles of LU would wait for their panels.
+    pub const TALL_LU: usize = 32;
+    /// A step with this many columns of L and of C is a product, which pays for a copy of L.
+    pub const TALL_LU_PRODUCT: usize = 32;
+    /// Reflectors that reach a small matrix together: enough to fill the registers, and few enough
+    /// that their products with each other cost little.
+    pub const SMALL_QR_BLOCK: usize = 16;
+    /// Up to this size a panel of QR stays in the second-level cache.
+    pub const CACHED_PANEL_BYTES: usize = 256 << 10;
+    /// Up to this size it is factored whole sooner than by leaves, with their greater arithmetic.
+    pub const WHOLE_PANEL_BYTES: usize = 1 << 20;
+    /// A leaf about fits the second-level cache. Smaller ones would leave more to the next level.
+    pub const LEAF_BYTES: usize = 512 << 10;
+    /// The fewest and the most tiles in a leaf, which leaves one tile to the next level.
+    pub const LEAF_TILES: (usize, usize) = (4, 32);
+    /// The tile rows in a leaf of tile QR's tree. Each leaf adds one tile of storage and of work.
+    pub const TREE_LEAF: usize = 32;
+    /// From this ratio of rows to columns on, the columns alone offer tile QR too little to do at once.
+    pub const TREE_TALL: usize = 4;
+
+    // Singular values
+    /// From this ratio of rows to columns on, QR and then the reduction of R take fewer operations.
+    pub const SVD_TALL: f64 = 5.0 / 3.0;
+
+    // Sparse Cholesky
+    /// Clearing, writing and reading back one stored element, in the flops that take as long.
+    pub const ELEMENT_COST: f64 = 40.0;
+    /// Likewise, subtracting one element of an update through a list of indices.
+    pub const SCATTER_COST: f64 = 32.0;
+    /// Likewise, the kernel calls of one supernode, however small.
+    pub const CALL_COST: f64 = 20_000.0;
+    /// A sparse tile is this many dense ones wide, so that one product is as deep as a chain of those.
+    pub const SPARSE_TILES: usize = 4;
+    /// The rows of a contribution that are formed at once, and subtracted while they are in cache.
+    pub const SPARSE_ROWS: usize = 64;
+    /// The most right-hand sides in one task: enough to pay for its two passes over L.
+    pub const SPARSE_SOLVE_COLS: usize = 16;
+    /// With fewer right-hand sides, the kernels' registers stay empty and plain loops are faster.
+    pub const SPARSE_KERNEL_COLS: usize = 4;
+}
+
+/// Thresholds that change only how the same arithmetic is shared out.
+pub mod speed {
+    // Tiles and tasks
+    /// Less work than this, in multiply-adds, is done before another thread could join in.
+    pub const SHARED_WORK: usize = 1 << 20;
+    /// A pass over memory costs as much per element as this many multiply-adds.
+    pub const PASS_WORK: usize = 16;
+    /// The most tile operations in a task that others may be waiting for: a third of a millisecond.
+    pub const GRAIN: usize = 64;
+    /// Each worker should find about this many tasks in one pass over a matrix.
+    pub const TASKS_PER_WORKER: usize = 4;
+    /// How many times more of a vector's tiles a task takes, since each is over in a microsecond.
+    pub const VECTOR_GRAINS: usize = 4;
+    /// The most tiles that one task loads or stores, so that several workers can share a column.
+    pub const LOAD_TILES: usize = 8;
+    /// The tiles that one task fills: a few tens of microseconds of copying.
+    pub const FILL_TILES: usize = 16;
+
+    // Levels 1 and 2
+    /// The tasks on a vector for each worker. Fewer would leave some idle at the end, and more would
+    /// cut the streams from memory short.
+    pub const VECTOR_TASKS: usize = 32;
+
+    // Level 3
+    /// The most rows or columns in a piece of a thin C, so that a copy of it stays in cache.
+    pub const LONGEST_PIECE: usize = 2048;
+    /// The fewest and the most columns of B that one task packs.
+    pub const PACKED_COLS: (usize, usize) = (32, 128);
+    /// The most columns of B that such a triangle takes in one task. They stay in cache beside it.
+    pub const TRSM_COLS: usize = 128;
+    /// The most tile rows or columns of a product that are finished together. Their operands then fit
+    /// the second-level cache, and each serves twice.
+    pub const GEMM_TILES: usize = 2;
+    /// The kernel passes over its sums once for this many pairs, so a shorter chain loses speed.
+    pub const GOOD_CHAIN: usize = 4;
+    /// How many times longer than the last the first tasks of a long chain may be.
+    pub const EARLY_CHAINS: usize = 4;
+
+    // Factorizations
+    /// The most tiles of a column that are finished together, sharing the row that they multiply by.
+    pub const CHOLESKY_ROWS: usize = 4;
+    /// The most columns that are finished together. Each tile from memory then serves that often.
+    pub const CHOLESKY_COLS: usize = 2;
+    /// How many panels a tile column meets before the next column has its turn. It then comes from
+    /// memory once for all of them, and they stay in the last-level cache.
+    pub const GROUP_PANELS: usize = 4;
+    /// A bundle of LU has one panel for this many in the matrix, for each two workers.
+    pub const PANELS_PER_BUNDLED: usize = 8;
+
+    // Singular values
+    /// A task chases this many bulges, so that its windows are used again while they are in cache,
+    pub const CHASE_SWEEPS: usize = 4;
+    /// by this many steps each. With more of either, fewer tasks fit on the band side by side.
+    pub const CHASE_STEPS: usize = 2;
+
+    // Sparse Cholesky
+    /// Supernodes share a task while their work is below this many operations: about 0.3 ms, which
+    /// hides the cost of the task and keeps a subtree in one worker's cache.
+    pub const SPARSE_TASK_WORK: f64 = 2e7;
+}

@@ -1,0 +1,58 @@
+//! Working memory for the length of one call.
+
+use tilerun_runtime::{OutOfMemory, with_scratch};
+use tilerun_tile_kernels::{
+    Layout, MatMut, Part, STACK_TILE, Scalar, TileShape, chunks, kernels, with_stack,
+};
+
+use crate::error::Result;
+
+/// Lends `work` room for `len` elements: on the stack if they fit there.
+pub(crate) fn with_workspace<T: Scalar, R>(
+    len: usize,
+    work: impl FnOnce(&mut [T]) -> R,
+) -> Result<R, OutOfMemory> {
+    if len <= STACK_TILE * STACK_TILE { Ok(with_stack(len, work)) } else { with_scratch(len, work) }
+}
+
+/// The stride for a column-major copy of this many rows. An odd number of cache lines between
+/// columns keeps them out of each other's sets.
+pub(crate) fn staggered<T: Scalar>(rows: usize) -> usize {
+    (rows.div_ceil(T::STRIP) | 1) * T::STRIP
+}
+
+/// Lends `work` a tile of unspecified elements.
+pub(crate) fn with_tile<T: Scalar, R>(
+    (rows, cols): (usize, usize),
+    layout: Layout,
+    work: impl FnOnce(MatMut<T>) -> R,
+) -> Result<R, OutOfMemory> {
+    let shape = TileShape { rows, cols, layout };
+    with_workspace(shape.storage::<T>(), |workspace| work(MatMut::from_tile(workspace, shape)))
+}
+
+/// Makes `len` copies of `value`, or says that there is no room for them.
+pub(crate) fn filled<E: Clone>(len: usize, value: E) -> Result<Vec<E>, OutOfMemory> {
+    let mut list = Vec::new();
+    list.try_reserve_exact(len)
+        .map_err(|_| OutOfMemory { bytes: len.saturating_mul(size_of::<E>()) })?;
+    list.resize(len, value);
+    Ok(list)
+}
+
+/// Lets `work` change the column of `blocks` by way of `copy`. All but the last are of one height.
+pub(crate) fn through<T: Scalar, R>(
+    mut copy: MatMut<T>,
+    blocks: &mut [MatMut<T>],
+    work: impl FnOnce(MatMut<T>) -> R,
+) -> R {
+    let rows = chunks(0..copy.rows(), blocks[0].rows().max(1));
+    for (block, rows) in blocks.iter().zip(rows.clone()) {
+        kernels().copy(block.view(), copy.view_mut().slice(rows, ..), Part::Full);
+    }
+    let outcome = work(copy.view_mut());
+    for (block, rows) in blocks.iter_mut().zip(rows) {
+        kernels().copy(copy.view().slice(rows, ..), block.view_mut(), Part::Full);
+    }
+    outcome
+}

@@ -1,0 +1,11 @@
+//! How kernels reach memory: checked loads and stores, buffers on the stack, and prefetching.
+
+mod ahead;
+mod masks;
+mod stack;
+mod vectors;
+
+pub(crate) use ahead::{Ahead, Cursor, STREAMS};
+pub(crate) use stack::{Aligned, STACK_COLUMN};
+pub use stack::{STACK_TILE, with_stack};
+pub(crate) use vectors::{Span, Vectors, exchange_rows, for_spans, for_spans_by_kind, sweep};

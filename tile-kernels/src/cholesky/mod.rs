@@ -1,0 +1,5 @@
+//! Cholesky's factorization.
+
+mod potrf;
+
+pub(crate) use potrf::potrf;

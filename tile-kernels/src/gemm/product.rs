@@ -1,0 +1,231 @@
+//! Products of any shape and layout, reduced to calls of the macro-kernel.
+
+use std::array::from_fn;
+use std::slice::from_ref;
+
+use super::macro_kernel::Chain;
+use super::{few_rows, macro_kernel, outer};
+use crate::access::{Ahead, STACK_TILE, STREAMS};
+use crate::arch::{MAX_CHAIN, Simd};
+use crate::level1::{scale, staged, with_copy};
+use crate::level2::gemv;
+use crate::matrix::{MatMut, MatRef, Part, Region, Scalar, chunks};
+
+/// `C = alpha·A·B + beta·C`, where each matrix is a grid of blocks.
+#[derive(Clone, Copy)]
+pub struct Product<'a, T> {
+    /// The factor of the product. If it is zero, A and B are not read.
+    pub alpha: T,
+    /// The blocks of A, row after row.
+    pub a: &'a [MatRef<'a, T>],
+    /// The blocks of B, column after column.
+    pub b: &'a [MatRef<'a, T>],
+    /// The length of the chain: the blocks in a row of A, and in a column of B. At least 1.
+    pub chain: usize,
+    /// The factor of C. If it is zero, C is not read.
+    pub beta: T,
+    /// The part of C that is computed. The rest is not touched.
+    pub part: Part,
+}
+
+pub fn gemm_grid<T: Scalar, S: Simd<T>>(s: S, product: &Product<T>, c: &mut [MatMut<T>]) {
+    let Product { alpha, a, b, chain, beta, part } = *product;
+    let (rows, cols) = (a.len() / chain, b.len() / chain);
+    assert!(a.len() == rows * chain && b.len() == cols * chain && c.len() == rows * cols);
+    // The chain is the outer loop, so that the blocks of C share the pairs that are in cache.
+    let mut calls = chunks(0..chain, S::CHAIN)
+        .flat_map(|links| {
+            (0..rows)
+                .flat_map(move |i| (0..cols).map(move |j| (i, j)))
+                .zip(std::iter::repeat(links))
+        })
+        .filter_map(|((i, j), links)| Some((i, j, links, part.of_block(i, j)?)))
+        .peekable();
+    while let Some((i, j, links, part)) = calls.next() {
+        let mut ahead = Ahead::nothing();
+        if let Some((next_i, next_j, next_links, _)) = calls.peek() {
+            let onward = *next_links != links;
+            for k in next_links.clone().rev() {
+                if onward || *next_i != i {
+                    ahead.push(a[next_i * chain + k]);
+                }
+                if onward || (*next_j != j && *next_i == 0) {
+                    ahead.push(b[next_j * chain + k]);
+                }
+            }
+            if (*next_i, *next_j) != (i, j) {
+                ahead.push(c[next_i * cols + next_j].view());
+            }
+        }
+        let beta = if links.start == 0 { beta } else { T::ONE };
+        let pairs = (&a[i * chain..][links.clone()], &b[j * chain..][links]);
+        update(s, alpha, pairs, beta, &mut c[i * cols + j], part.into(), &mut ahead);
+    }
+}
+
+/// `C = alpha·A·B + beta·C` on `region` of one block.
+#[inline(always)]
+pub fn gemm<T: Scalar, S: Simd<T>>(
+    s: S,
+    alpha: T,
+    (a, b): (MatRef<T>, MatRef<T>),
+    beta: T,
+    mut c: MatMut<T>,
+    region: Region,
+) {
+    update(s, alpha, (from_ref(&a), from_ref(&b)), beta, &mut c, region, &mut Ahead::nothing());
+}
+
+/// Deals with beta, and turns the product so that the columns of C are vectors. Views are large, and
+/// a small product would spend half of its time copying them, so they are passed by reference.
+fn update<T: Scalar, S: Simd<T>>(
+    s: S,
+    alpha: T,
+    (a, b): (&[MatRef<T>], &[MatRef<T>]),
+    beta: T,
+    c: &mut MatMut<T>,
+    region: Region,
+    ahead: &mut Ahead,
+) {
+    let (m, n) = c.shape();
+    let fits =
+        |(a, b): (&MatRef<T>, &MatRef<T>)| (a.rows(), a.cols(), b.cols()) == (m, b.rows(), n);
+    assert!(a.iter().zip(b).all(fits), "the shapes of a product do not match");
+    let nothing_to_add = c.is_empty() || alpha == T::ZERO || a.iter().all(MatRef::is_empty);
+    let vector = !nothing_to_add && (m == 1 || n == 1) && region.covers(0..m, 0..n);
+    let keep = beta != T::ZERO || nothing_to_add || vector;
+    if keep && beta != T::ONE {
+        scale(s, beta, c.view_mut(), region);
+    }
+    if nothing_to_add {
+        return;
+    }
+    if vector {
+        for (a, b) in a.iter().zip(b).filter(|(a, _)| !a.is_empty()) {
+            match n {
+                1 => gemv(s, alpha, *a, *b, c.view_mut(), ahead),
+                _ => {
+                    gemv(s, alpha, b.transposed(), a.transposed(), c.view_mut().transposed(), ahead)
+                }
+            }
+        }
+    } else if a.iter().zip(b).any(|pair| is_thin::<T, S>(pair, c)) && region.covers(0..m, 0..n) {
+        by_thin(s, &Chain { alpha, keep, a, b }, c, ahead);
+    } else if c.has_vectors::<S>() {
+        multiply(s, &Chain { alpha, keep, a, b }, c, region, ahead);
+    } else if c.view().transposed().has_vectors::<S>() {
+        let chain = Chain { alpha, keep, a: &turned(b)[..a.len()], b: &turned(a)[..a.len()] };
+        multiply(s, &chain, &mut c.view_mut().transposed(), region.transposed(), ahead);
+    } else {
+        by_copies(s, &Chain { alpha, keep, a, b }, c.view_mut(), region);
+    }
+}
+
+#[inline(always)]
+fn is_thin<T: Scalar, S: Simd<T>>(pair: (&MatRef<T>, &MatRef<T>), c: &MatMut<T>) -> bool {
+    few_rows::suits::<T, S>(pair) || outer::suits(pair.0, c)
+}
+
+/// Each pair is a sum of its own, so that the chain's length changes no bit.
+#[inline(never)]
+fn by_thin<T: Scalar, S: Simd<T>>(s: S, chain: &Chain<T>, c: &mut MatMut<T>, ahead: &mut Ahead) {
+    for (k, pair @ (a, b)) in chain.a.iter().zip(chain.b).enumerate() {
+        let (alpha, keep) = (chain.alpha, chain.keep || k > 0);
+        if few_rows::suits::<T, S>(pair) {
+            few_rows::multiply(s, alpha, (*a, *b), keep, c);
+        } else if outer::suits(a, c) {
+            outer::multiply(s, alpha, pair, keep, c);
+        } else {
+            let beta = if keep { T::ONE } else { T::ZERO };
+            update(s, alpha, (from_ref(a), from_ref(b)), beta, c, Region::FULL, ahead);
+        }
+    }
+}
+
+/// The transposes of a chain of views, and then of its last again.
+#[inline(always)]
+fn turned<'a, T: Scalar>(views: &[MatRef<'a, T>]) -> [MatRef<'a, T>; MAX_CHAIN] {
+    from_fn(|k| views[k.min(views.len() - 1)].transposed())
+}
+
+/// Runs a chain in one call if the macro-kernel can, and otherwise pair by pair.
+#[inline(always)]
+fn multiply<T: Scalar, S: Simd<T>>(
+    s: S,
+    chain: &Chain<T>,
+    c: &mut MatMut<T>,
+    region: Region,
+    ahead: &mut Ahead,
+) {
+    let plain = |(a, b): (&MatRef<T>, &MatRef<T>)| {
+        let alike = (a.conj, b.conj) == (chain.a[0].conj, chain.b[0].conj);
+        alike
+            && a.has_vectors::<S>()
+            && (1..=macro_kernel::depth::<T, S>(a, c.cols())).contains(&a.cols())
+    };
+    // An alpha that rounds is applied after each pair, so that the chain's length changes no bit.
+    let exact = chain.alpha == T::ONE || chain.alpha == -T::ONE;
+    let short = chain.a.iter().map(MatRef::cols).sum::<usize>() <= S::DEPTH;
+    if short && chain.a.iter().zip(chain.b).all(plain) && (chain.a.len() == 1 || exact) {
+        macro_kernel::multiply(s, chain, c, region, ahead);
+    } else {
+        by_pairs(s, chain, c, region, ahead);
+    }
+}
+
+fn by_pairs<T: Scalar, S: Simd<T>>(
+    s: S,
+    chain: &Chain<T>,
+    c: &mut MatMut<T>,
+    region: Region,
+    ahead: &mut Ahead,
+) {
+    let (alpha, mut keep) = (chain.alpha, chain.keep);
+    for (a, b) in chain.a.iter().zip(chain.b).filter(|(a, _)| !a.is_empty()) {
+        let in_place = a.has_vectors::<S>();
+        let (height, depth) = if in_place {
+            (a.rows(), macro_kernel::depth::<T, S>(a, c.cols()))
+        } else {
+            (STACK_TILE, STACK_TILE)
+        };
+        for rows in chunks(0..a.rows(), height) {
+            let (mut c, region) =
+                (c.view_mut().slice(rows.clone(), ..), region.seen_from(rows.start, 0));
+            for inner in chunks(0..a.cols(), depth) {
+                // With one micro-panel of B, A is read steadily enough for the hardware to fetch it.
+                if in_place && macro_kernel::is_streamed::<T, S>(a, c.cols()) && c.cols() > STREAMS
+                {
+                    *ahead =
+                        Ahead::columns(a.slice(.., inner.end..a.cols().min(inner.end + depth)));
+                }
+                let (keep, b) = (keep || inner.start > 0, &[b.slice(inner.clone(), ..)]);
+                let a = a.slice(rows.clone(), inner);
+                let mut run = |a: MatRef<T>| {
+                    let chain = Chain { alpha, keep, a: &[a], b };
+                    macro_kernel::multiply(s, &chain, &mut c, region, ahead);
+                };
+                if in_place { run(a) } else { with_copy(s, a, Region::FULL, |a| run(a.view())) }
+            }
+        }
+        keep = true;
+    }
+}
+
+/// The case of a C that has vectors in neither direction.
+#[cold]
+fn by_copies<T: Scalar, S: Simd<T>>(s: S, chain: &Chain<T>, mut c: MatMut<T>, region: Region) {
+    for rows in chunks(0..c.rows(), STACK_TILE) {
+        for cols in chunks(0..c.cols(), STACK_TILE) {
+            let region = region.seen_from(rows.start, cols.start);
+            staged(s, c.view_mut().slice(rows.clone(), cols.clone()), region, |mut c| {
+                for (k, (a, b)) in
+                    chain.a.iter().zip(chain.b).filter(|(a, _)| !a.is_empty()).enumerate()
+                {
+                    let (a, b) = (&[a.slice(rows.clone(), ..)], &[b.slice(.., cols.clone())]);
+                    let chain = Chain { alpha: chain.alpha, keep: chain.keep || k > 0, a, b };
+                    by_pairs(s, &chain, &mut c, region, &mut Ahead::nothing());
+                }
+            });
+        }
+    }
+}

@@ -1,0 +1,15 @@
+//! Work on each element, or each row, on its own.
+
+mod convert;
+mod copy;
+mod dot;
+mod largest;
+mod norms;
+mod staging;
+
+pub(crate) use convert::{convert, narrow};
+pub(crate) use copy::{combine, copy, scale};
+pub(crate) use dot::{Dots, PerStream, dot};
+pub(crate) use largest::{Search, largest};
+pub use norms::{Measure, measure_rows};
+pub(crate) use staging::{fits_stack, staged, with_copy};

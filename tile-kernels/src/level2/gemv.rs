@@ -1,0 +1,203 @@
+//! Products of a matrix and a vector. Each reads the matrix once, in the order of memory.
+
+use std::ops::Range;
+
+use super::streams::Streams;
+use crate::access::{Ahead, Cursor, STACK_COLUMN, STACK_TILE, STREAMS};
+use crate::arch::{Simd, enter, unrolled};
+use crate::level1::{PerStream, dot, staged, with_copy};
+use crate::matrix::{MatMut, MatRef, Region, Scalar, chunks};
+
+/// The x and the y of `y += alpha·A·x`.
+pub type InOut<'a, T> = (MatRef<'a, T>, MatMut<'a, T>);
+
+/// Long columns come from the outer caches fastest when only this many are read at once.
+const FEW_STREAMS: usize = STREAMS / 2;
+
+fn has_long_columns<T: Scalar, S: Simd<T>>(a: &MatRef<T>) -> bool {
+    a.raw.rows.jump == 0
+        && a.rows() >= S::LONG_COLUMN_BYTES / size_of::<T>()
+        && a.cols() >= FEW_STREAMS
+}
+
+/// `y += alpha·A·x`, while the next tiles are fetched.
+pub fn gemv<T: Scalar, S: Simd<T>>(
+    s: S,
+    alpha: T,
+    a: MatRef<T>,
+    x: MatRef<T>,
+    mut y: MatMut<T>,
+    ahead: &mut Ahead,
+) {
+    ahead.spread_over(1);
+    let (down, along) = (a.has_vectors::<S>(), a.transposed().has_vectors::<S>());
+    if along && (!down || a.rows() == 1) {
+        if x.has_vectors::<S>() {
+            return by_dots(s, alpha, &a.transposed(), &x, &mut y, ahead);
+        }
+        for inner in chunks(0..a.cols(), STACK_COLUMN) {
+            with_copy(s, x.slice(inner.clone(), ..), Region::FULL, |x| {
+                by_dots(s, alpha, &a.slice(.., inner).transposed(), &x.view(), &mut y, ahead)
+            });
+        }
+        return;
+    }
+    if down && y.has_vectors::<S>() {
+        return by_columns(s, alpha, &a, &x, &mut y, ahead);
+    }
+    for rows in chunks(0..a.rows(), if down { STACK_COLUMN } else { STACK_TILE }) {
+        let a = a.slice(rows.clone(), ..);
+        staged(s, y.view_mut().slice(rows, ..), Region::FULL, |mut y| {
+            if down {
+                return by_columns(s, alpha, &a, &x, &mut y, ahead);
+            }
+            for inner in chunks(0..a.cols(), STACK_TILE) {
+                with_copy(s, a.slice(.., inner.clone()), Region::FULL, |a| {
+                    by_columns(s, alpha, &a.view(), &x.slice(inner, ..), &mut y, ahead);
+                });
+            }
+        });
+    }
+}
+
+/// `y += alpha·A·x` for `direct`, and the same with Aᵀ, or with Aᴴ if `adjoint`, for `mirrored`.
+pub fn gemv_both<T: Scalar, S: Simd<T>>(
+    s: S,
+    alpha: T,
+    (a, adjoint): (MatRef<T>, bool),
+    [mut direct, mut mirrored]: [InOut<T>; 2],
+    next: Option<MatRef<T>>,
+) {
+    let fits = |(x, y): &InOut<T>, (m, n)| x.shape() == (n, 1) && y.shape() == (m, 1);
+    let mirror = if adjoint { a.adjoint() } else { a.transposed() };
+    assert!(fits(&direct, a.shape()) && fits(&mirrored, mirror.shape()));
+    if a.is_empty() {
+        return;
+    }
+    let ahead = &mut Ahead::nothing();
+    next.into_iter().for_each(|next| ahead.push(next));
+    ahead.spread_over(1);
+    let fused = |a: MatRef<T>, columns: &InOut<T>, dots: &InOut<T>| {
+        a.has_vectors::<S>() && columns.1.has_vectors::<S>() && dots.0.has_vectors::<S>()
+    };
+    if fused(a, &direct, &mirrored) {
+        by_both(s, alpha, (&a, adjoint), &mut direct, &mut mirrored, ahead);
+    } else if fused(mirror, &mirrored, &direct) {
+        by_both(s, alpha, (&mirror, adjoint), &mut mirrored, &mut direct, ahead);
+    } else {
+        gemv(s, alpha, a, direct.0, direct.1, ahead);
+        gemv(s, alpha, mirror, mirrored.0, mirrored.1, ahead);
+    }
+}
+
+/// `y += alpha·A·x`, as a sum of the columns in ascending order.
+fn by_columns<T: Scalar, S: Simd<T>>(
+    s: S,
+    alpha: T,
+    a: &MatRef<T>,
+    x: &MatRef<T>,
+    y: &mut MatMut<T>,
+    ahead: &mut Ahead,
+) {
+    if has_long_columns::<T, S>(a) {
+        return enter!(s, {
+            for cols in chunks(0..a.cols(), FEW_STREAMS) {
+                let streams = Streams::<T, S, FEW_STREAMS>::new(s, a, 0..a.rows(), cols.clone());
+                streams.subtract(&[factors(alpha, x, &cols)], y);
+            }
+        });
+    }
+    enter!(s, {
+        for cols in chunks(0..a.cols(), STREAMS) {
+            streams(s, a, &cols, ahead).subtract(&[factors(alpha, x, &cols)], y);
+        }
+    });
+}
+
+/// `y += alpha·Aᵀ·x`, as one dot product for each column.
+fn by_dots<T: Scalar, S: Simd<T>>(
+    s: S,
+    alpha: T,
+    a: &MatRef<T>,
+    x: &MatRef<T>,
+    y: &mut MatMut<T>,
+    ahead: &mut Ahead,
+) {
+    if has_long_columns::<T, S>(a) {
+        // Each stream has a range of columns, so that it runs on from the end of one into the next.
+        let apart = a.cols().div_ceil(FEW_STREAMS);
+        return enter!(s, {
+            for first in 0..apart {
+                let a = a.slice(.., first..).every_nth_col(apart);
+                let streams = Streams::<T, S, FEW_STREAMS>::new(s, &a, 0..a.rows(), 0..a.cols());
+                let [dots] = streams.dots(x);
+                unrolled!(k in 0..a.cols().min(FEW_STREAMS), { y[(first + k * apart, 0)] += times(alpha, dots[k]) });
+            }
+        });
+    }
+    enter!(s, {
+        for cols in chunks(0..a.cols(), STREAMS) {
+            if cols.len() == 1 {
+                y[(cols.start, 0)] += times(alpha, dot(s, &a.slice(.., cols.clone()), x));
+            } else {
+                add_dots(alpha, streams(s, a, &cols, ahead).dots::<1>(x)[0], y, cols);
+            }
+        }
+    });
+}
+
+/// Both in one pass, the second with Aᴴ if `adjoint`.
+fn by_both<T: Scalar, S: Simd<T>>(
+    s: S,
+    alpha: T,
+    (a, adjoint): (&MatRef<T>, bool),
+    (weights, total): &mut InOut<T>,
+    (x, y): &mut InOut<T>,
+    ahead: &mut Ahead,
+) {
+    enter!(s, {
+        for cols in chunks(0..a.cols(), STREAMS) {
+            let (streams, factors) = (streams(s, a, &cols, ahead), factors(alpha, weights, &cols));
+            add_dots(alpha, streams.subtract_and_dots((&factors, total), (x, adjoint)), y, cols);
+        }
+    });
+}
+
+/// Whole columns of A. A tile ends before a hardware prefetcher has got going, so the next is asked
+/// for. With longer columns that only gets in its way.
+#[inline(always)]
+fn streams<'a, T: Scalar, S: Simd<T>>(
+    s: S,
+    a: &MatRef<'a, T>,
+    cols: &Range<usize>,
+    ahead: &mut Ahead,
+) -> Streams<'a, T, S> {
+    let (lines, idle) = (a.rows() * cols.len() / T::STRIP, Cursor::new(a.raw.ptr, 0));
+    let next = if a.raw.rows.jump == 0 { None } else { Some(ahead.take(lines, idle)) };
+    Streams::new(s, a, 0..a.rows(), cols.clone()).fetching(next)
+}
+
+/// `-alpha·x` on `rows`. Those of the rows that follow may come after them.
+#[inline(always)]
+fn factors<T: Scalar>(alpha: T, x: &MatRef<T>, rows: &Range<usize>) -> PerStream<T> {
+    let mut factors = [T::ZERO; STREAMS];
+    match x.run(rows.start, 0).first_chunk::<STREAMS>() {
+        Some(adjacent) if !x.conj => factors = adjacent.map(|x| -times(alpha, x)),
+        _ => unrolled!(k in 0..rows.len(), { factors[k] = -times(alpha, x.at(rows.start + k, 0)) }),
+    }
+    factors
+}
+
+#[inline(always)]
+fn add_dots<T: Scalar>(alpha: T, dots: PerStream<T>, y: &mut MatMut<T>, rows: Range<usize>) {
+    match y.run_mut(rows.start, 0).first_chunk_mut::<STREAMS>() {
+        Some(adjacent) => (0..STREAMS).for_each(|k| adjacent[k] += times(alpha, dots[k])),
+        None => rows.zip(dots).for_each(|(i, dot)| y[(i, 0)] += times(alpha, dot)),
+    }
+}
+
+/// `alpha·x`. A real factor must not meet an infinite part with its own zero one.
+#[inline(always)]
+fn times<T: Scalar>(alpha: T, x: T) -> T {
+    if alpha.im() == T::Real::ZERO { x.scaled(alpha.re()) } else { alpha * x }
+}

@@ -1,0 +1,83 @@
+//! The LU factorization of one block or panel, by recursion down to a few columns.
+
+use super::eliminate::{eliminate, elimination_step};
+use super::registers::in_registers;
+use super::swap::permute;
+use crate::access::{STACK_TILE, with_stack};
+use crate::arch::Simd;
+use crate::gemm::gemm;
+use crate::level1::copy;
+use crate::matrix::{Action, MatMut, MatRef, Operator, Region, Scalar, Side, Triangular, midpoint};
+use crate::trsm::triangular;
+
+pub fn getrf<T: Scalar, S: Simd<T>>(s: S, a: MatMut<T>, pivots: &mut [u32], search: bool) {
+    let (m, n) = a.shape();
+    assert!(pivots.len() == m.min(n) && u32::try_from(m).is_ok());
+    if pivots.is_empty() {
+        return;
+    }
+    let by_rows = !a.is_column_major();
+    if by_rows && (n <= 2 * S::LU_COLS || m.max(n) <= 4 * S::LU_COLS) {
+        // Only the narrow panels are copied. Exchanges and solves are faster along rows.
+        return with_stack(m * n, |workspace| {
+            let mut columns =
+                MatMut::from_column_major(workspace, m, n).expect("the copy has this size");
+            copy(s, a.view(), columns.view_mut(), Region::FULL);
+            getrf(s, columns.view_mut(), pivots, search);
+            copy(s, columns.view(), a, Region::FULL);
+        });
+    } else if !by_rows && m <= S::LU_REGISTERS * S::LANES && n <= STACK_TILE {
+        return in_registers(s, a, pivots, search);
+    } else if !by_rows && (n <= S::LU_COLS.min(m) || m >= S::LU_TALL * n) {
+        return by_columns(s, a, pivots, search);
+    }
+    let half = midpoint(n, S::LU_COLS << usize::from(by_rows)).min(m);
+    let ((mut left, mut right), (first, second)) =
+        (a.split_at_col(half), pivots.split_at_mut(half));
+    getrf(s, left.view_mut(), first, search);
+    permute(s, right.view_mut(), first, false);
+    let ((l11, l21), (mut a12, mut a22)) = (left.split_at_row(half), right.split_at_row(half));
+    triangular(s, Side::Left, inverse_of(l11.view()), a12.view_mut());
+    gemm(s, -T::ONE, (l21.view(), a12.view()), T::ONE, a22.view_mut(), Region::FULL);
+    getrf(s, a22, second, search);
+    permute(s, l21, second, false);
+    second.iter_mut().for_each(|pivot| *pivot += half as u32);
+}
+
+/// One pass over the rows for each column.
+fn by_columns<T: Scalar, S: Simd<T>>(s: S, mut a: MatMut<T>, pivots: &mut [u32], search: bool) {
+    let (n, mut pivot) = (a.cols(), T::ONE);
+    for j in 0..=n {
+        let (done, next) = elimination_step(j, n);
+        let (top, mut below) =
+            a.view_mut().slice(done.start.., done.start..next.end).split_at_row(done.len());
+        let (l, mut u) = top.split_at_col(done.len());
+        solve(s, &l.view(), &mut u);
+        let found = eliminate(s, &mut below, pivot, &u.view());
+        if j < n {
+            let row = found.filter(|_| search).map_or(0, |(row, _)| row as u32);
+            permute(s, a.view_mut().slice(j.., ..), &[row], false);
+            (pivots[j], pivot) = (j as u32 + row, a[(j, j)]);
+        }
+    }
+}
+
+/// `U = L⁻¹·U`, where L is unit lower triangular.
+#[inline(always)]
+fn solve<T: Scalar, S: Simd<T>>(s: S, l: &MatRef<T>, u: &mut MatMut<T>) {
+    if l.rows() >= S::COLS {
+        return triangular(s, Side::Left, inverse_of(*l), u.view_mut());
+    }
+    for k in 1..l.rows() {
+        let multipliers = l.run(k, k - 1);
+        for j in 0..u.cols() {
+            let (above, column) = u.run_mut(0, j).split_at_mut(k);
+            column.iter_mut().zip(multipliers).for_each(|(x, &l)| *x -= l * above[k - 1]);
+        }
+    }
+}
+
+#[inline(always)]
+fn inverse_of<T>(l: MatRef<T>) -> Operator<T> {
+    Operator { action: Action::Solve, a: l, form: Triangular::UNIT_LOWER }
+}
