@@ -1,8 +1,8 @@
 //! The commands and their help. Each command's flags stand beside its code.
 
 use crate::commands::{Bench, Convert, Factor, Info, Linpack, Solve, Svd, Trace};
-use crate::console;
 use crate::failure::Result;
+use crate::io::console;
 use clap::{CommandFactory, Parser, Subcommand};
 
 const AFTER_HELP: &str = "\

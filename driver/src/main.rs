@@ -1,40 +1,32 @@
 //! The `tilerun` command.
 //!
-//! A command opens its matrix as an [`original::Original`], which can be loaded into tiles any
-//! number of times, and does all arithmetic on it through an [`engine::Engine`]. Only thin matrices,
-//! such as right-hand sides and probe vectors, are held whole.
+//! A command opens its matrix as an [`Original`](matrix::original::Original), which can be loaded
+//! into tiles any number of times, and does all arithmetic on it through an [`engine::Engine`]. Only
+//! thin matrices, such as right-hand sides and probe vectors, are held whole.
+//!
+//! Each folder uses only those after it: [`commands`], [`solver`], [`matrix`], [`engine`], [`io`],
+//! [`process`].
 
 #![forbid(unsafe_code)]
 
-mod algebra;
-mod check;
 mod cli;
 mod commands;
-mod console;
 mod engine;
-mod factors;
 mod failure;
-mod input;
-mod memory;
-mod method;
-mod model;
+mod io;
+mod matrix;
 mod number;
-mod original;
-mod output;
-mod place;
-mod ranks;
-mod report;
+mod process;
 mod solver;
-mod sparse;
-mod store;
-mod symmetry;
 
 use clap::Parser;
 use failure::Failure;
+use io::console;
+use process::place;
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
-    let job = ranks::Job::join();
+    let job = engine::Job::join();
     let cli = match cli::Cli::try_parse() {
         Ok(cli) => cli,
         Err(usage) => {

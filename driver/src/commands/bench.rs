@@ -3,13 +3,14 @@
 mod cholesky;
 
 use crate::engine::{Engine, EngineFlags, Timing};
-use crate::factors::Factors;
 use crate::failure::{Failure, Result};
-use crate::method::Method;
+use crate::io::report::{Report, ReportFlags};
+use crate::matrix::original::{Original, parse_shape};
+use crate::matrix::random::Random;
 use crate::number::{Number, Precision, with_number};
-use crate::original::{Original, Random, parse_shape};
-use crate::report::{Report, ReportFlags};
-use crate::solver::System;
+use crate::solver::dense::System;
+use crate::solver::factors::Factors;
+use crate::solver::method::Method;
 use clap::{Args, ValueEnum};
 use std::hint::black_box;
 use std::num::NonZeroUsize;

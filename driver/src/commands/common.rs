@@ -2,10 +2,10 @@
 
 use crate::engine::{Engine, EngineFlags};
 use crate::failure::Result;
-use crate::input::TextFlags;
-use crate::original::RandomFlags;
-use crate::output::Output;
-use crate::report::{ReportFlags, Reporter};
+use crate::io::input::TextFlags;
+use crate::io::output::Output;
+use crate::io::report::{ReportFlags, Reporter};
+use crate::matrix::original::RandomFlags;
 use clap::Args;
 use tilerun_formats::Options;
 

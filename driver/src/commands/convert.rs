@@ -1,8 +1,8 @@
 //! `tilerun convert`: any reader joined to any writer.
 
 use crate::failure::Result;
-use crate::input::{self, TextFlags};
-use crate::output::{FormatName, Output};
+use crate::io::input::{self, TextFlags};
+use crate::io::output::{FormatName, Output};
 use clap::Args;
 use std::path::PathBuf;
 use tilerun::C64;

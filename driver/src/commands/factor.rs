@@ -1,17 +1,18 @@
 //! `tilerun factor`.
 
 use super::common::CommonFlags;
-use crate::algebra::cast;
-use crate::check::{Residual, describe_rcond};
 use crate::engine::Engine;
-use crate::factors::Factors;
 use crate::failure::{Failure, Result};
-use crate::method::Method;
+use crate::io::output::FormatName;
+use crate::io::report::{Report, Reporter};
+use crate::matrix::algebra::cast;
+use crate::matrix::original::Original;
+use crate::matrix::random::Random;
 use crate::number::{Number, Precision, with_number};
-use crate::original::{Original, Random};
-use crate::output::FormatName;
-use crate::report::{Report, Reporter};
-use crate::store::Destination;
+use crate::solver::check::{Residual, describe_rcond};
+use crate::solver::factors::Factors;
+use crate::solver::method::Method;
+use crate::solver::store::Destination;
 use clap::Args;
 use std::path::PathBuf;
 use tilerun::Matrix;

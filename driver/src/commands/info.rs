@@ -2,8 +2,8 @@
 
 use crate::engine::{Backend, EngineFlags};
 use crate::failure::Result;
-use crate::memory;
-use crate::report::Report;
+use crate::io::report::Report;
+use crate::process::memory;
 use clap::{Args, ValueEnum};
 use serde_json::json;
 use std::collections::BTreeSet;

@@ -1,13 +1,14 @@
 //! `tilerun linpack`.
 
-use crate::check::Residual;
 use crate::engine::EngineFlags;
 use crate::failure::{Failure, Result};
-use crate::method::Method;
+use crate::io::report::ReportFlags;
+use crate::matrix::original::Original;
+use crate::matrix::random::Random;
 use crate::number::{Number, Precision, with_number};
-use crate::original::{Original, Random};
-use crate::report::ReportFlags;
-use crate::solver::System;
+use crate::solver::check::Residual;
+use crate::solver::dense::System;
+use crate::solver::method::Method;
 use clap::Args;
 use std::num::NonZeroUsize;
 use tilerun::Matrix;

@@ -1,19 +1,21 @@
 //! `tilerun solve`.
 
 use super::common::CommonFlags;
-use crate::algebra::cast;
-use crate::check::{Residual, describe_rcond};
-use crate::engine::Engine;
+use crate::engine::{Engine, thin_bytes};
 use crate::failure::{Failure, Result};
-use crate::input::{self, is_dash};
-use crate::method::{Method, thin_bytes};
+use crate::io::console;
+use crate::io::input::{self, is_dash};
+use crate::io::output::{FormatName, Output};
+use crate::io::report::{Report, Reporter};
+use crate::matrix::algebra::cast;
+use crate::matrix::original::Original;
 use crate::number::{Number, Precision, with_number};
-use crate::original::Original;
-use crate::output::{FormatName, Output};
-use crate::report::{Report, Reporter};
-use crate::solver::{Solution, System};
-use crate::store::Stored;
-use crate::{console, sparse};
+use crate::solver::check::{Residual, describe_rcond};
+use crate::solver::dense::System;
+use crate::solver::method::Method;
+use crate::solver::solution::Solution;
+use crate::solver::sparse;
+use crate::solver::store::Stored;
 use clap::{Args, ValueEnum};
 use std::path::{Path, PathBuf};
 use tilerun::{Matrix, Real, Scalar};

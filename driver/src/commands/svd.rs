@@ -3,10 +3,10 @@
 use super::common::CommonFlags;
 use crate::engine::Engine;
 use crate::failure::{Failure, Result};
+use crate::io::output::{FormatName, Output};
+use crate::io::report::{Report, Reporter};
+use crate::matrix::original::Original;
 use crate::number::{Number, Precision, with_number};
-use crate::original::Original;
-use crate::output::{FormatName, Output};
-use crate::report::{Report, Reporter};
 use clap::Args;
 use std::path::PathBuf;
 use tilerun::{Real, SingularValues, Structure};

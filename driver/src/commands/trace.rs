@@ -1,10 +1,10 @@
 //! `tilerun trace`.
 
-use crate::console;
 use crate::failure::{Failure, Result};
-use crate::input::is_dash;
-use crate::output::{self, Output};
-use crate::report::Report;
+use crate::io::console;
+use crate::io::input::is_dash;
+use crate::io::output::{self, Output};
+use crate::io::report::Report;
 use clap::Args;
 use flate2::bufread::MultiGzDecoder;
 use serde_json::json;

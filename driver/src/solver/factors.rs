@@ -1,9 +1,9 @@
 //! The factorizations behind one type.
 
-use crate::algebra::{self, changed, multiply_triangle, product};
 use crate::failure::{Failure, Result};
-use crate::method::Method;
+use crate::matrix::algebra::{self, changed, multiply_triangle, product};
 use crate::number::Number;
+use crate::solver::method::Method;
 use tilerun::{
     Cholesky, Lq, Lu, Matrix, Part, Pivoting, Qr, Real, Side, Structure, TileMatrix, Transpose,
     Triangular,

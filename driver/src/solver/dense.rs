@@ -1,25 +1,14 @@
-//! Solving a system from its original matrix, directly or in mixed precision.
+//! Solving a system from its original matrix as a dense one, directly or in mixed precision.
 
-use crate::algebra::{cast, product, to_tiles};
-use crate::engine::{Engine, Timing};
-use crate::factors::{Factors, minimum_norm};
+use crate::engine::Engine;
 use crate::failure::{Failure, Result};
-use crate::method::Method;
+use crate::matrix::algebra::{cast, product, to_tiles};
+use crate::matrix::original::Original;
 use crate::number::{Number, Precision};
-use crate::original::Original;
-use crate::report::Report;
-use tilerun::{Fallback, Matrix, Mixed, Real, Refinement, Scalar, TileMatrix, Transpose};
-
-/// A solution in double precision, however it was computed.
-pub struct Solution<W: Number> {
-    pub x: Matrix<W>,
-    pub method: Method,
-    pub rcond: f64,
-    pub refinement: Option<Refinement>,
-    /// The nonzeros of the factor, if it was sparse.
-    pub sparse_nonzeros: Option<usize>,
-    pub timing: Timing,
-}
+use crate::solver::factors::{Factors, minimum_norm};
+use crate::solver::method::Method;
+use crate::solver::solution::Solution;
+use tilerun::{Matrix, Mixed, Real, Scalar, TileMatrix, Transpose};
 
 /// A system to solve. Without a method, the cheapest one that works is used.
 pub struct System<'a> {
@@ -141,47 +130,4 @@ fn reserve_single<W: Number>(a: &TileMatrix<W>) -> Result<()> {
             .fill_with(|_, _| Scalar::ZERO)?;
     }
     Ok(())
-}
-
-impl<W: Number> Solution<W> {
-    pub fn new<T: Number>(
-        x: &TileMatrix<T>,
-        method: Method,
-        rcond: f64,
-        timing: Timing,
-    ) -> Result<Self> {
-        let x = cast(&Matrix::from_tiles(x)?)?;
-        Ok(Self { x, method, rcond, refinement: None, sparse_nonzeros: None, timing })
-    }
-
-    /// Starts a report with the problem, and how it was solved.
-    pub fn report(&self, engine: &Engine, shape: (usize, usize), precision: Precision) -> Report {
-        let goal = match shape.0.cmp(&shape.1) {
-            std::cmp::Ordering::Greater => ", least squares",
-            std::cmp::Ordering::Less => ", minimum norm",
-            std::cmp::Ordering::Equal => "",
-        };
-        let mut report =
-            Report::of_problem::<W>(shape, precision, self.method, self.method.name(), goal);
-        if let Some(nonzeros) = self.sparse_nonzeros {
-            report.line("factor", format!("sparse, with {nonzeros} nonzeros"));
-            report.key("method", "sparse").key("factor_nonzeros", nonzeros);
-        }
-        if let Some(Refinement { iterations, fallback, .. }) = self.refinement {
-            let outcome = match fallback {
-                None => "",
-                Some(Fallback::Overflow) => "; fell back to f64, since a value overflows f32",
-                Some(Fallback::Breakdown) => {
-                    "; fell back to f64, since the factorization fails in f32"
-                }
-                Some(_) => "; fell back to f64, since the corrections stalled",
-            };
-            let plural = if iterations == 1 { "" } else { "s" };
-            report.line("refinement", format!("{iterations} iteration{plural}{outcome}"));
-            report.key("iterations", iterations).key("fell_back", fallback.is_some());
-        }
-        engine.describe(&mut report);
-        self.timing.describe(&mut report);
-        report
-    }
 }

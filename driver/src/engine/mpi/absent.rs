@@ -2,7 +2,7 @@
 
 use super::Sent;
 use crate::failure::{Failure, Result};
-use crate::report::Report;
+use crate::io::report::Report;
 use tilerun::{Runtime, host};
 
 pub struct Job;

@@ -1,7 +1,7 @@
 //! The back end `spe`: its flags, and what its model of the Cell says about a computation.
 
 use crate::failure::{Failure, Result};
-use crate::report::Report;
+use crate::io::report::Report;
 use clap::Args;
 use serde_json::json;
 use std::fs::File;

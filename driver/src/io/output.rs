@@ -2,8 +2,9 @@
 //! run that fails or is interrupted leaves an existing file as it was.
 
 use crate::failure::{Failure, Result};
-use crate::input::is_dash;
-use crate::{console, place};
+use crate::io::console;
+use crate::io::input::is_dash;
+use crate::process::place;
 use clap::ValueEnum;
 use flate2::{Compression, write::GzEncoder};
 use std::fs::{self, File};

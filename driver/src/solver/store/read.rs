@@ -1,15 +1,15 @@
 //! Reading factors back, and solving with them.
 
 use super::{FORMAT, MANIFEST, Manifest, Signature, VERSION};
-use crate::algebra::{product, to_tiles};
 use crate::engine::Engine;
-use crate::factors::{Factors, minimum_norm};
 use crate::failure::{Failure, Result};
-use crate::input;
-use crate::method::Method;
+use crate::io::input;
+use crate::matrix::algebra::{product, to_tiles};
+use crate::matrix::original::HERMITIAN;
 use crate::number::Number;
-use crate::original::HERMITIAN;
-use crate::solver::Solution;
+use crate::solver::factors::{Factors, minimum_norm};
+use crate::solver::method::Method;
+use crate::solver::solution::Solution;
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 use tilerun::{
@@ -60,7 +60,7 @@ impl Stored {
         }
         let mut options = Options::default();
         (options.finite, options.threads, options.memory) =
-            (true, engine.threads, crate::memory::available());
+            (true, engine.threads, crate::process::memory::available());
         Ok(Self { folder: folder.into(), options, manifest })
     }
 

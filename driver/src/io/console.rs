@@ -1,7 +1,7 @@
 //! Everything that goes to the terminal: results, messages and the progress bar.
 
 use crate::failure::{Failure, Result};
-use crate::place;
+use crate::process::place;
 use anstyle::{AnsiColor, Style};
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 use std::fmt::Display;

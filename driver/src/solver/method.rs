@@ -1,17 +1,14 @@
 //! Which factorization is used, what it costs, and the loading of a matrix in the form that it takes.
 
-use crate::check::ROUNDING_ASYMMETRY;
-use crate::engine::Engine;
+use crate::engine::{Engine, thin_bytes};
 use crate::failure::{Failure, Result};
+use crate::matrix::algebra;
+use crate::matrix::original::{HERMITIAN, Original};
+use crate::matrix::symmetry::{self, ROUNDING_ASYMMETRY, harmless};
 use crate::number::{Number, Precision};
-use crate::original::{HERMITIAN, Original};
-use crate::{algebra, symmetry};
 use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
-use tilerun::{Part, Real, Structure, TileMatrix};
-
-/// The asymmetry, in epsilons, that leaves Cholesky as accurate as LU would be.
-const HARMLESS_ASYMMETRY: f64 = 16.0;
+use tilerun::{Part, Structure, TileMatrix};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -121,17 +118,6 @@ impl Method {
             f64::max(copies * engine.bytes::<T>(shape), checked * engine.bytes::<T::Wide>(shape));
         large + thin_bytes::<T>(shape, thin)
     }
-}
-
-/// The memory of `count` right-hand sides for a matrix of this shape, with all that comes of them.
-pub fn thin_bytes<T: Number>((rows, cols): (usize, usize), count: usize) -> f64 {
-    /// B, X and the residual, whole and in tiles.
-    const COPIES: f64 = 6.0;
-    COPIES * rows.max(cols).max(1) as f64 * count.max(1) as f64 * size_of::<T::Wide>() as f64
-}
-
-pub fn harmless<T: Number>() -> f64 {
-    HARMLESS_ASYMMETRY * T::Real::EPSILON.to_f64()
 }
 
 fn lower_triangle<T: Number>(a: &TileMatrix<T>) -> Result<TileMatrix<T>> {

@@ -1,19 +1,17 @@
 //! How good a result is, judged in double precision against the original matrix.
 
-use crate::algebra::{column_norms, product};
-use crate::console;
 use crate::engine::Engine;
 use crate::failure::{Failure, Result};
+use crate::io::console;
+use crate::io::report::Report;
+use crate::matrix::algebra::{column_norms, product};
+use crate::matrix::original::Original;
+use crate::matrix::symmetry::ROUNDING_ASYMMETRY;
 use crate::number::{Number, Precision};
-use crate::original::Original;
-use crate::report::Report;
 use tilerun::{Matrix, Norm, Real, Transpose};
 
 /// The backward error that passes, in units of n·epsilon, as in LAPACK's tests.
 const PASSING_RATIO: f64 = 30.0;
-
-/// The relative asymmetry that Cholesky accepts as rounding in the program that wrote the matrix.
-pub const ROUNDING_ASYMMETRY: f64 = 1e-12;
 
 /// How far A·X is from B.
 pub struct Residual {

@@ -1,12 +1,12 @@
 //! Writing factors.
 
 use super::{FORMAT, MANIFEST, Manifest, Signature, VERSION};
-use crate::factors::{Factors, row_order};
 use crate::failure::{Failure, Result};
-use crate::method::Method;
+use crate::io::output::{FormatName, Output, Staged};
 use crate::number::{Number, Precision};
-use crate::output::{FormatName, Output, Staged};
-use crate::place;
+use crate::process::place;
+use crate::solver::factors::{Factors, row_order};
+use crate::solver::method::Method;
 use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};

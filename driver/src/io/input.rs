@@ -1,7 +1,8 @@
 //! Opening matrix files, and the flags that settle how to read them.
 
 use crate::failure::{Failure, Result};
-use crate::{console, memory, place};
+use crate::io::console;
+use crate::process::{memory, place};
 use clap::builder::BoolishValueParser;
 use clap::{Args, ValueEnum};
 use std::path::Path;

@@ -6,8 +6,8 @@ mod write;
 pub use read::Stored;
 pub use write::Destination;
 
-use crate::method::Method;
 use crate::number::Precision;
+use crate::solver::method::Method;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 

@@ -1,15 +1,15 @@
 //! Solving by sparse Cholesky, without ever making the matrix dense.
 
-use crate::algebra::cast;
-use crate::check::{ROUNDING_ASYMMETRY, Residual, backward_error};
-use crate::console;
-use crate::engine::Engine;
+use crate::engine::{Engine, thin_bytes};
 use crate::failure::{Failure, Result};
-use crate::method::{Method, harmless, thin_bytes};
+use crate::io::console;
+use crate::matrix::algebra::cast;
+use crate::matrix::original::Original;
+use crate::matrix::symmetry::{Asymmetry, ROUNDING_ASYMMETRY, harmless};
 use crate::number::Number;
-use crate::original::Original;
-use crate::solver::Solution;
-use crate::symmetry::Asymmetry;
+use crate::solver::check::{Residual, backward_error};
+use crate::solver::method::Method;
+use crate::solver::solution::Solution;
 use std::time::Instant;
 use tilerun::{Matrix, Part, Real, Scalar, SparseAnalysis, SparseCholesky, SparseMatrix};
 use tilerun_formats::{Run, Size};

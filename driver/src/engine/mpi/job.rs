@@ -5,8 +5,8 @@
 
 use super::Sent;
 use crate::failure::{Failure, Result};
-use crate::place::PLACE;
-use crate::report::Report;
+use crate::io::report::Report;
+use crate::process::place::PLACE;
 use std::cell::RefCell;
 use tilerun::mpi::bindings::environment::Universe;
 use tilerun::mpi::bindings::topology::SimpleCommunicator;

@@ -3,11 +3,22 @@
 //! Two products with a probe vector point to the least symmetric row, which is then compared with
 //! its column entry by entry. So no second matrix is needed, on any back end.
 
-use crate::algebra::product;
+use crate::matrix::algebra::product;
+use crate::matrix::random::Random;
 use crate::number::Number;
-use crate::original::Random;
 use std::fmt;
-use tilerun::{Matrix, Result, TileMatrix, Transpose};
+use tilerun::{Matrix, Real, Result, TileMatrix, Transpose};
+
+/// The asymmetry, in epsilons, that leaves Cholesky as accurate as LU would be.
+const HARMLESS_ASYMMETRY: f64 = 16.0;
+
+/// The relative asymmetry that Cholesky accepts as rounding in the program that wrote the matrix.
+pub const ROUNDING_ASYMMETRY: f64 = 1e-12;
+
+/// The relative asymmetry up to which `auto` takes a matrix for Hermitian.
+pub fn harmless<T: Number>() -> f64 {
+    HARMLESS_ASYMMETRY * T::Real::EPSILON.to_f64()
+}
 
 /// Two entries that should be each other's conjugates.
 pub struct Asymmetry<T> {

@@ -1,9 +1,9 @@
 //! What a command has to say, as lines for people or as one JSON object, and its schedule.
 
-use crate::console;
 use crate::failure::Result;
+use crate::io::console;
+use crate::io::output::{self, Output, Staged};
 use crate::number::{Number, Precision};
-use crate::output::{self, Output, Staged};
 use clap::{Args, ValueEnum};
 use serde::Serialize;
 use serde_json::{Map, Value};

@@ -1,6 +1,6 @@
 //! The traffic between ranks, for the report.
 
-use crate::report::Report;
+use crate::io::report::Report;
 use tilerun_formats::Size;
 
 /// What all ranks together have sent.

@@ -1,0 +1,71 @@
+//! The flags that choose a back end, and the starting of it.
+
+use super::mpi::{RankFlags, Ranks};
+use super::spe::ModelFlags;
+use super::state::Engine;
+use crate::failure::{Failure, Result};
+use clap::builder::{PossibleValuesParser, RangedU64ValueParser};
+use clap::{Args, ValueEnum};
+use std::num::NonZeroUsize;
+use tilerun::runtime::{Recorder, policy};
+use tilerun::{DEFAULT_TILE_SIZE, Isa, host};
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+pub enum Backend {
+    /// The cores of this machine
+    #[default]
+    Host,
+    /// A software model of the Cell's SPEs
+    Spe,
+    /// The ranks that mpirun starts
+    #[cfg_attr(not(feature = "mpi"), value(hide = true))]
+    Mpi,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Runtime")]
+pub struct EngineFlags {
+    /// Where tasks run
+    #[arg(long, value_enum, default_value_t)]
+    backend: Backend,
+    /// Worker threads [default: TILERUN_NUM_THREADS, OMP_NUM_THREADS, or the CPUs allowed]
+    #[arg(long, value_name = "N", value_parser = RangedU64ValueParser::<usize>::new().range(1..=host::MAX_THREADS as u64))]
+    threads: Option<usize>,
+    /// Which worker runs which task, and when; it changes no result
+    #[arg(long, default_value = policy::NAMES[0], value_parser = PossibleValuesParser::new(policy::NAMES))]
+    policy: String,
+    /// The side of a tile; multiples of 16 are the fastest
+    #[arg(long, value_name = "N", default_value_t = NonZeroUsize::new(DEFAULT_TILE_SIZE).unwrap())]
+    tile_size: NonZeroUsize,
+    #[command(flatten)]
+    model: ModelFlags,
+    #[command(flatten)]
+    ranks: RankFlags,
+}
+
+impl EngineFlags {
+    /// With `record`, each [`Timing`] carries its schedule.
+    pub fn start(&self, record: bool) -> Result<Engine> {
+        let isa = Isa::from_env().map_err(|error| Failure::Input(error.to_string()))?;
+        let policy = policy::by_name(&self.policy).expect("the parser takes only known names");
+        let threads = self.threads.unwrap_or_else(host::default_threads);
+        let model = self.model.start(matches!(self.backend, Backend::Spe), &policy)?;
+        let host = host::Builder::new().threads(threads).shared_policy(policy);
+        let ranks = self.ranks.start(matches!(self.backend, Backend::Mpi), &host, self.threads)?;
+        let (runtime, threads) = match (&model, ranks.as_ref().map(Ranks::runtime)) {
+            (Some(model), _) => (model.runtime(), threads),
+            (_, Some(runtime)) => (runtime.clone(), runtime.workers()),
+            (None, None) => (host.build(), threads),
+        };
+        let recorder = if record { Recorder::new() } else { Recorder::counting() };
+        Ok(Engine {
+            runtime: runtime.recording(&recorder),
+            recorder,
+            tile_size: self.tile_size,
+            isa,
+            threads,
+            model,
+            ranks,
+        })
+    }
+}

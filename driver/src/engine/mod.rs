@@ -1,0 +1,15 @@
+//! Where the arithmetic runs. Each back end but the host has a module, with its flags and its part
+//! of the report.
+
+mod admission;
+mod flags;
+mod mpi;
+mod spe;
+mod state;
+mod timing;
+
+pub use admission::thin_bytes;
+pub use flags::{Backend, EngineFlags};
+pub use mpi::Job;
+pub use state::Engine;
+pub use timing::Timing;
