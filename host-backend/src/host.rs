@@ -4,7 +4,7 @@ use once_cell::race::OnceBox;
 use tilerun_runtime::Error;
 use tilerun_runtime::backend::{Backend, Graph, Session};
 
-use crate::team::Threads;
+use crate::threads::Threads;
 use crate::{Builder, HostSession, os};
 
 /// The back end that runs tasks on this machine's cores; made by [`Builder::build_backend`].

@@ -20,9 +20,11 @@ mod host;
 #[cfg(feature = "hwloc")]
 mod hwloc;
 mod os;
+mod seat;
 mod session;
 mod sleep;
 mod team;
+mod threads;
 mod topology;
 
 pub use builder::{Builder, DEFAULT_WINDOW, MAX_THREADS, default_threads};

@@ -5,7 +5,8 @@ use tilerun_runtime::backend::{
 };
 
 use crate::DEFAULT_WINDOW;
-use crate::board::{Board, Seat};
+use crate::board::Board;
+use crate::seat::Seat;
 use crate::sleep::spin_until;
 use crate::team::Team;
 
