@@ -10,8 +10,8 @@ use tilerun_host_backend::{Builder, Host, Topology};
 use tilerun_runtime::backend::{Backend, Graph, Session, now};
 use tilerun_runtime::{Home, Runtime};
 
-use crate::channel::{Channel, check_thread};
-use crate::lockstep::{self, Intent};
+use crate::channel::check_thread;
+use crate::lockstep::{Intent, Lockstep};
 use crate::session::RankSession;
 use crate::{Error, Grid};
 
@@ -58,14 +58,14 @@ struct Ranks {
     grid: Grid,
     rank: usize,
     /// Locked for the length of a scope.
-    channel: Mutex<Channel>,
+    channel: Mutex<Lockstep>,
     sent: Mutex<Traffic>,
 }
 
 /// The workers that suit this rank: the host's default, but with the CPUs shared out among the
 /// ranks that may use the same ones. It is collective.
 pub fn default_threads(communicator: &impl Communicator) -> Result<usize, Error> {
-    let channel = Channel::new(communicator)?;
+    let channel = Lockstep::new(communicator)?;
     let cpus: Vec<_> = Topology::detect().places().iter().map(|place| place.cpu).collect();
     let place = format!("{:?} {cpus:?}", processor_name()).into_bytes();
     let sharers = channel.gather(&place, true).into_iter().filter(|other| *other == place).count();
@@ -92,7 +92,7 @@ impl Mpi {
     ) -> Result<Self, Error> {
         // Starts the clock of traces on every rank before any can record.
         now();
-        let channel = Channel::new(communicator)?;
+        let channel = Lockstep::new(communicator)?;
         let (rank, ranks) = (channel.rank, channel.ranks);
         let (grid, asked) =
             (grid.unwrap_or(Grid::near_square(ranks)), host.clone().build_backend());
@@ -144,10 +144,10 @@ impl fmt::Debug for Mpi {
 }
 
 impl Ranks {
-    fn channel(&self, intent: Intent) -> Result<MutexGuard<'_, Channel>, Error> {
+    fn channel(&self, intent: Intent) -> Result<MutexGuard<'_, Lockstep>, Error> {
         check_thread()?;
         let channel = self.channel.try_lock().map_err(|_| Error::Busy)?;
-        lockstep::meet(&channel, intent).map(|()| channel)
+        channel.meet(intent).map(|()| channel)
     }
 }
 

@@ -12,7 +12,7 @@ use mpi::raw::AsRaw;
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::Communicator;
 
-use crate::{Error, lockstep};
+use crate::Error;
 
 /// Transfers use the tags below this, the largest that every MPI must allow.
 pub(crate) const TAGS: u64 = 32767;
@@ -179,12 +179,8 @@ impl Drop for Channel {
                 eprintln!("tilerun: rank {}: {reason}; ending the job", self.rank);
                 std::process::abort();
             }
-            return std::mem::forget(self.communicator.take());
+            std::mem::forget(self.communicator.take());
         }
-        if std::thread::panicking() && self.ranks > 1 {
-            self.abort("the program panicked");
-        }
-        lockstep::close(self);
     }
 }
 

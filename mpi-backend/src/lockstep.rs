@@ -5,8 +5,12 @@
 //! tells the next rank in a ring what it has submitted, once it has submitted everything. The
 //! rank that stops first is then found out by the nearest one that goes on.
 
+use std::ops::Deref;
+
+use mpi::traits::Communicator;
+
 use crate::Error;
-use crate::channel::{Channel, Note, wait_until};
+use crate::channel::{Channel, Note, check_thread, wait_until};
 
 /// What a rank means to do next. A greater one is waited for, and makes the lesser ones fail.
 #[derive(Clone, Copy)]
@@ -16,23 +20,49 @@ pub(crate) enum Intent {
     Close,
 }
 
-/// Returns once all ranks have the same intent, or one has a greater.
-pub(crate) fn meet(channel: &Channel, intent: Intent) -> Result<(), Error> {
-    let own = [intent as u8];
-    loop {
-        let all = channel.gather(&own, true);
-        if let Some(rank) = all.iter().position(|theirs| theirs[0] > own[0]) {
-            return Err(Error::Left { rank });
-        }
-        if all.iter().all(|theirs| *theirs == own) {
-            return Ok(());
+/// A channel on which the ranks meet before each step, and once more before it is freed.
+pub(crate) struct Lockstep(Channel);
+
+impl Lockstep {
+    pub(crate) fn new(communicator: &impl Communicator) -> Result<Self, Error> {
+        Channel::new(communicator).map(Self)
+    }
+
+    /// Returns once all ranks have the same intent, or one has a greater.
+    pub(crate) fn meet(&self, intent: Intent) -> Result<(), Error> {
+        let own = [intent as u8];
+        loop {
+            let all = self.gather(&own, true);
+            if let Some(rank) = all.iter().position(|theirs| theirs[0] > own[0]) {
+                return Err(Error::Left { rank });
+            }
+            if all.iter().all(|theirs| *theirs == own) {
+                return Ok(());
+            }
         }
     }
 }
 
-/// Fails the scopes and exchanges of other ranks until they close too.
-pub(crate) fn close(channel: &Channel) {
-    meet(channel, Intent::Close).expect("no intent is greater");
+impl Deref for Lockstep {
+    type Target = Channel;
+
+    fn deref(&self) -> &Channel {
+        &self.0
+    }
+}
+
+impl Drop for Lockstep {
+    /// Fails the scopes and exchanges of other ranks until they close too.
+    fn drop(&mut self) {
+        if check_thread().is_err() {
+            // The channel's own `drop` ends the job, if other ranks would wait.
+            return;
+        }
+        if std::thread::panicking() && self.ranks > 1 {
+            self.abort("the program panicked");
+        }
+        self.meet(Intent::Close).expect("no intent is greater");
+    }
 }
 
 /// The calls of one scope.
