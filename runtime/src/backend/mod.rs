@@ -28,6 +28,7 @@ mod slots;
 mod table;
 mod task;
 mod tracker;
+mod users;
 mod worker;
 
 pub use data::{Data, DataId, Mode, Operand, Storage};

@@ -6,7 +6,7 @@ use std::thread;
 
 use bumpalo::Bump;
 
-use super::tracker::Users;
+use super::users::Users;
 use super::{Data, DataId, Storage, first_panic};
 
 /// Handles per page. One that is never released keeps its whole page, of about 40 KiB.

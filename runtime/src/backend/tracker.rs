@@ -8,28 +8,11 @@ use smallvec::SmallVec;
 use super::link::Edge;
 use super::pages::Pages;
 use super::slots::Slots;
+use super::users::NO_READ;
 use super::{DataId, Operand, Reuse, Ticket};
 
-/// Ends a chain of reads.
-const NO_READ: u32 = u32::MAX;
 /// The log is never swept while it is shorter: 16 KiB.
 const SHORTEST_SWEEP: usize = 1024;
-
-/// The tasks that a handle's next user may have to follow.
-#[derive(Clone, Copy)]
-pub(super) struct Users {
-    writer: Ticket,
-    last_read: u32,
-}
-
-impl Users {
-    pub(super) const NONE: Self = Self { writer: Ticket::NONE, last_read: NO_READ };
-
-    /// Whether all are known to have finished.
-    pub(super) fn are_finished(self, slots: &Slots) -> bool {
-        self.last_read == NO_READ && !slots.is_live(self.writer)
-    }
-}
 
 #[derive(Clone, Copy)]
 struct Read {
