@@ -4,8 +4,8 @@ use tilerun_runtime::Precision;
 use tilerun_runtime::backend::Task;
 
 use crate::Machine;
-use crate::clock::{Nanos, nanos};
 use crate::machine::TILE_CUBED;
+use crate::time::{Nanos, nanos};
 
 /// An SPE loads or stores one quadword in a cycle.
 const LOCAL_BYTES_PER_CYCLE: f64 = 16.0;

@@ -10,11 +10,12 @@ use smallvec::SmallVec;
 use tilerun_runtime::Policy;
 use tilerun_runtime::backend::{Graph, Queue, Rank, Ready, Reuse, Role, Task};
 
-use crate::clock::{Event, Nanos, seconds};
+use crate::clock::Event;
 use crate::hardware::mailbox::INBOUND_WORDS;
 use crate::jobs::{JobId, Site, id_of};
 use crate::ledger::Use;
 use crate::spe::Spe;
+use crate::time::{Nanos, seconds};
 use crate::world::World;
 
 /// An SPE reads its mailbox only between kernels. So that it can prefetch then, it is sent the task

@@ -7,8 +7,8 @@ use smallvec::SmallVec;
 use tilerun_runtime::backend::{Ready, Task, Ticket};
 
 use crate::Misfit;
-use crate::clock::Nanos;
 use crate::ledger::Use;
+use crate::time::Nanos;
 
 /// The low bits of a task's number: the word that stands for it in a mailbox.
 pub(crate) type JobId = u32;

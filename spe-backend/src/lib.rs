@@ -37,6 +37,7 @@ mod report;
 mod session;
 mod spe;
 mod store;
+mod time;
 mod trace;
 mod world;
 

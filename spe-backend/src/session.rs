@@ -9,12 +9,13 @@ use tilerun_runtime::backend::{
 };
 use tilerun_runtime::{Error, OutOfMemory};
 
-use crate::clock::{Event, Nanos, nanos, seconds};
+use crate::clock::Event;
 use crate::dispatcher::Dispatcher;
 use crate::jobs::{Job, Site, id_of};
 use crate::ledger::{Released, Use};
 use crate::spe::Spe;
 use crate::store::{MAX_ALIGNMENT, footprint};
+use crate::time::{Nanos, nanos, seconds};
 use crate::trace::Trace;
 use crate::world::World;
 use crate::{Builder, Misfit, Report};

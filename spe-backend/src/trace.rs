@@ -5,7 +5,7 @@ use std::ops::Range;
 use tilerun_runtime::backend::{Log, Span, Task};
 use tilerun_runtime::record::{Clock, Track, Transfer};
 
-use crate::clock::Nanos;
+use crate::time::Nanos;
 
 pub(crate) struct Trace {
     spans: Vec<Span>,

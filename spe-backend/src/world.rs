@@ -2,10 +2,11 @@
 
 use tilerun_runtime::backend::Task;
 
-use crate::clock::{Clock, Nanos, seconds};
+use crate::clock::Clock;
 use crate::hardware::bus::Bus;
 use crate::jobs::{JobId, Jobs, Site, id_of};
 use crate::ledger::{Ledger, Released};
+use crate::time::{Nanos, seconds};
 use crate::trace::Trace;
 use crate::{Machine, Report};
 

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::Machine;
-use crate::clock::{Nanos, nanos};
+use crate::time::{Nanos, nanos};
 
 /// Serves transfers one at a time, in the order of their arrival.
 #[derive(Clone)]

@@ -4,7 +4,8 @@ use std::collections::VecDeque;
 
 use super::bus::Bus;
 use super::dma::{Command, TAGS, Tag};
-use crate::clock::{Clock, Event, Nanos};
+use crate::clock::{Clock, Event};
+use crate::time::Nanos;
 
 const QUEUE_DEPTH: usize = 16;
 
