@@ -2,6 +2,7 @@
 
 use crate::*;
 use std::path::Path;
+use tilerun::runtime::policy;
 
 fn project(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(path)
@@ -153,11 +154,13 @@ fn mixed_precision_refines_or_says_that_it_fell_back() {
 fn threads_and_policies_change_no_bit() {
     let folder = Folder::with(&[]);
     for system in ["301 --method cholesky", "301", "301 --precision mixed", "900x130", "130x300"] {
-        let x =
-            |flags| folder.run(&format!("solve --random {system} -o - {flags}")).succeeds().stdout;
+        let x = |flags: &str| {
+            folder.run(&format!("solve --random {system} -o - {flags}")).succeeds().stdout
+        };
         let first = x("--threads 1");
-        for flags in ["--threads 2", "--threads 7", "--threads 3 --policy static"] {
-            assert!(first == x(flags), "{system} {flags}");
+        let policies = policy::NAMES.iter().map(|name| format!("--threads 3 --policy {name}"));
+        for flags in ["--threads 2", "--threads 7"].map(String::from).into_iter().chain(policies) {
+            assert!(first == x(&flags), "{system} {flags}");
         }
     }
 }
@@ -183,9 +186,46 @@ fn an_empty_system_has_an_empty_solution() {
     assert!(outcome.stdout.ends_with("\n0 1\n"));
 }
 
+/// The estimate of `rcond`, if one is expected, may be off by a factor of ten.
+#[track_caller]
+fn assert_solves_by(name: &str, matrix: &str, method: &str, rcond: Option<f64>) {
+    let report = Folder::with(&[(name, matrix)]).json(&format!("solve {name}"));
+    assert!(report["method"] == method && number(&report, "residual") < 1e-14, "{name}: {report}");
+    assert!(
+        rcond.is_none_or(|rcond| (number(&report, "rcond") / rcond).log10().abs() < 1.0),
+        "{name}: {report}"
+    );
+}
+
+/// A Matrix Market file of two diagonals. The first starts `shift` rows down, and both wrap around.
+fn bidiagonal(kind: &str, (rows, cols): (usize, usize), shift: usize, values: [&str; 2]) -> String {
+    let entries: Vec<_> = (0..cols)
+        .flat_map(|j| [(j, j, values[0]), (j + 1, j, values[1])])
+        .filter(|&(i, ..)| i < rows)
+        .map(|(i, j, value)| format!("{} {} {value}\n", (i + shift) % rows + 1, j + 1))
+        .collect();
+    let (count, body) = (entries.len(), entries.concat());
+    format!("%%MatrixMarket matrix coordinate {kind}\n{rows} {cols} {count}\n{body}")
+}
+
 #[test]
-fn real_matrices_solve_by_their_method_with_their_rcond() {
-    let folder = Folder::with(&[]);
+fn sparse_files_solve_by_their_method_with_their_rcond() {
+    let n = 401;
+    // Second differences have the 1-norm 4, and at an odd order their inverse has (n + 1)² / 8.
+    let springs = bidiagonal("real symmetric", (n, n), 0, ["2", "-1"]);
+    assert_solves_by("springs", &springs, "cholesky", Some(2.0 / (n as f64 + 1.0).powi(2)));
+    // First differences have the 1-norm 2, and their inverse n. The shift empties the diagonal.
+    let rcond = Some(0.5 / n as f64);
+    assert_solves_by("real", &bidiagonal("real general", (n, n), 7, ["1", "-1"]), "lu", rcond);
+    let complex = bidiagonal("complex general", (n, n), 7, ["0.6 0.8", "0 1"]);
+    assert_solves_by("complex", &complex, "lu", rcond);
+    assert_solves_by("tall", &bidiagonal("pattern general", (n, 150), 7, ["", ""]), "qr", None);
+    assert_solves_by("wide", &bidiagonal("integer general", (150, n), 7, ["3", "1"]), "qr", None);
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn public_matrices_solve_by_their_method_with_their_rcond() {
     for (name, method, rcond) in [
         ("bcsstk13", "cholesky", Some(2.19e-11)),
         ("494_bus", "cholesky", Some(2.57e-7)),
@@ -197,18 +237,7 @@ fn real_matrices_solve_by_their_method_with_their_rcond() {
         ("lp_e226_transposed", "qr", None),
         ("lp_afiro", "qr", None),
     ] {
-        let Ok(matrix) = fs::read(project(&format!("../shared/matrices/{name}.mtx"))) else {
-            return;
-        };
-        fs::write(folder.path(name), matrix).unwrap();
-        let report = folder.json(&format!("solve {name}"));
-        assert!(
-            report["method"] == method && number(&report, "residual") < 1e-14,
-            "{name}: {report}"
-        );
-        assert!(
-            rcond.is_none_or(|rcond| (number(&report, "rcond") / rcond).log10().abs() < 1.0),
-            "{name}: {report}"
-        );
+        let path = format!("../shared/matrices/{name}.mtx");
+        assert_solves_by(name, &fs::read_to_string(project(&path)).expect(&path), method, rcond);
     }
 }

@@ -1,6 +1,7 @@
 //! Matrix Market.
 
 use crate::*;
+use std::cmp::Ordering;
 use std::path::Path;
 
 fn file(kind: &str, body: &str) -> String {
@@ -112,10 +113,80 @@ fn threads_keep_the_order_and_the_line_numbers() {
     }
 }
 
+/// The entry of a matrix with this field and symmetry. Its general form is not symmetric.
+fn entry(field: &str, symmetry: &str, i: usize, j: usize) -> Complex64 {
+    let (row, col) = if symmetry == "general" { (i, j) } else { (i.max(j), i.min(j)) };
+    let k = (10 * row + col + 1) as f64;
+    let stored = match field {
+        _ if (row + 2 * col) % 4 == 3 => c(0., 0.),
+        "pattern" => c(1., 0.),
+        "integer" => c(-k, 0.),
+        "real" => c(k / 8., 0.),
+        _ => c(k / 8., -k),
+    };
+    match (symmetry, i.cmp(&j)) {
+        ("skew-symmetric", Ordering::Equal) => c(0., 0.),
+        ("skew-symmetric", Ordering::Less) => -stored,
+        ("hermitian", Ordering::Equal) => c(stored.re, 0.),
+        ("hermitian", Ordering::Less) => stored.conj(),
+        _ => stored,
+    }
+}
+
+/// A file that holds the part of `matrix` which its symmetry stores.
+fn file_of(matrix: &[Vec<Complex64>], [format, field, symmetry]: [&str; 3]) -> String {
+    let (n, sparse) = (matrix.len(), format == "coordinate");
+    let first_row = |j| match symmetry {
+        "general" => 0,
+        "skew-symmetric" => j + 1,
+        _ => j,
+    };
+    let line = |(i, j): (usize, usize)| {
+        let Complex64 { re, im } = matrix[i][j];
+        let place = if sparse { format!("{} {} ", i + 1, j + 1) } else { String::new() };
+        match field {
+            "pattern" => format!("{place}\n"),
+            "complex" => format!("{place}{re} {im}\n"),
+            _ => format!("{place}{re}\n"),
+        }
+    };
+    let stored = (0..n).flat_map(|j| (first_row(j)..n).map(move |i| (i, j)));
+    let lines: Vec<_> =
+        stored.filter(|&(i, j)| !sparse || matrix[i][j] != c(0., 0.)).map(line).collect();
+    let count = if sparse { lines.len().to_string() } else { String::new() };
+    file(&format!("{format} {field} {symmetry}"), &format!("{n} {n} {count}\n{}", lines.concat()))
+}
+
 #[test]
+fn every_kind_of_file_holds_its_matrix_as_its_general_twin_does() {
+    let all = ["general", "symmetric", "skew-symmetric", "hermitian"];
+    let both = ["coordinate", "array"];
+    for (field, symmetries, formats) in [
+        ("pattern", &all[..2], &both[..1]),
+        ("integer", &all[..3], &both[..]),
+        ("real", &all[..3], &both[..]),
+        ("complex", &all[..], &both[..]),
+    ] {
+        for symmetry in symmetries {
+            let row = |i| (0..5).map(|j| entry(field, symmetry, i, j)).collect();
+            let matrix: Vec<Vec<_>> = (0..5).map(row).collect();
+            for format in formats {
+                for declared in [symmetry, "general"] {
+                    let text = file_of(&matrix, [format, field, declared]);
+                    let found = open(&text, &strict()).and_then(|reader| rows_of(&reader));
+                    assert_eq!(found.as_ref(), Ok(&matrix), "{text}");
+                }
+            }
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs ../shared"]
 fn public_test_files_agree_with_their_twins() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/matrix-market");
-    let Ok(files) = folder.read_dir() else { return };
+    let files = folder.read_dir().expect("../shared/matrix-market");
+    let mut compared = 0;
     let read = |name: &str| {
         rows_of(&open(std::fs::read(folder.join(name)).unwrap(), &strict()).unwrap()).unwrap()
     };
@@ -130,5 +201,7 @@ fn public_test_files_agree_with_their_twins() {
             None => continue,
         };
         assert_eq!(matrix, read(&format!("{twin}.mtx")), "{name}");
+        compared += usize::from(stem != twin);
     }
+    assert!(compared > 0, "no file has a twin");
 }
