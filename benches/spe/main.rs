@@ -7,6 +7,7 @@ mod work;
 
 use std::process::ExitCode;
 
+use tilerun::runtime::policy;
 use tilerun::spe::Machine;
 use work::{Result, Work};
 
@@ -84,15 +85,14 @@ fn published() -> Result<bool> {
 
 fn policies() -> Result<bool> {
     let (machine, n, mut met) = (Machine::named("qs20")?, 2048, true);
-    let names = ["static", "locality", "priority", "fifo"];
     header(&["`qs20`, f32, n = 2048", "policy", "Gflop/s", "DMA, MB", "against `fifo`"]);
     for work in [Work::Cholesky, Work::Qr, Work::Lu] {
-        let reports = names.iter().map(|policy| work.modelled(&machine, policy, n));
-        let reports = reports.collect::<Result<Vec<_>>>()?;
-        for (&policy, report) in names.iter().zip(&reports) {
+        let fifo = work.modelled(&machine, "fifo", n)?;
+        for &policy in policy::NAMES {
+            let report = work.modelled(&machine, policy, n)?;
             let (name, rate, bytes) =
                 (work.name(), report.gflops(work.flops(n)), report.dma_bytes as f64);
-            let share = bytes / reports[names.len() - 1].dma_bytes as f64;
+            let share = bytes / fifo.dma_bytes as f64;
             println!("| {name} | `{policy}` | {rate:.0} | {:.0} | {share:.2} |", bytes / 1e6);
             met &= (work, policy) != (Work::Cholesky, "locality") || share <= TRAFFIC_TARGET;
         }

@@ -64,7 +64,7 @@ fn run(runtime: &Runtime, seed: u64, faulty: bool, keep: impl Fn(Home) -> bool) 
 #[test]
 fn random_graphs_give_the_sequential_values_and_failures() {
     passes(this_test!(), &["1x2", "3x1", "2x3"], |world, grid| {
-        for (seed, name) in (0..8).zip(policy::NAMES.iter().cycle()) {
+        for (seed, name) in policy::NAMES.repeat(2).into_iter().enumerate() {
             let host = host::Builder::new().threads(1 + seed % 2).window([1, 7, 4096][seed % 3]);
             let host = host.shared_policy(policy::by_name(name).unwrap());
             let runtime = Mpi::with(world, Some(grid), host).unwrap().runtime();
