@@ -1,40 +1,59 @@
 #!/usr/bin/env python3
-"""Lists the stable items, one a line, from the pages that `cargo doc` has written.
+"""Holds the signatures of the stable crates to those that were released, and to their list."""
 
-cargo doc --workspace --no-deps --lib --all-features
-tests/api/public_items.py > tests/api/public-items.txt
-"""
-
-import re
-from collections.abc import Iterator
+import argparse
+import sys
 from pathlib import Path
 
-STABLE_CRATES = ("tilerun", "tilerun_formats", "tilerun_traces")
-DOCS = Path(__file__).resolve().parents[2] / "target" / "doc"
-MEMBER = re.compile(
-    r'id="(?:method|tymethod|variant|structfield|associatedconstant|associatedtype)\.([\w.]+)"'
-)
-# What follows these headings belongs to a trait, or to another type.
-FOREIGN = re.compile(
-    r'id="(?:trait-implementations|synthetic-implementations|deref-methods|foreign-impls'
-    r"|implementors|aliased-type)"
-)
+from listing import listing
+from workspace import HERE, document, packages
+
+STABLE = ("tilerun", "tilerun-formats", "tilerun-traces")
+RELEASED = HERE / "released-items.txt"
+CURRENT = HERE / "public-items.txt"
 
 
-def items(crate: str) -> Iterator[str]:
-    index = (DOCS / crate / "all.html").read_text()
-    for page, kind, name in re.findall(
-        r'href="((?:\w+/)*(\w+)\.\w+\.html)">([\w:]+)<', index
-    ):
-        if name.startswith("mpi::bindings"):
-            continue
-        own = FOREIGN.split((DOCS / crate / page).read_text())[0]
-        members = (
-            re.sub(r"\.fields$|\.field\b", "", member) for member in MEMBER.findall(own)
-        )
-        yield f"{crate}::{name} ({kind})"
-        yield from (f"{crate}::{name}::{member}" for member in members)
+def lines_of(root: Path, released: set[str]) -> set[str]:
+    crates = [name.replace("-", "_") for name in STABLE]
+    lines = listing(document(root), crates, {line.split()[0] for line in released})
+    by_name, _ = packages(root)
+    features = {
+        f"{name} feature {it}" for name in STABLE for it in by_name[name]["features"]
+    }
+    return lines | features
+
+
+def complain(title: str, lines: set[str]) -> bool:
+    if lines:
+        print(title, *sorted(lines), sep="\n    ", file=sys.stderr)
+    return bool(lines)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    mode = parser.add_mutually_exclusive_group()
+    mode.add_argument(
+        "--write", action="store_true", help=f"write {CURRENT.name} again"
+    )
+    mode.add_argument(
+        "--print", type=Path, metavar="CHECKOUT", help="only print its list"
+    )
+    arguments = parser.parse_args()
+    if arguments.print:
+        print(*sorted(lines_of(arguments.print, set())), sep="\n")
+        return 0
+    released = set(RELEASED.read_text().splitlines())
+    lines = lines_of(HERE.parents[1], released)
+    if arguments.write:
+        CURRENT.write_text("".join(f"{line}\n" for line in sorted(lines)))
+    listed = set(CURRENT.read_text().splitlines())
+    faults = [
+        complain("Released, but now changed or gone:", released - lines),
+        complain(f"Gone from {CURRENT.name}; see --write:", listed - lines - released),
+        complain(f"Not in {CURRENT.name}; see --write:", lines - listed),
+    ]
+    return int(any(faults))
 
 
 if __name__ == "__main__":
-    print(*sorted({item for crate in STABLE_CRATES for item in items(crate)}), sep="\n")
+    sys.exit(main())
