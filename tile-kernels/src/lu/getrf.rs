@@ -2,7 +2,7 @@
 
 use super::eliminate::{eliminate, elimination_step};
 use super::registers::in_registers;
-use super::swap::permute;
+use super::swap::{permute, swap_rows};
 use crate::access::{STACK_TILE, with_stack};
 use crate::arch::Simd;
 use crate::gemm::gemm;
@@ -55,9 +55,9 @@ fn by_columns<T: Scalar, S: Simd<T>>(s: S, mut a: MatMut<T>, pivots: &mut [u32],
         solve(s, &l.view(), &mut u);
         let found = eliminate(s, &mut below, pivot, &u.view());
         if j < n {
-            let row = found.filter(|_| search).map_or(0, |(row, _)| row as u32);
-            permute(s, a.view_mut().slice(j.., ..), &[row], false);
-            (pivots[j], pivot) = (j as u32 + row, a[(j, j)]);
+            let row = j + found.filter(|_| search).map_or(0, |(row, _)| row);
+            swap_rows(s, &mut [a.view_mut()], std::iter::once([(0, j), (0, row)]));
+            (pivots[j], pivot) = (row as u32, a[(j, j)]);
         }
     }
 }

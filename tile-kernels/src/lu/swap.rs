@@ -9,8 +9,8 @@ pub type Swap = [(usize, usize); 2];
 
 /// Exchanges each row k of A with row `pivots[k]`, or undoes that.
 pub fn permute<T: Scalar, S: Simd<T>>(s: S, a: MatMut<T>, pivots: &[u32], undo: bool) {
-    let order = (0..pivots.len()).map(|k| if undo { pivots.len() - 1 - k } else { k });
-    swap_rows(s, &mut [a], order.map(|k| [(0, k), (0, pivots[k] as usize)]));
+    let swaps = pivots.iter().enumerate().map(|(k, &row)| [(0, k), (0, row as usize)]);
+    if undo { swap_rows(s, &mut [a], swaps.rev()) } else { swap_rows(s, &mut [a], swaps) }
 }
 
 #[inline(always)]

@@ -36,12 +36,12 @@ struct Copies {
 }
 
 impl<'a, T: Scalar> Gemm<'a, T> {
-    #[inline]
+    #[inline(always)]
     pub fn new(alpha: T, a: MatRef<'a, T>, b: MatRef<'a, T>, beta: T, part: Part) -> Self {
         Gemm { alpha, a, b, beta, part, top: 0 }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn multiply(self, context: Context, c: MatMut<T>) -> Result<()> {
         let Gemm { alpha, a, b, beta, part, .. } = self;
         match ProductRoute::of([&a, &b, &c.view()], part, context.tile_size()) {

@@ -69,7 +69,7 @@ pub enum ProductRoute {
 
 impl ProductRoute {
     /// The way to `part` of `C = A·B`, and whether it is taken on the transposes.
-    #[inline]
+    #[inline(always)]
     pub fn of<T: Scalar>([a, b, c]: [&MatRef<T>; 3], part: Part, tile: usize) -> (Self, bool) {
         let sides @ [m, n, k] = [c.rows(), c.cols(), a.cols()];
         let small = is_small(&sides, tile) && (part != Part::Full || worthwhile::<T>(sides) < 2);
