@@ -4,8 +4,7 @@ use smallvec::SmallVec;
 use tilerun_tile_kernels::{MatMut, MatRef, Measure, Real, STACK_TILE, Scalar, Transpose};
 
 use crate::blas::host;
-use crate::context::INLINE;
-use crate::error::Result;
+use crate::problem::{INLINE, Result};
 
 /// The search for the largest column of the inverse stops after this many steps, as LAPACK's does.
 const MAX_STEPS: usize = 4;

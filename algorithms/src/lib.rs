@@ -16,16 +16,13 @@ macro_rules! example_on_tiles {
 }
 
 mod blas;
-mod check;
 mod cholesky;
 mod condition;
-mod context;
 pub mod dense;
-mod error;
 pub mod graph;
 mod layout;
 mod lu;
-mod options;
+mod problem;
 mod qr;
 mod reduction;
 mod refine;
@@ -38,12 +35,12 @@ mod tuning;
 mod workspace;
 
 pub use blas::tiled::one_and_infinity_norms;
-pub use check::square as check_square;
 pub use condition::estimate_rcond;
-pub use context::{Context, DEFAULT_TILE_SIZE};
-pub use error::{Error, Result};
 pub use layout::Source;
-pub use options::{Norm, Pivoting, Structure, Symmetric};
+pub use problem::check::square as check_square;
+pub use problem::{
+    Context, DEFAULT_TILE_SIZE, Error, Norm, Pivoting, Result, Structure, Symmetric,
+};
 pub use refine::{Fallback, Refinement, abandoned, refine};
 pub use svd::singular_values;
 pub use tiles::{Shared, TileMatrix, Tiles};

@@ -3,10 +3,8 @@
 use tilerun_tile_kernels::{MatMut, Part, Real, Scalar, Side};
 
 use crate::blas::{host, tiled};
-use crate::check;
-use crate::error::{Error, Result};
 use crate::layout::Source;
-use crate::options::{Norm, Structure, Symmetric};
+use crate::problem::{Error, Norm, Result, Structure, Symmetric, check};
 use crate::submit::Tasks;
 use crate::tiles::TileMatrix;
 use crate::workspace::with_workspace;

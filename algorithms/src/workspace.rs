@@ -5,7 +5,7 @@ use tilerun_tile_kernels::{
     Layout, MatMut, Part, STACK_TILE, Scalar, TileShape, chunks, kernels, with_stack,
 };
 
-use crate::error::Result;
+use crate::problem::Result;
 
 /// Lends `work` room for `len` elements: on the stack if they fit there.
 pub(crate) fn with_workspace<T: Scalar, R>(

@@ -8,9 +8,9 @@ use super::graph;
 use super::route::CholeskyRoute;
 use crate::blas::host::{is_worth_packing, triangular_gram, triangular_inverse, trsm};
 use crate::condition::estimate_rcond;
+use crate::problem::{Context, Error, Result, check};
 use crate::tiles::Staged;
 use crate::workspace::with_tile;
-use crate::{Context, Error, Result, check};
 
 /// Replaces one triangle of a positive definite A by L or U, where `A = L·Lᴴ = Uᴴ·U`. The other
 /// triangle is not touched. If A is not positive definite, the factor is complete up to the pivot

@@ -4,9 +4,9 @@ use tilerun_tile_kernels::{Scalar, Side, Triangle, Triangular};
 
 use super::tasks::Order;
 use crate::blas::tiled;
+use crate::problem::{Result, check};
 use crate::submit::stages;
 use crate::tiles::Tiles;
-use crate::{Result, check};
 
 /// Replaces one triangle of a positive definite A by L or U, where `A = L·Lᴴ = Uᴴ·U`.
 ///

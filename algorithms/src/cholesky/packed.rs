@@ -9,7 +9,7 @@ use tilerun_tile_kernels::{MatMut, MatRef, Scalar, Side, Triangle, Triangular};
 
 use super::dense;
 use crate::blas::host::{gemm, syrk, triangular_gram, triangular_inverse, trmm, trsm};
-use crate::{Context, Error, Result, Symmetric, check};
+use crate::problem::{Context, Error, Result, Symmetric, check};
 
 const LOWER: Triangular = Triangular::LOWER;
 const UPPER: Triangular = Triangular::UPPER;

@@ -4,8 +4,7 @@ use std::ops::Range;
 
 use tilerun_tile_kernels::{Scalar, Side, Triangle, Triangular, evenly, kernels};
 
-use crate::Symmetric;
-use crate::error::Failure;
+use crate::problem::{Failure, Symmetric};
 use crate::submit::{Group, Steps, Tasks, then, volume};
 use crate::tiles::Tiles;
 use crate::tuning::speed;

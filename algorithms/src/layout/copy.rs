@@ -3,10 +3,10 @@
 use tilerun_runtime::Scope;
 use tilerun_tile_kernels::{MatMut, MatRef, Part, Scalar, kernels};
 
+use crate::problem::{Context, Error, Result, Structure, check};
 use crate::submit::Tasks;
 use crate::tiles::{Origin, Shared, TileMatrix};
 use crate::tuning::speed;
-use crate::{Context, Error, Result, Structure, check};
 
 /// Fills a part of the tile that has the given corner.
 type Fill<'f, T> = dyn Fn((usize, usize), Part, MatMut<T>) + Sync + 'f;

@@ -9,9 +9,9 @@ use tilerun_runtime::OutOfMemory;
 use tilerun_tile_kernels::{MatMut, MatRef, Part, Scalar, TileShape, kernels};
 
 use super::shuffle::{Order, Shuffler};
+use crate::problem::{Context, Result, Structure, check};
 use crate::tiles::{Grid, Memory, Store, TileMatrix};
 use crate::workspace::filled;
-use crate::{Context, Result, Structure, check};
 
 /// The places that one stored tile passes through.
 struct Places {

@@ -6,8 +6,8 @@
 
 use tilerun_runtime::OutOfMemory;
 
+use crate::problem::{Context, Result};
 use crate::workspace::filled;
-use crate::{Context, Result};
 
 /// The order in which the elements of a matrix lie.
 #[derive(Clone, Copy, PartialEq)]

@@ -3,9 +3,9 @@
 use tilerun_runtime::Scope;
 use tilerun_tile_kernels::{MatRef, Scalar};
 
+use crate::problem::{Context, Result, Structure};
 use crate::submit::Tasks;
 use crate::tiles::{Grid, Shared, TileMatrix};
-use crate::{Context, Result, Structure};
 
 /// A matrix to read, in tiles or not.
 #[derive(Clone, Copy, Debug)]

@@ -3,7 +3,7 @@
 use tilerun_tile_kernels::{MatMut, MatRef, Part, Scalar, kernels};
 
 use super::shuffle::{Order, Shuffler};
-use crate::{Context, Result};
+use crate::problem::{Context, Result};
 
 /// Replaces the column-major matrix at the start of `data` by its transpose, which has `cols` rows.
 /// That is also the same matrix in row-major order.

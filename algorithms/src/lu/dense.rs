@@ -10,9 +10,9 @@ use super::route::LuRoute;
 use super::tall::tall_lu;
 use crate::blas::host::{is_worth_packing, triangular_inverse, trsm};
 use crate::condition::estimate_rcond;
+use crate::problem::{Context, Error, Norm, Pivoting, Result, check};
 use crate::tiles::Staged;
 use crate::workspace::with_tile;
-use crate::{Context, Error, Norm, Pivoting, Result, check};
 
 /// Replaces A by L, without its unit diagonal, and U, where `P·A = L·U`. Row k was exchanged with
 /// row `pivots[k]`; there is one pivot for each element of the diagonal.

@@ -6,9 +6,9 @@ use tilerun_tile_kernels::{Part, Scalar, Side, Transpose, Triangular};
 use super::order::Order;
 use super::pivots::SharedPivots;
 use crate::blas::tiled;
+use crate::problem::{Pivoting, Result, check};
 use crate::submit::Tasks;
 use crate::tiles::Tiles;
-use crate::{Pivoting, Result, check};
 
 /// Replaces A by L, without its unit diagonal, and U, where `P·A = L·U`.
 ///

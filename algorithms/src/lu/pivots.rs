@@ -6,8 +6,8 @@ use smallvec::SmallVec;
 use tilerun_runtime::{Buffer, Handle, Home, Runtime, Scope};
 use tilerun_tile_kernels::Scalar;
 
+use crate::problem::{Context, Error, Result, check};
 use crate::tiles::{Store, Tiles};
-use crate::{Context, Error, Result, check};
 
 /// The row exchanges of an LU factorization: row k was exchanged with row `pivots[k]`.
 pub struct Pivots {

@@ -2,8 +2,8 @@
 
 use tilerun_tile_kernels::{MatRef, STACK_TILE, Scalar};
 
-use crate::Pivoting;
 use crate::blas::host::is_small;
+use crate::problem::Pivoting;
 use crate::tuning::bits;
 
 /// The ways of `dense::lu`.

@@ -9,8 +9,8 @@ use tilerun_tile_kernels::{
 };
 
 use crate::blas::host::Gemm;
+use crate::problem::{Context, Result};
 use crate::tuning::bits;
-use crate::{Context, Result};
 
 /// Some whole rows.
 struct Piece<'m, T: Scalar> {

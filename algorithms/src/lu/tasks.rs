@@ -6,10 +6,10 @@ use smallvec::SmallVec;
 use tilerun_runtime::{Handle, OutOfMemory, read_all, with_scratch};
 use tilerun_tile_kernels::{MatMut, Scalar, Swap, kernels};
 
+use crate::problem::{Pivoting, Result};
 use crate::submit::{Group, Tasks, in_order, volume};
 use crate::tiles::{Muts, Tiles};
 use crate::workspace::{staggered, through};
-use crate::{Pivoting, Result};
 
 impl Tasks {
     /// Factors the tile column `panel`, which starts at tile row `k`.

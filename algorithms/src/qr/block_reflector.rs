@@ -2,7 +2,7 @@
 
 use tilerun_tile_kernels::{Part, Scalar, Side, Triangle, Triangular, evenly};
 
-use crate::Symmetric;
+use crate::problem::Symmetric;
 use crate::submit::Tasks;
 use crate::tiles::{Shared, Tiles};
 

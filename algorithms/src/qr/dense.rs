@@ -10,10 +10,9 @@ use tilerun_tile_kernels::{
 use super::panel::qr_panel;
 use super::route::QrRoute;
 use super::{householder, small};
-use crate::options::from_left;
+use crate::problem::{Context, Error, Result, check, from_left};
 use crate::tiles::Staged;
 use crate::workspace::with_workspace;
-use crate::{Context, Error, Result, check};
 
 /// Replaces A by R and the reflectors whose product is Q, where `A = Q·R`. `tau` has one element
 /// for each of the diagonal.

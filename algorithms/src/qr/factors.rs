@@ -8,9 +8,9 @@ use tilerun_tile_kernels::{Part, Scalar, t_factors_len};
 
 use super::tasks::Factored;
 use super::tree::Tree;
+use crate::problem::{Context, Error, Result};
 use crate::submit::{Group, then};
 use crate::tiles::{Grid, Shared, Store, Tiles};
-use crate::{Context, Error, Result};
 
 /// The part of Q that a tile QR does not leave in the matrix itself.
 pub struct QrFactors<T: Scalar> {

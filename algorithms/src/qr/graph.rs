@@ -5,10 +5,9 @@ use tilerun_tile_kernels::{Part, Scalar, Side, Transpose, Triangular, evenly};
 use super::factors::SharedQrFactors;
 use super::tree::{Node, Tree};
 use crate::blas::tiled::solve_from_left;
-use crate::options::from_left;
+use crate::problem::{Error, Result, check, from_left};
 use crate::submit::{Steps, Tasks, in_order, then};
 use crate::tiles::Tiles;
-use crate::{Error, Result, check};
 
 /// Replaces the upper triangle of A by R, where `A = Q·R`. The rest of A and `q` then hold Q.
 ///

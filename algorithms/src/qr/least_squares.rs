@@ -7,7 +7,7 @@ use tilerun_tile_kernels::{
 
 use super::dense;
 use crate::blas::host::trsm;
-use crate::{Context, Error, Result, check};
+use crate::problem::{Context, Error, Result, check};
 
 /// Solves `A·X = B` or `Aᴴ·X = B`: by least squares if there are at least as many equations as
 /// unknowns, and otherwise for the X of least norm.

@@ -5,7 +5,7 @@ use tilerun_tile_kernels::{
     Action, Layout, MatMut, MatRef, Part, Scalar, Side, Top, Triangular, has_row_vectors, kernels,
 };
 
-use crate::Result;
+use crate::problem::Result;
 use crate::workspace::{through, with_tile};
 
 type Work<'w, T> = &'w mut dyn FnMut(&mut [MatMut<T>]);

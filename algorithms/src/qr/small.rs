@@ -3,7 +3,7 @@
 use tilerun_tile_kernels::{MatMut, MatRef, Part, Scalar, chunks, kernels};
 
 use super::panel::multiply_by_t;
-use crate::Result;
+use crate::problem::Result;
 use crate::submit::in_order;
 use crate::tuning::bits;
 use crate::workspace::with_workspace;

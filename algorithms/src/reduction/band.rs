@@ -3,7 +3,7 @@
 use tilerun_tile_kernels::{Part, Scalar};
 
 use super::chase::Band;
-use crate::Result;
+use crate::problem::Result;
 use crate::qr::householder;
 use crate::tiles::Tiles;
 

@@ -17,9 +17,9 @@ use smallvec::SmallVec;
 use tilerun_runtime::{Buffer, write_all};
 use tilerun_tile_kernels::{Layout, MatMut, MatRef, Part, Real, Scalar, TileShape, kernels};
 
+use crate::problem::{Context, Result};
 use crate::submit::{costed, volume};
 use crate::tuning::speed;
-use crate::{Context, Result};
 
 /// An upper band matrix, as the windows of the first sweep.
 pub(crate) struct Band<T: Scalar> {

@@ -11,8 +11,8 @@ use super::matrix::{Pattern, SparseMatrix};
 use super::ordering;
 use super::supernodes::Supernodes;
 use super::tree::Tree;
+use crate::problem::{Result, check};
 use crate::tuning::speed;
-use crate::{Result, check};
 
 /// The ordering of a sparse matrix and the structure of its Cholesky factor. It serves every
 /// matrix with the same pattern, of any element type, and is cheap to clone.

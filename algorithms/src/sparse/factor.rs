@@ -11,9 +11,8 @@ use super::analysis::{Batch, SparseAnalysis};
 use super::matrix::SparseMatrix;
 use super::steps::{Finished, Step, Workbench};
 use super::tiling::{Tile, Tiling};
-use crate::error::Failure;
+use crate::problem::{Context, Error, Failure, Result};
 use crate::submit::costed;
-use crate::{Context, Error, Result};
 
 /// The factor L of a sparse positive definite matrix.
 pub struct SparseFactor<T: Scalar> {

@@ -4,7 +4,7 @@ use std::ops::{Index, Range};
 
 use tilerun_runtime::OutOfMemory;
 
-use crate::Result;
+use crate::problem::Result;
 use crate::workspace::filled;
 
 #[derive(Clone, Debug, PartialEq)]

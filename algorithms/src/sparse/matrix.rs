@@ -6,8 +6,8 @@ use std::sync::Arc;
 use tilerun_tile_kernels::{MatMut, MatRef, Measure, Part, Scalar};
 
 use super::lists::Lists;
+use crate::problem::{Error, Result, check};
 use crate::workspace::filled;
-use crate::{Error, Result, check};
 
 /// The rows of each column of a lower triangle, in ascending order.
 pub(super) type Pattern = Lists<u32>;

@@ -4,7 +4,7 @@ use feral_amd::{CscPattern, amd_order};
 
 use super::lists::Lists;
 use super::matrix::Pattern;
-use crate::{Error, Result};
+use crate::problem::{Error, Result};
 
 /// The approximate minimum degree ordering.
 pub(super) fn minimum_degree(pattern: &Pattern) -> Result<Vec<usize>> {

@@ -5,8 +5,8 @@ use tilerun_tile_kernels::{Action, MatMut, Part, Scalar, Side, Triangular, evenl
 
 use super::factor::SparseFactor;
 use super::tiling::{TALLEST_STRIP, Tile};
+use crate::problem::{Result, check};
 use crate::tuning::bits;
-use crate::{Result, check};
 
 impl<T: Scalar> SparseFactor<T> {
     /// Replaces B by `A⁻¹·B`. Groups of its columns are solved side by side.

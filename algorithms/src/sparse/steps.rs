@@ -8,8 +8,7 @@ use tilerun_tile_kernels::{
 };
 
 use super::tiling::{Contribution, TALLEST_STRIP, Tile, Tiling, cut};
-use crate::Result;
-use crate::error::Failure;
+use crate::problem::{Failure, Result};
 use crate::tuning::bits;
 
 #[derive(Clone, Copy, PartialEq)]

@@ -5,7 +5,7 @@ use std::ops::Range;
 use tilerun_runtime::OutOfMemory;
 
 use super::lists::Lists;
-use crate::Result;
+use crate::problem::Result;
 use crate::tuning::bits;
 
 /// The rows of an earlier supernode that are columns of a later one, which it therefore updates.

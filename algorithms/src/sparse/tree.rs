@@ -1,7 +1,7 @@
 //! The elimination tree: the parent of a column is its first row below the diagonal in L.
 
 use super::lists::Lists;
-use crate::Result;
+use crate::problem::Result;
 
 /// A forest in which parents come after their children. The parent of a root is the number of
 /// nodes, which so acts as one root above all.

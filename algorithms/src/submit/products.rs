@@ -6,7 +6,7 @@ use tilerun_runtime::backend::TRAVEL_RATIO;
 use tilerun_tile_kernels::{MatMut, MatRef, Part, Product, Scalar, evenly, kernels};
 
 use super::task::{Tasks, volume};
-use crate::Symmetric;
+use crate::problem::Symmetric;
 use crate::tiles::Tiles;
 use crate::tuning::speed;
 

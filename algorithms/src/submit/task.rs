@@ -8,8 +8,7 @@ use tilerun_runtime::{
 };
 use tilerun_tile_kernels::Scalar;
 
-use crate::Result;
-use crate::error::Failure;
+use crate::problem::{Failure, Result};
 use crate::tiles::{Muts, Refs, Tiles, views};
 
 /// Submits operations, with what the scheduler should know about them.

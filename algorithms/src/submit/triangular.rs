@@ -7,9 +7,9 @@ use tilerun_tile_kernels::{
 
 use super::products::settle_diagonal;
 use super::task::{Tasks, volume};
+use crate::problem::{Result, Symmetric};
 use crate::tiles::Tiles;
 use crate::workspace::with_tile;
-use crate::{Result, Symmetric};
 
 /// A matrix, and how to read its diagonal tiles.
 type WithForm<'a, 's, T> = (Tiles<'a, 's, T>, Triangular);

@@ -3,8 +3,8 @@
 //! Each value is found on its own, one bit at a time. So the work is fixed, it spreads over any
 //! number of workers, and no error builds up from one value to the next, as it does under QR sweeps.
 
+use crate::problem::{Context, Result};
 use crate::reduction::Bidiagonal;
-use crate::{Context, Result};
 
 /// Values are sought among the 2⁶⁰ numbers from 2⁻²²⁴ to 2³², whose bit patterns are consecutive.
 /// A matrix with elements near 1 has none above, and one below counts as 0.

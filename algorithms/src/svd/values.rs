@@ -4,12 +4,12 @@ use tilerun_tile_kernels::{Part, Real, Scalar};
 
 use super::bisection::by_bisection;
 use crate::blas::tiled;
+use crate::problem::{Context, Error, Norm, Result, Structure};
 use crate::qr::QrFactors;
 use crate::reduction::{Band, to_band};
 use crate::submit::Tasks;
 use crate::tiles::{TileMatrix, Tiles};
 use crate::tuning::bits;
-use crate::{Context, Error, Norm, Result, Structure};
 
 /// The singular values of a general tile matrix, largest first. The matrix is used as workspace.
 pub fn singular_values<T: Scalar>(mut a: TileMatrix<T>) -> Result<Vec<T::Real>> {

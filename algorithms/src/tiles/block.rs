@@ -8,7 +8,7 @@ use tilerun_tile_kernels::{Layout, MatRef, Part, Scalar, Transpose};
 
 use super::grid::Grid;
 use super::shared::Shared;
-use crate::{Error, Result};
+use crate::problem::{Error, Result};
 
 /// A [`Shared`] matrix as an operand, which can be transposed or conjugated for free.
 #[derive(Clone, Copy)]

@@ -8,7 +8,7 @@ use tilerun_tile_kernels::{Layout, MatMut, MatRef, Part, Scalar, TileShape};
 use super::grid::Grid;
 use super::shared::Shared;
 use super::store::{Allocate, Store};
-use crate::{Context, Error, Result, Structure, check};
+use crate::problem::{Context, Error, Result, Structure, check};
 
 /// A matrix stored as the kernels read it, so that operations on it convert nothing.
 ///

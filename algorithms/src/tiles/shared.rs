@@ -10,7 +10,7 @@ use tilerun_tile_kernels::{MatMut, MatRef, Part, Scalar, TileShape, kernels};
 
 use super::grid::Grid;
 use super::origin::Origin;
-use crate::DEFAULT_TILE_SIZE;
+use crate::problem::DEFAULT_TILE_SIZE;
 use crate::tuning::speed;
 
 /// A list with an entry for each tile. A matrix of a few tiles allocates nothing.

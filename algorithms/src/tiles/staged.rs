@@ -7,7 +7,7 @@ use super::grid::Grid;
 use super::matrix::TileMatrix;
 use super::origin::Origin;
 use super::shared::Shared;
-use crate::{Context, Result};
+use crate::problem::{Context, Result};
 
 /// A view, with a copy in tiles if that pays and there is memory for it.
 pub(crate) struct Staged<'m, T: Scalar> {

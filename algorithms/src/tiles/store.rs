@@ -4,7 +4,7 @@ use std::ops::{Deref, DerefMut};
 
 use tilerun_runtime::{Buffer, Handle, Home, OutOfMemory, Pod, Runtime, Scope};
 
-use crate::Result;
+use crate::problem::Result;
 
 /// `Buffer::zeroed` or `Buffer::recycled`.
 pub(super) type Allocate<E> = fn(usize) -> Result<Buffer<E>, OutOfMemory>;

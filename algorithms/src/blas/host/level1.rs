@@ -8,9 +8,9 @@ use std::ops::Range;
 use smallvec::{SmallVec, smallvec};
 use tilerun_tile_kernels::{MatMut, MatRef, Measure, Part, Scalar, kernels};
 
+use crate::problem::{Context, Result, check};
 use crate::tiles::take_rows;
 use crate::tuning::{bits, speed};
-use crate::{Context, Result, check};
 
 /// The results of `work` on each chunk of `0..len`, with those rows of `output` if it has any.
 #[inline]

@@ -4,16 +4,13 @@
 use std::ops::Range;
 
 use tilerun_runtime::with_scratch;
-use tilerun_tile_kernels::{
-    Layout, MatMut, MatRef, Part, Scalar, Side, Triangle, Triangular, kernels, split,
-};
+use tilerun_tile_kernels::{Layout, MatMut, MatRef, Part, Scalar, Triangle, kernels, split};
 
 use super::route::{GemvRoute, bytes};
-use super::triangular::{trmm, trsm};
+use crate::problem::{Context, Result, Symmetric, check};
 use crate::submit::{costed, volume};
 use crate::tiles::take_rows;
 use crate::tuning::bits;
-use crate::{Context, Result, Symmetric, check};
 
 /// `y = alpha·A·x + beta·y`. If beta is zero, y is not read.
 ///
@@ -162,43 +159,4 @@ impl PartialSums {
             Ok(())
         })
     }
-}
-
-/// Replaces x by `A·x`, for a triangular A.
-///
-/// ```
-/// # use tilerun::*;
-/// let (l, mut x) = ([[2.0, 0.0], [1.0, 2.0]], [1.0, 2.0]);
-/// dense::trmv(global(), l.as_matrix(), Triangular::LOWER, x.as_matrix_mut())?;
-/// assert_eq!(x, [2.0, 5.0]);
-/// # Ok::<(), tilerun::Error>(())
-/// ```
-pub fn trmv<'r, T: Scalar>(
-    context: impl Into<Context<'r>>,
-    a: MatRef<T>,
-    form: Triangular,
-    x: MatMut<T>,
-) -> Result<()> {
-    check::shape("x", x.shape(), (a.cols(), 1))?;
-    trmm(context, Side::Left, T::ONE, a, form, x)
-}
-
-/// Replaces x by `A⁻¹·x`, for a triangular A. As in the BLAS, a zero on the diagonal gives
-/// infinities and no error.
-///
-/// ```
-/// # use tilerun::*;
-/// let (l, mut x) = ([[2.0, 0.0], [1.0, 2.0]], [2.0, 5.0]);
-/// dense::trsv(global(), l.as_matrix(), Triangular::LOWER, x.as_matrix_mut())?;
-/// assert_eq!(x, [1.0, 2.0]);
-/// # Ok::<(), tilerun::Error>(())
-/// ```
-pub fn trsv<'r, T: Scalar>(
-    context: impl Into<Context<'r>>,
-    a: MatRef<T>,
-    form: Triangular,
-    x: MatMut<T>,
-) -> Result<()> {
-    check::shape("x", x.shape(), (a.cols(), 1))?;
-    trsm(context, Side::Left, T::ONE, a, form, x)
 }

@@ -6,11 +6,11 @@ use super::level2::symv;
 use super::pieces::Gemm;
 use super::route::SymmRoute;
 use crate::blas::tiled;
+use crate::problem::{Context, Result, Symmetric, check};
 use crate::submit::{mirror, settle_diagonal};
 use crate::tiles::Staged;
 use crate::tuning::bits;
 use crate::workspace::with_tile;
-use crate::{Context, Result, Symmetric, check};
 
 /// `C = alpha·A·B + beta·C`. If beta is zero, C is not read, so a NaN in it is overwritten.
 ///

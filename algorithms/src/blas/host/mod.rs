@@ -10,9 +10,9 @@ mod route;
 mod triangular;
 
 pub use level1::{axpy, copy, dot, iamax, measure, nrm2, scal};
-pub use level2::{gemv, symv, trmv, trsv};
+pub use level2::{gemv, symv};
 pub use level3::{gemm, symm, syr2k, syrk};
 pub use norm::norm;
 pub(crate) use pieces::Gemm;
 pub use route::{GemvRoute, ProductRoute, SymmRoute, TriangularRoute, is_small, is_worth_packing};
-pub use triangular::{triangular_gram, triangular_inverse, trmm, trsm};
+pub use triangular::{triangular_gram, triangular_inverse, trmm, trmv, trsm, trsv};

@@ -4,7 +4,7 @@ use tilerun_tile_kernels::{MatRef, Scalar};
 
 use crate::blas::tiled;
 use crate::layout::Source;
-use crate::{Context, Norm, Result, Structure};
+use crate::problem::{Context, Norm, Result, Structure};
 
 /// A norm of the matrix that A stands for. It is NaN if an element is, and overflows or underflows
 /// only if its true value does.

@@ -6,7 +6,7 @@ use std::ops::Range;
 use tilerun_runtime::{Buffer, Runtime};
 use tilerun_tile_kernels::{Layout, MatMut, MatRef, Part, Scalar, evenly, kernels, split};
 
-use crate::Result;
+use crate::problem::Result;
 use crate::tuning::speed;
 use crate::workspace::{staggered, with_tile};
 

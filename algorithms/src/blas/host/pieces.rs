@@ -10,11 +10,11 @@ use tilerun_tile_kernels::{Layout, MatMut, MatRef, Part, STACK_TILE, Scalar, eve
 use super::level2::gemv;
 use super::packing::{in_blocks, with_packed, with_rows_packed};
 use super::route::{ProductRoute, worthwhile};
+use crate::problem::{Context, Result};
 use crate::submit::{costed, volume};
 use crate::tiles::take_rows;
 use crate::tuning::{bits, speed};
 use crate::workspace::with_tile;
-use crate::{Context, Result};
 
 /// `part` of `C = alpha·A·B + beta·C`, but for C.
 #[derive(Clone, Copy)]

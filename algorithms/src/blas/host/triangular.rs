@@ -9,11 +9,11 @@ use super::level3::gemm;
 use super::packing::{in_blocks, with_packed};
 use super::route::TriangularRoute;
 use crate::blas::tiled;
+use crate::problem::{Context, Result, check};
 use crate::submit::{costed, gram_tile, invert_tile, volume};
 use crate::tiles::Staged;
 use crate::tuning::{bits, speed};
 use crate::workspace::{through, with_tile};
-use crate::{Context, Result, check};
 
 /// Replaces B by `alpha·A⁻¹·B` or `alpha·B·A⁻¹`, for a triangular A. As in the BLAS, a zero on the
 /// diagonal gives infinities and no error.
@@ -54,6 +54,45 @@ pub fn trmm<'r, T: Scalar>(
     b: MatMut<T>,
 ) -> Result<()> {
     triangular(context.into(), side, alpha, Operator { action: Action::Multiply, a, form }, b)
+}
+
+/// Replaces x by `A·x`, for a triangular A.
+///
+/// ```
+/// # use tilerun::*;
+/// let (l, mut x) = ([[2.0, 0.0], [1.0, 2.0]], [1.0, 2.0]);
+/// dense::trmv(global(), l.as_matrix(), Triangular::LOWER, x.as_matrix_mut())?;
+/// assert_eq!(x, [2.0, 5.0]);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
+pub fn trmv<'r, T: Scalar>(
+    context: impl Into<Context<'r>>,
+    a: MatRef<T>,
+    form: Triangular,
+    x: MatMut<T>,
+) -> Result<()> {
+    check::shape("x", x.shape(), (a.cols(), 1))?;
+    trmm(context, Side::Left, T::ONE, a, form, x)
+}
+
+/// Replaces x by `A⁻¹·x`, for a triangular A. As in the BLAS, a zero on the diagonal gives
+/// infinities and no error.
+///
+/// ```
+/// # use tilerun::*;
+/// let (l, mut x) = ([[2.0, 0.0], [1.0, 2.0]], [2.0, 5.0]);
+/// dense::trsv(global(), l.as_matrix(), Triangular::LOWER, x.as_matrix_mut())?;
+/// assert_eq!(x, [1.0, 2.0]);
+/// # Ok::<(), tilerun::Error>(())
+/// ```
+pub fn trsv<'r, T: Scalar>(
+    context: impl Into<Context<'r>>,
+    a: MatRef<T>,
+    form: Triangular,
+    x: MatMut<T>,
+) -> Result<()> {
+    check::shape("x", x.shape(), (a.cols(), 1))?;
+    trsm(context, Side::Left, T::ONE, a, form, x)
 }
 
 fn triangular<T: Scalar>(

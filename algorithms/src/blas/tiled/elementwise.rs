@@ -2,9 +2,9 @@
 
 use tilerun_tile_kernels::{Part, Scalar};
 
+use crate::problem::{Result, check};
 use crate::submit::Tasks;
 use crate::tiles::Tiles;
-use crate::{Result, check};
 
 /// `to = from` on `part`. If `to` is the smaller, it takes the first rows and columns. The rest of
 /// `to` is left as it is.

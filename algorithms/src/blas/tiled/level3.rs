@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use tilerun_tile_kernels::{Part, Scalar, Side, Triangle, evenly};
 
+use crate::problem::{Result, Symmetric, check};
 use crate::submit::{Tasks, stages};
 use crate::tiles::Tiles;
 use crate::tuning::speed;
-use crate::{Result, Symmetric, check};
 
 fn side<T: Scalar>(c: Tiles<T>) -> usize {
     speed::GEMM_TILES.min(c.grain().isqrt())

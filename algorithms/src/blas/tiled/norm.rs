@@ -2,9 +2,9 @@
 
 use tilerun_tile_kernels::{Layout, Measure, Part, Scalar, Triangle};
 
+use crate::problem::{Norm, Result, Structure, check};
 use crate::submit::Tasks;
 use crate::tiles::{Grid, Shared, TileMatrix, Tiles};
-use crate::{Norm, Result, Structure, check};
 
 /// A norm of the matrix that A stands for. It is NaN if an element is, and overflows or underflows
 /// only if its true value does.

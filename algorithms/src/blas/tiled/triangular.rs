@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use tilerun_tile_kernels::{Part, Scalar, Side, Triangle, Triangular, evenly};
 
+use crate::problem::{Result, Symmetric, check};
 use crate::submit::{Tasks, groups};
 use crate::tiles::Tiles;
-use crate::{Result, Symmetric, check};
 
 /// A triangular matrix, how to read its diagonal tiles, and the matrix that it acts on.
 pub type Case<'a, 's, T> = (Tiles<'a, 's, T>, Triangular, Tiles<'a, 's, T>);

@@ -2,7 +2,7 @@
 
 use tilerun_tile_kernels::{MatRef, Scalar, Side};
 
-use crate::error::{Error, Result};
+use super::error::{Error, Result};
 
 type Shape = (usize, usize);
 

@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 
 use tilerun_runtime::{Runtime, Scope};
 
-use crate::error::Result;
+use super::error::Result;
 use crate::tuning::speed;
 
 /// The side of a tile, unless a [`Context`] says otherwise.

@@ -2,6 +2,8 @@
 
 use tilerun_tile_kernels::{MatRef, Part, Scalar, Side, Transpose, Triangle};
 
+use super::error::{Error, Result};
+
 /// How to read a whole matrix from one of its triangles.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Symmetric {
@@ -33,9 +35,9 @@ impl Symmetric {
 
     /// Refuses factors that would make a Hermitian result something else.
     #[inline]
-    pub(crate) fn check_factors<T: Scalar>(self, factors: &[T]) -> crate::Result<()> {
+    pub(crate) fn check_factors<T: Scalar>(self, factors: &[T]) -> Result<()> {
         if self.hermitian && factors.iter().any(|factor| factor.im() != T::Real::ZERO) {
-            return Err(crate::Error::Invalid("a Hermitian update needs real factors"));
+            return Err(Error::Invalid("a Hermitian update needs real factors"));
         }
         Ok(())
     }
@@ -105,10 +107,10 @@ impl Pivoting {
     /// Without a search, what lies below a zero pivot may not be zero, and was not eliminated.
     #[inline]
     #[doc(hidden)]
-    pub fn check(self, zero_pivot: Option<usize>, rows: usize) -> crate::Result<()> {
+    pub fn check(self, zero_pivot: Option<usize>, rows: usize) -> Result<()> {
         match zero_pivot {
             Some(column) if self == Pivoting::None && column + 1 < rows => {
-                Err(crate::Error::NeedsPivoting { column })
+                Err(Error::NeedsPivoting { column })
             }
             _ => Ok(()),
         }
