@@ -9,6 +9,22 @@ pub mod bits {
     /// From this many columns on, tiles fill the registers when their rows are the vectors.
     pub const ROW_LAYOUT_COLS: usize = 16;
 
+    // Long sums
+    /// A longer sum of a product is halved, and its halves are added.
+    pub const SUM_TERMS: usize = 8192;
+    /// The same where the kernel adds a few columns of A at a time to C, or to a vector.
+    pub const STREAMED_TERMS: (usize, usize) = (1024, 256);
+    /// The same for the rows of A times a vector, each of which is spread over a register.
+    pub const DOT_TERMS: usize = 4096;
+    /// The same in tiles, for a product and for a vector.
+    pub const SUM_TILES: (usize, usize) = (128, 8);
+    /// A result with no side longer than this has its sums shared among the workers,
+    pub const SMALL_RESULT: usize = 192;
+    /// in parts of at least this many terms,
+    pub const SHARED_TERMS: usize = 1024;
+    /// and at most this many parts.
+    pub const SHARED_SUMS: usize = 32;
+
     // Levels 1 and 2
     /// The least that a task takes of a vector: some microseconds of memory traffic.
     pub const VECTOR_CHUNK_BYTES: usize = 256 << 10;
@@ -51,6 +67,8 @@ pub mod bits {
     /// The next panel waits for the update of its column, which is therefore cut into parts of at most
     /// this many tiles, to run side by side. For QR, that also cuts the sums over the rows.
     pub const URGENT_TILES: usize = 16;
+    /// Up to this order LU's kernel rounds as the textbook does, and finds the same zero pivots.
+    pub const TEXTBOOK_ORDER: usize = 8;
     /// The fewest rows in a piece of a tall LU, so that a pass takes longer than handing it out.
     pub const TALL_LU_ROWS: usize = 4096;
     /// From this ratio of rows to columns on, the tiles of LU would wait for their panels.
@@ -64,6 +82,8 @@ pub mod bits {
     pub const CACHED_PANEL_BYTES: usize = 256 << 10;
     /// Up to this size it is factored whole sooner than by leaves, with their greater arithmetic.
     pub const WHOLE_PANEL_BYTES: usize = 1 << 20;
+    /// A taller panel has leaves all the same, since the kernel's sums run down its whole columns.
+    pub const WHOLE_PANEL_ROWS: usize = 8192;
     /// A leaf about fits the second-level cache. Smaller ones would leave more to the next level.
     pub const LEAF_BYTES: usize = 512 << 10;
     /// The fewest and the most tiles in a leaf, which leaves one tile to the next level.

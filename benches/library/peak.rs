@@ -32,7 +32,8 @@ pub fn kernel(settings: &Settings) -> Result<Table> {
     let tiles: Vec<_> = inputs.chunks(SIDE * SIDE).map(|x| MatRef::from_tile(x, TILE)).collect();
     let (a, b) = tiles.split_at(CHAIN);
     let b: Vec<_> = b.iter().map(|tile| tile.transposed()).collect();
-    let product = Product { alpha: -1.0, a, b: &b, chain: CHAIN, beta: 1.0, part: Part::Full };
+    let product =
+        Product { alpha: -1.0, a, b: &b, chain: CHAIN, beta: 1.0, from_c: true, part: Part::Full };
     let mut c = [MatMut::from_tile(c, TILE)];
     let corner = |(a, b): (&MatRef<f64>, &MatRef<f64>)| -> f64 {
         (0..SIDE).map(|k| a.at(SIDE - 1, k) * b.at(k, SIDE - 1)).sum()

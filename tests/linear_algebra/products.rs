@@ -63,7 +63,7 @@ fn check<T: Scalar>() {
 /// A rank update and a triangular solve on each of `runtimes`, which must agree to the bit.
 fn check_triangles<T: Scalar>() {
     let (rng, runtimes) = (&mut Rng(4), [1, 2, 7].map(|n| host::Builder::new().threads(n).build()));
-    let shapes = [(333, 70), (150, 600), (200, 3), (530, 40), (470, 19)];
+    let shapes = [(333, 70), (150, 600), (200, 3), (300, 1), (530, 40), (470, 19)];
     let cases = shapes.into_iter().flat_map(|s| (0..4).map(move |k| (s, k)));
     for ((n, k), variant) in cases {
         let (turned, lower) = (variant & 1 != 0, variant & 2 != 0);

@@ -82,7 +82,7 @@ fn output<T: Scalar>(c: &Matrix<T>, beta: T) -> Matrix<T> {
 }
 
 properties! {
-    fn gemm_matches_plain_loops<T>(context, rng, [m, n, k]) in 80 and [40, 200, 40] and [200, 40, 200] {
+    fn gemm_matches_plain_loops<T>(context, rng, [m, n, k]) in 80 and [40, 200, 40] and [200, 40, 200] and [9, 5, 4100] {
         let ((alpha, beta), a, b, c) = (factors::<T>(rng), rng.matrix(m, k), rng.matrix(n, k), rng.matrix(m, n));
         let (a, b, mut got) = (rng.strided(&a, Part::Full), rng.strided(&b, Part::Full), rng.strided(&output(&c, beta), Part::Full));
         let (a, b) = (rng.pick(&[a.view(), a.view().conjugated()]), b.view().op(rng.pick(&TRANSPOSES[1..])));
@@ -102,7 +102,7 @@ properties! {
         got.plain().assert_near::<T>(&from_side(side, &whole, &b.plain()).blend(alpha, beta, &plain(&c)), 1.0 + order as f64);
     }
 
-    fn rank_updates_write_one_triangle<T>(context, rng, [n, k, _]) in 60 and [200, 40, 0] and [1, 200, 0] {
+    fn rank_updates_write_one_triangle<T>(context, rng, [n, k, _]) in 60 and [200, 40, 0] and [1, 200, 0] and [7, 4100, 0] {
         let form = Symmetric { triangle: rng.pick(&TRIANGLES), hermitian: rng.pick(&[true, false]) };
         let ((alpha, beta), twice) = (factors::<T>(rng), rng.pick(&[true, false]));
         let real_if = |x: T, real: bool| if real { T::from_real(x.re()) } else { x };

@@ -32,7 +32,7 @@ macro_rules! routes {
 
 routes! {
     GemvRoute: Kernel ByColumns ByRows;
-    ProductRoute: Kernel Vector Pieces PackedB;
+    ProductRoute: Kernel Vector Sums Pieces PackedB;
     SymmRoute: Vector Mirrored Tiles;
     TriangularRoute: Kernel Pieces Halves;
     CholeskyRoute: Kernel Copied Tiles;
@@ -74,6 +74,8 @@ pub const TABLE: &[Case] = &[
     ("gemm", [1, 300, 300], COLUMNS, "ProductRoute::Vector"),
     ("gemm", [100, 100, 100], COLUMNS, "ProductRoute::Pieces"),
     ("gemm", [300, 70, 600], ROWS, "ProductRoute::Pieces"),
+    ("gemm", [20, 30, 5000], ROWS, "ProductRoute::Sums"),
+    ("syrk", [300, 300, 1], COLUMNS, "ProductRoute::Pieces"),
     ("syrk", [100, 100, 100], COLUMNS, "ProductRoute::Kernel"),
     ("syrk", [300, 300, 9], COLUMNS, "ProductRoute::Pieces"),
     ("syrk", [200, 200, 600], COLUMNS, "ProductRoute::PackedB"),

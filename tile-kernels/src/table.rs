@@ -42,7 +42,8 @@ static DOUBLE_COMPLEX: Table<C64> = |isa| with_simd!(isa, |s| s as _);
 /// They take views of any size and, unless one says otherwise, of any layout. The same operands in
 /// the same layouts give the same bits. Shapes that do not match are a bug in the caller, and panic.
 pub trait Kernels<T: Scalar>: Sync {
-    /// `C = alpha·A·B + beta·C` on `part` of C. If beta is zero, C is not read.
+    /// `C = alpha·A·B + beta·C` on `part` of C. If beta is zero, C is not read. The sums start from
+    /// zero, a few hundred terms at a time, and round in the direction of the calling thread.
     fn gemm(&self, alpha: T, a: MatRef<T>, b: MatRef<T>, beta: T, c: MatMut<T>, part: Part);
 
     /// The same on grids of blocks, with those of C given row after row. The next blocks are fetched

@@ -42,7 +42,7 @@ impl Tasks {
     pub(super) fn subtract_gram<'s, T: Scalar>(self, a: Tiles<'_, 's, T>, c: Tiles<'_, 's, T>) {
         for k in 0..c.cols() {
             let (row, lower) = (a.row(k, ..), Symmetric::hermitian(Triangle::Lower));
-            self.herk(-T::ONE, row, row.adjoint(), T::ONE, c.at(k, k), lower);
+            self.updating().herk(-T::ONE, row, row.adjoint(), T::ONE, c.at(k, k), lower);
             self.subtract(a.block(k + 1.., ..), row.adjoint(), c.col(k + 1.., k));
         }
     }

@@ -6,6 +6,7 @@ use tilerun_tile_kernels::{
 
 use super::graph;
 use super::pivots::Pivots;
+use super::repeats::{clear_least_pivot, has_repeats};
 use super::route::LuRoute;
 use super::tall::tall_lu;
 use crate::blas::host::{is_worth_packing, triangular_inverse, trsm};
@@ -18,7 +19,7 @@ use crate::workspace::with_tile;
 /// row `pivots[k]`; there is one pivot for each element of the diagonal.
 ///
 /// A singular matrix is factored to the end. The result is then the first column whose pivot is
-/// zero.
+/// zero. Rounding may leave it none, unless it has a repeated row or column.
 ///
 /// ```
 /// # use tilerun::*;
@@ -37,6 +38,7 @@ pub fn lu<'r, T: Scalar>(
     let (context, (m, n)) = (context.into().local(), a.shape());
     check::shape("the list of pivots", (pivots.len(), 1), (m.min(n), 1))?;
     check::pivotable(m)?;
+    let repeats = pivoting == Pivoting::Partial && has_repeats(a.view());
     match LuRoute::of(a.view(), pivoting, context.tile_size()) {
         LuRoute::Kernel => kernels().getrf(a.view_mut(), pivots, pivoting == Pivoting::Partial),
         LuRoute::Tall => tall_lu(context, a.view_mut(), pivots)?,
@@ -47,7 +49,7 @@ pub fn lu<'r, T: Scalar>(
             pivots.copy_from_slice(&found.to_vec()?);
         }
     }
-    let singular = check::zero_pivot(a.view());
+    let singular = check::zero_pivot(a.view()).or_else(|| repeats.then(|| clear_least_pivot(a))?);
     pivoting.check(singular, m).map(|()| singular)
 }
 

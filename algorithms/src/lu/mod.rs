@@ -4,6 +4,7 @@ pub(crate) mod dense;
 pub(crate) mod graph;
 mod order;
 mod pivots;
+mod repeats;
 mod route;
 mod tall;
 mod tasks;

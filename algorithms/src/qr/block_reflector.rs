@@ -5,6 +5,7 @@ use tilerun_tile_kernels::{Part, Scalar, Side, Triangle, Triangular, evenly};
 use crate::problem::Symmetric;
 use crate::submit::Tasks;
 use crate::tiles::{Shared, Tiles};
+use crate::tuning::bits;
 
 /// The reflectors of one panel, as `I - V·T·Vᴴ`.
 pub(super) struct BlockReflector<'a, 's, T: Scalar> {
@@ -30,7 +31,17 @@ impl<'a, 's, T: Scalar> BlockReflector<'a, 's, T> {
 
         let (t, upper) = (first.temporary((width, width)), Symmetric::plain(Triangle::Upper));
         tasks.herk(T::ONE, top.tiles().adjoint(), top.tiles(), T::ZERO, t.tiles(), upper);
-        tasks.herk(T::ONE, tail.adjoint(), tail, T::ONE, t.tiles(), upper);
+        let rows = (0..tail.rows(), bits::SUM_TILES.0);
+        tasks.pairwise(rows, T::ONE, (t.tiles(), Part::Upper), &|i, beta, t| {
+            tasks.herk(
+                T::ONE,
+                tail.block(i.clone(), ..).adjoint(),
+                tail.block(i, ..),
+                beta,
+                t,
+                upper,
+            );
+        });
         tasks.larft(tau, t.tiles());
         BlockReflector { top, below, t }
     }
@@ -39,20 +50,18 @@ impl<'a, 's, T: Scalar> BlockReflector<'a, 's, T> {
     /// each take at most `part` tile rows.
     pub fn apply(&self, tasks: Tasks, adjoint: bool, c: Tiles<'_, 's, T>, part: usize) {
         let (top, t, below) = (self.top.tiles(), self.t.tiles(), c.block(1.., ..));
-        let sum = || c.temporary((t.shape().0, c.shape().1));
-        let (w, parts) = (sum(), evenly(0..below.rows(), part));
+        let (w, parts) = (c.temporary((t.shape().0, c.shape().1)), evenly(0..below.rows(), part));
         tasks.gemm(T::ONE, top.adjoint(), c.at(0, 0), T::ZERO, w.tiles());
-        for rows in parts.clone() {
-            let (v, c) =
-                (self.below.block(rows.clone(), ..).adjoint(), below.block(rows.clone(), ..));
-            if rows.start == 0 {
-                tasks.gemm(T::ONE, v, c, T::ONE, w.tiles());
-            } else {
-                let term = sum();
-                tasks.gemm(T::ONE, v, c, T::ZERO, term.tiles());
-                tasks.add(T::ONE, term.tiles(), w.tiles());
-            }
-        }
+        let rows = (0..below.rows(), part.min(bits::SUM_TILES.0));
+        tasks.pairwise(rows, T::ONE, (w.tiles(), Part::Full), &|i, beta, w| {
+            tasks.gemm(
+                T::ONE,
+                self.below.block(i.clone(), ..).adjoint(),
+                below.block(i, ..),
+                beta,
+                w,
+            );
+        });
         let (t, form) =
             if adjoint { (t.adjoint(), Triangular::LOWER) } else { (t, Triangular::UPPER) };
         tasks.trmm(Side::Left, (t, form), w.tiles());

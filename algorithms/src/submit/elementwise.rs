@@ -15,9 +15,15 @@ impl Tasks {
         });
     }
 
-    /// `to += alpha·from`.
-    pub fn add<'s, T: Scalar>(self, alpha: T, from: Tiles<'_, 's, T>, to: Tiles<'_, 's, T>) {
-        self.zip("add", Some(from), to, Part::Full, false, move |from, to, part| {
+    /// `to += alpha·from` on `part`.
+    pub fn add<'s, T: Scalar>(
+        self,
+        alpha: T,
+        from: Tiles<'_, 's, T>,
+        to: Tiles<'_, 's, T>,
+        part: Part,
+    ) {
+        self.zip("add", Some(from), to, part, false, move |from, to, part| {
             kernels().add(alpha, from, to, part)
         });
     }

@@ -52,14 +52,14 @@ impl Tasks {
         }
     }
 
-    /// `C -= A·B`.
+    /// `C -= A·B`, as the update of a factorization.
     pub fn subtract<'s, T: Scalar>(
         self,
         a: Tiles<'_, 's, T>,
         b: Tiles<'_, 's, T>,
         c: Tiles<'_, 's, T>,
     ) {
-        self.gemm(-T::ONE, a, b, T::ONE, c);
+        self.updating().gemm(-T::ONE, a, b, T::ONE, c);
     }
 
     /// One triangle of `C = alpha·A·B + beta·C`, where C is one tile.
@@ -97,17 +97,36 @@ impl Tasks {
             let first = links.start;
             let (a, b, chain) =
                 (a.block(.., links.clone()), b.block(links.clone(), ..), links.len());
-            let beta = if first == 0 { beta } else { T::ONE };
+            let (beta, from_c) = (if first == 0 { beta } else { T::ONE }, self.from_c);
             let task = self.task(kind, first, share * volume([m, n, a.shape().1]));
             let task = task.overwriting(beta == T::ZERO && form.is_none());
             // The kernel takes B column after column, which are the rows of its transpose.
             task.run([a, b.transposed()], [c], move |[a, mut b], [mut c]| {
                 b.iter_mut().for_each(|tile| *tile = tile.transposed());
                 kernels::<T>()
-                    .gemm_grid(&Product { alpha, a: &a, b: &b, chain, beta, part }, &mut c);
+                    .gemm_grid(&Product { alpha, a: &a, b: &b, chain, beta, from_c, part }, &mut c);
                 form.into_iter().for_each(|form| settle_diagonal(c[0].view_mut(), form));
             });
         }
+    }
+
+    /// Calls `add(terms, beta, c)` on parts of a sum that is long, counted in tiles, and adds what they
+    /// give pairwise. So the error of `part` of C grows with the logarithm of the length.
+    pub fn pairwise<'s, T: Scalar>(
+        self,
+        (terms, longest): (Range<usize>, usize),
+        beta: T,
+        (c, part): (Tiles<'_, 's, T>, Part),
+        add: &dyn Fn(Range<usize>, T, Tiles<'_, 's, T>),
+    ) {
+        if terms.len() <= longest {
+            return add(terms, beta, c);
+        }
+        let middle = terms.start + terms.len() / 2;
+        self.pairwise((terms.start..middle, longest), beta, (c, part), add);
+        let second = c.temporary(c.shape());
+        self.pairwise((middle..terms.end, longest), T::ZERO, (second.tiles(), part), add);
+        self.add(T::ONE, second.tiles(), c, part);
     }
 
     /// Writes out both triangles of the diagonal tile `a`.

@@ -16,15 +16,21 @@ use crate::tiles::{Muts, Refs, Tiles, views};
 pub(crate) struct Tasks {
     priority: i32,
     place: Option<usize>,
+    pub(super) from_c: bool,
 }
 
 impl Tasks {
     /// Tasks that may run anywhere, in their turn.
-    pub const ANY: Tasks = Tasks { priority: 0, place: None };
+    pub const ANY: Tasks = Tasks { priority: 0, place: None, from_c: false };
 
     /// Tasks that a static schedule gives to one worker. It deals out places 0, 1, 2, … in a cycle.
     pub fn at(self, place: usize) -> Tasks {
         Tasks { place: Some(place), ..self }
+    }
+
+    /// Lets the sums of `C -= A·B` start from C, which is faster, and good enough in a factorization.
+    pub fn updating(self) -> Tasks {
+        Tasks { from_c: true, ..self }
     }
 
     /// Puts the tasks ahead of others if they are on the critical path.

@@ -6,6 +6,6 @@ mod stack;
 mod vectors;
 
 pub(crate) use ahead::{Ahead, Cursor, STREAMS};
-pub(crate) use stack::{Aligned, STACK_COLUMN};
+pub(crate) use stack::{STACK_COLUMN, with_frame};
 pub use stack::{STACK_TILE, with_stack};
 pub(crate) use vectors::{Span, Vectors, exchange_rows, for_spans, for_spans_by_kind, sweep};

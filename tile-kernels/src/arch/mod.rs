@@ -16,4 +16,6 @@ pub(crate) use generic::{opaque, prefetch};
 pub(crate) use isa::with_simd;
 pub use isa::{Isa, IsaError};
 pub(crate) use profile::{MAX_CHAIN, MAX_COLS, MAX_LANES};
-pub(crate) use simd::{ALL, Mask, Simd, enter, from_bits, inlined, to_bits, unrolled};
+pub(crate) use simd::{
+    ALL, Mask, Simd, enter, from_bits, inlined, is_rounding_directed, to_bits, unrolled,
+};

@@ -23,15 +23,14 @@ pub(crate) trait Profile<T: Scalar> {
     /// The most products of a sum in one call of the macro-kernel: BLIS's kc. The columns of B that
     /// a block needs then about fill the first-level cache.
     const DEPTH: usize = if size_of::<T>() > 8 { 256 } else { 512 };
+    /// The most products that a sum from zero takes before it is added to C: at least half of that.
+    const SUM_DEPTH: usize = 256;
     /// A core's usual share of the last-level cache. A larger factor is taken to come from memory.
     const CACHED_BYTES: usize = 6 << 20;
     /// Whether a product of half the block's width gets a block of that width, and a taller one.
     const NARROW_BLOCKS: bool = false;
     /// The shortest sum for which a product with few rows pays for its copy of A.
     const FEW_ROWS_DEPTH: usize = 128;
-    /// From this length on a lone dot product is summed in several registers. A shorter one has the
-    /// bits that it would have among others, which LU needs when it exchanges the only row of a tile.
-    const LONG_DOT: usize = 4096;
     /// The vectors that share one pass over a triangle. Their factors must fit the registers.
     const TRSV_VECTORS: usize = 1;
     /// With more such passes the micro-kernel is faster, though it transposes the vectors.

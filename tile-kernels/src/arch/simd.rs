@@ -9,6 +9,7 @@
 
 use std::ops::Range;
 
+use super::generic::opaque;
 use super::profile::{MAX_LANES, Profile};
 use crate::matrix::{Real, Scalar};
 
@@ -264,4 +265,11 @@ pub fn from_bits<R: Real>(bits: u64) -> R {
 #[inline(always)]
 pub fn to_bits<R: Real>(x: R) -> u64 {
     if is_double::<R>() { bytemuck::cast(x) } else { bytemuck::cast::<R, u32>(x).into() }
+}
+
+/// Whether this thread rounds up, down or towards zero, and not to the nearest number.
+#[inline(always)]
+pub fn is_rounding_directed() -> bool {
+    let tiny = f32::from_bits(opaque(1e-20f32.to_bits() as isize) as u32);
+    1.0 + tiny != 1.0 - tiny
 }

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use crate::access::{Cursor, STACK_TILE};
 use crate::arch::{MAX_LANES, Simd, enter, unrolled};
-use crate::gemm::{Block, Columns, Place, gemm, masks};
+use crate::gemm::{Block, Columns, Place, masks, subtract};
 use crate::level1::staged;
 use crate::matrix::{
     Action, Axis, Diagonal, MatMut, Operator, Part, Real, Region, Scalar, Side, Triangular, chunks,
@@ -31,7 +31,7 @@ pub fn potrf<T: Scalar, S: Simd<T>>(s: S, a: MatMut<T>) -> Result<(), usize> {
     let divisor =
         Operator { action: Action::Solve, a: a11.view().adjoint(), form: Triangular::UPPER };
     triangular(s, Side::Right, divisor, a21.view_mut());
-    gemm(s, -T::ONE, (a21.view(), a21.view().adjoint()), T::ONE, a22.view_mut(), lower);
+    subtract(s, (a21.view(), a21.view().adjoint()), a22.view_mut(), lower);
     potrf(s, a22).map_err(|column| half + column)
 }
 

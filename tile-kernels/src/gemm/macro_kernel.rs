@@ -37,11 +37,31 @@ pub fn depth<T: Scalar, S: Simd<T>>(a: &MatRef<T>, n: usize) -> usize {
     }
 }
 
-/// The pairs of `C = alpha·Σ A·B + C` whose sums stay in registers.
+/// Where the sums of a product start.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Start {
+    /// From zero for each pair, and the first replaces C, which is not read.
+    Replacing,
+    /// From zero for each pair, and then they are added to C. No chain of roundings gets long.
+    Adding,
+    /// From C, with an alpha of -1. That is the update of a factorization, whose bits must not
+    /// depend on where it is cut.
+    FromC,
+}
+
+impl Start {
+    /// The same for terms that are not the `first`.
+    #[inline(always)]
+    pub fn unless_later(self, first: bool) -> Start {
+        if self == Start::Replacing && !first { Start::Adding } else { self }
+    }
+}
+
+/// The pairs of `C = alpha·Σ A·B + C` that a block of C takes while it is in cache.
+#[derive(Clone, Copy)]
 pub(crate) struct Chain<'a, T> {
     pub alpha: T,
-    /// If not, C is taken as zero and never read.
-    pub keep: bool,
+    pub start: Start,
     /// Each has vectors. Here and in `b`, the first view's conjugation stands for all.
     pub a: &'a [MatRef<'a, T>],
     pub b: &'a [MatRef<'a, T>],
@@ -53,7 +73,7 @@ type Form = u8;
 const ANY: Form = 0;
 /// There is one pair, no operand is in strips, and nothing is to be fetched.
 const PLAIN: Form = 1;
-/// Each is a [`WHOLE_TILE`], and alpha is ±1.
+/// Each is a [`WHOLE_TILE`].
 const TILES: Form = 2;
 /// The same, but B is the transpose of one.
 const TURNED_TILES: Form = 3;
@@ -64,14 +84,11 @@ const WHOLE_TILE: TileShape =
 /// What every block needs to know of its [`Chain`].
 struct Setup<'a, T> {
     chain: &'a Chain<'a, T>,
-    /// Alpha is ±1. Any other would round the sums, so they start from zero and meet C at the end.
-    exact: bool,
-    /// Which parts of the sums are negated before and after.
-    re: bool,
-    im: bool,
+    /// Whether the sums are conjugated while they are in registers, which stands for conjugating A.
+    conj_a: bool,
     conj_b: bool,
     depth: usize,
-    /// B is one long view, which nobody has fetched as tiles.
+    /// B is cut from one long view, which nobody has fetched as tiles.
     fetch_b: bool,
     form: Form,
 }
@@ -92,12 +109,11 @@ pub fn multiply<T: Scalar, S: Simd<T>>(
         depth += a.cols();
         grouped &= b.raw.cols.jump == 0 || b.raw.cols.phase.is_multiple_of(GROUP);
     }
-    let (add, a, b) = (chain.alpha == T::ONE, &chain.a[0], &chain.b[0]);
-    let (exact, fetch_b) = (add || chain.alpha == -T::ONE, pairs == 1 && depth > STACK_TILE);
-    let (im, conj_b) = (T::COMPLEX && add != a.conj, a.conj != b.conj);
+    let (a, b) = (&chain.a[0], &chain.b[0]);
+    let (conj_a, conj_b, fetch_b) = (a.conj, a.conj != b.conj, a.cols() > STACK_TILE);
     let strips = a.raw.rows.jump | b.raw.rows.jump | b.raw.cols.jump | c.raw.rows.jump;
     let is_whole = |raw: &Raw<T>| raw.is_like(&WHOLE_TILE.raw(raw.ptr));
-    let of_tiles = exact && is_whole(&c.raw) && chain.a.iter().all(|a| is_whole(&a.raw));
+    let of_tiles = is_whole(&c.raw) && chain.a.iter().all(|a| is_whole(&a.raw));
     let form = if pairs == 1 && strips == 0 && !fetch_b && ahead.is_empty() {
         PLAIN
     } else if of_tiles && chain.b.iter().all(|b| is_whole(&b.raw)) {
@@ -107,7 +123,7 @@ pub fn multiply<T: Scalar, S: Simd<T>>(
     } else {
         ANY
     };
-    let setup = Setup { chain, exact, re: add, im, conj_b, depth, fetch_b, form };
+    let setup = Setup { chain, conj_a, conj_b, depth, fetch_b, form };
     ahead.spread_over(m.div_ceil(S::ROWS * S::LANES) * n.div_ceil(S::COLS) * depth);
 
     let (height, mut top) = (if m > STACK_TILE { S::height(depth) } else { m }, 0);
@@ -209,17 +225,16 @@ unsafe fn multiply_blocks<
             lanes.width = c.cols.len().min(GROUP);
         }
         let rows = masks::<T, S, ROWS, EDGE>(s, 0..c.raw.rows.len, i);
-        let (chain, flips) = (setup.chain, setup.re || setup.im);
+        let (chain, from_c) = (setup.chain, setup.chain.start == Start::FromC);
         let (links, target) =
             (if FORM == PLAIN { 1 } else { chain.a.len() }, known::<T, FORM>(c.raw, false));
-        let (of_tiles, exact) = (FORM >= TILES, FORM >= TILES || setup.exact);
         while j < c.cols.end && i < run.end {
             let place = Place::new::<S>(&target, (i, j), &lanes);
             let mut block = Block::zero(s);
-            if chain.keep && exact {
+            if from_c {
                 block = Block::load(s, &place);
-                if flips {
-                    block.flip(s.signs(setup.re, setup.im));
+                if T::COMPLEX && setup.conj_a {
+                    block.flip(s.signs(false, true));
                 }
             }
             let mut cursor = Cursor::new(c.raw, 0);
@@ -230,7 +245,7 @@ unsafe fn multiply_blocks<
             if FORM != PLAIN {
                 cursor = ahead.take(setup.depth, cursor);
             }
-            for (a, b) in chain.a[..links].iter().zip(&chain.b[..links]) {
+            for (link, (a, b)) in chain.a[..links].iter().zip(&chain.b[..links]).enumerate() {
                 let copies = (known::<T, FORM>(&a.raw, false), known::<T, FORM>(&b.raw, true));
                 let (a, b) = if FORM == ANY { (&a.raw, &b.raw) } else { (&copies.0, &copies.1) };
                 let (a, turning) = ((a, i, rows), s.turning(setup.conj_b));
@@ -249,23 +264,22 @@ unsafe fn multiply_blocks<
                 } else {
                     block.subtract(a, (&b.column_tops(j), &b.rows), turning, cursor)
                 };
-            }
-            // Read afresh, so that no register is held for the signs while the sums need them all.
-            let setup = if T::COMPLEX { std::hint::black_box(setup) } else { setup };
-            if flips {
-                block.flip(s.signs(setup.re, setup.im));
-            }
-            if !exact {
-                let old = if chain.keep { Block::load(s, &place) } else { Block::zero(s) };
-                for j in 0..S::COLS {
-                    for v in 0..ROWS {
-                        let sum = block.sums[j][v];
-                        block.sums[j][v] = s.sub_product(old.sums[j][v], sum, setup.chain.alpha);
-                    }
+                if from_c && link + 1 < links {
+                    continue;
                 }
+                // Read afresh, so that no register is held for the signs while the sums need them all.
+                let setup = if T::COMPLEX { std::hint::black_box(setup) } else { setup };
+                if T::COMPLEX && setup.conj_a {
+                    block.flip(s.signs(false, true));
+                }
+                if !from_c {
+                    let reads = link > 0 || setup.chain.start == Start::Adding;
+                    block.merge(reads.then_some(&place), setup.chain.alpha);
+                }
+                block.store(&place);
+                block = Block::zero(s);
             }
-            block.store(&place);
-            (i, j) = match of_tiles {
+            (i, j) = match FORM >= TILES {
                 true if j + S::COLS < c.cols.end => (i, j + S::COLS),
                 true => (i + ROWS * S::LANES, c.cols.start),
                 false if i + ROWS * S::LANES < run.end => (i + ROWS * S::LANES, j),

@@ -8,12 +8,12 @@
 //!   in strips and a column-major matrix both do.
 //! - **B** is read one element at a time, so it may have any layout.
 //! - **Order.** Each sum takes its products in ascending k, one multiply-add for a real product and
-//!   two for a complex one. The sums start from C and go back to C without rounding. So a product
-//!   gives the same bits however it is cut along k, and wherever the edges of blocks fall.
+//!   two for a complex one. So its bits are the same wherever the edges of blocks fall, and, if it
+//!   starts from C, however it is cut along k.
 //! - **Edges.** Missing rows are masked. Missing columns repeat the last one of B, and are skipped in C.
 //!   No address outside the operands is read or written.
-//! - **Signs.** There is only subtraction, and only B can be conjugated. To add, or to conjugate A,
-//!   the caller flips the signs of the sums before and after, which is exact.
+//! - **Signs.** There is only subtraction, and only B can be conjugated. To conjugate A, the caller
+//!   flips the signs of the imaginary sums before and after, which is exact.
 
 use std::ops::Range;
 
@@ -140,6 +140,29 @@ impl<T: Scalar, S: Simd<T>, const ROWS: usize> Block<T, S, ROWS> {
                 unsafe { self.s.store(to, place.lanes.masks[j][v], self.sums[j][v]) };
             }
         });
+    }
+
+    /// Replaces the sums by `C - alpha·sums`, where C is at `place`, or else zero.
+    ///
+    /// # Safety
+    /// As for [`Block::load`].
+    #[inline(always)]
+    pub unsafe fn merge(&mut self, place: Option<&Place<T, ROWS>>, alpha: T) {
+        let s = self.s;
+        // SAFETY: passed on to the caller.
+        let old =
+            if let Some(place) = place { unsafe { Self::load(s, place) } } else { Self::zero(s) };
+        // A real factor must not meet an infinite part with its own zero one.
+        let real = !T::COMPLEX || alpha.im() == T::Real::ZERO;
+        for j in 0..S::COLS {
+            for v in 0..ROWS {
+                let (c, sum) = (old.sums[j][v], self.sums[j][v]);
+                self.sums[j][v] = match real {
+                    true => s.mul_sub(sum, s.splat_real(alpha.re()), c),
+                    false => s.sub_product(c, sum, alpha),
+                };
+            }
+        }
     }
 
     /// Flips the signs of the sums, or of the parts that `signs` marks if they are complex. No -0

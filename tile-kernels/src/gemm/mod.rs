@@ -8,4 +8,4 @@ mod product;
 
 pub(crate) use macro_kernel::is_streamed;
 pub(crate) use micro_kernel::{Block, Columns, Place, Tops, for_runs, masks};
-pub use product::{Product, gemm, gemm_grid};
+pub use product::{Product, gemm, gemm_grid, subtract};

@@ -22,15 +22,17 @@ pub fn multiply<T: Scalar, S: Simd<T>>(
         let (m, n) = c.shape();
         let (whole, column) = (m / S::LANES * S::LANES, a.run(0, 0).chunks_exact(S::LANES));
         for j in 0..n {
-            let factor = s.splat(alpha * b.at(0, j));
+            // These are the micro-kernel's own operations, so the choice between the two changes no bit.
+            let (factor, alpha) = (s.splat(b.at(0, j)), s.splat(alpha));
             for (to, x) in c.run_mut(0, j).chunks_exact_mut(S::LANES).zip(column.clone()) {
                 let old = if keep { s.read(to) } else { s.zero() };
-                s.write(to, s.mul_add(s.read(x), factor, old));
+                s.write(to, s.mul_sub(s.mul_sub(s.read(x), factor, s.zero()), alpha, old));
             }
             if whole < m {
                 let (span, mut c) = (Span::clipped(s, m / S::LANES, &(whole..m)), c.vectors(s));
                 let old = if keep { c.load(span, j) } else { s.zero() };
-                c.store(span, j, s.mul_add(a.vectors(s).load(span, 0), factor, old));
+                let sum = s.mul_sub(a.vectors(s).load(span, 0), factor, s.zero());
+                c.store(span, j, s.mul_sub(sum, alpha, old));
             }
         }
     });

@@ -3,12 +3,12 @@
 use std::array::from_fn;
 use std::slice::from_ref;
 
-use super::macro_kernel::Chain;
+use super::macro_kernel::{Chain, Start};
 use super::{few_rows, macro_kernel, outer};
 use crate::access::{Ahead, STACK_TILE, STREAMS};
-use crate::arch::{MAX_CHAIN, Simd};
+use crate::arch::{MAX_CHAIN, Simd, is_rounding_directed};
 use crate::level1::{scale, staged, with_copy};
-use crate::level2::gemv;
+use crate::level2::{Terms, gemv};
 use crate::matrix::{MatMut, MatRef, Part, Region, Scalar, chunks};
 
 /// `C = alpha·A·B + beta·C`, where each matrix is a grid of blocks.
@@ -24,12 +24,16 @@ pub struct Product<'a, T> {
     pub chain: usize,
     /// The factor of C. If it is zero, C is not read.
     pub beta: T,
+    /// Whether the sums start from C, as a factorization's do. Alpha must then be -1, and beta 1.
+    /// If not, each pair is summed from zero, which is more accurate.
+    pub from_c: bool,
     /// The part of C that is computed. The rest is not touched.
     pub part: Part,
 }
 
 pub fn gemm_grid<T: Scalar, S: Simd<T>>(s: S, product: &Product<T>, c: &mut [MatMut<T>]) {
-    let Product { alpha, a, b, chain, beta, part } = *product;
+    let Product { alpha, a, b, chain, beta, from_c, part } = *product;
+    assert!(!from_c || (alpha, beta) == (-T::ONE, T::ONE));
     let (rows, cols) = (a.len() / chain, b.len() / chain);
     assert!(a.len() == rows * chain && b.len() == cols * chain && c.len() == rows * cols);
     // The chain is the outer loop, so that the blocks of C share the pairs that are in cache.
@@ -58,8 +62,9 @@ pub fn gemm_grid<T: Scalar, S: Simd<T>>(s: S, product: &Product<T>, c: &mut [Mat
             }
         }
         let beta = if links.start == 0 { beta } else { T::ONE };
-        let pairs = (&a[i * chain..][links.clone()], &b[j * chain..][links]);
-        update(s, alpha, pairs, beta, &mut c[i * cols + j], part.into(), &mut ahead);
+        let (a, b) = (&a[i * chain..][links.clone()], &b[j * chain..][links]);
+        let chain = Chain { alpha, start: if from_c { Start::FromC } else { Start::Adding }, a, b };
+        update(s, chain, beta, &mut c[i * cols + j], part.into(), &mut ahead);
     }
 }
 
@@ -73,71 +78,111 @@ pub fn gemm<T: Scalar, S: Simd<T>>(
     mut c: MatMut<T>,
     region: Region,
 ) {
-    update(s, alpha, (from_ref(&a), from_ref(&b)), beta, &mut c, region, &mut Ahead::nothing());
+    let chain = Chain { alpha, start: Start::Adding, a: from_ref(&a), b: from_ref(&b) };
+    update(s, chain, beta, &mut c, region, &mut Ahead::nothing());
+}
+
+/// `C -= A·B` on `region`, as the update of a factorization.
+#[inline(always)]
+pub fn subtract<T: Scalar, S: Simd<T>>(
+    s: S,
+    (a, b): (MatRef<T>, MatRef<T>),
+    mut c: MatMut<T>,
+    region: Region,
+) {
+    let chain = Chain { alpha: -T::ONE, start: Start::FromC, a: from_ref(&a), b: from_ref(&b) };
+    update(s, chain, T::ONE, &mut c, region, &mut Ahead::nothing());
 }
 
 /// Deals with beta, and turns the product so that the columns of C are vectors. Views are large, and
 /// a small product would spend half of its time copying them, so they are passed by reference.
 fn update<T: Scalar, S: Simd<T>>(
     s: S,
-    alpha: T,
-    (a, b): (&[MatRef<T>], &[MatRef<T>]),
+    mut chain: Chain<T>,
     beta: T,
     c: &mut MatMut<T>,
     region: Region,
     ahead: &mut Ahead,
 ) {
-    let (m, n) = c.shape();
+    let (Chain { alpha, a, b, .. }, (m, n)) = (chain, c.shape());
     let fits =
         |(a, b): (&MatRef<T>, &MatRef<T>)| (a.rows(), a.cols(), b.cols()) == (m, b.rows(), n);
     assert!(a.iter().zip(b).all(fits), "the shapes of a product do not match");
-    let nothing_to_add = c.is_empty() || alpha == T::ZERO || a.iter().all(MatRef::is_empty);
-    let vector = !nothing_to_add && (m == 1 || n == 1) && region.covers(0..m, 0..n);
-    let keep = beta != T::ZERO || nothing_to_add || vector;
-    if keep && beta != T::ONE {
+    if c.is_empty() || alpha == T::ZERO || a.iter().all(MatRef::is_empty) {
+        return scale(s, beta, c.view_mut(), region);
+    }
+    let (whole, from_c) = (region.covers(0..m, 0..n), chain.start == Start::FromC);
+    let (vector, directed) = ((m == 1 || n == 1) && whole, !from_c && is_rounding_directed());
+    if beta == T::ZERO && !vector && !directed {
+        chain.start = Start::Replacing;
+    } else if beta != T::ONE {
         scale(s, beta, c.view_mut(), region);
     }
-    if nothing_to_add {
-        return;
-    }
-    if vector {
+    if directed {
+        in_direction(s, &chain, c, region);
+    } else if vector {
         for (a, b) in a.iter().zip(b).filter(|(a, _)| !a.is_empty()) {
-            match n {
-                1 => gemv(s, alpha, *a, *b, c.view_mut(), ahead),
-                _ => {
-                    gemv(s, alpha, b.transposed(), a.transposed(), c.view_mut().transposed(), ahead)
-                }
-            }
+            let (a, x, y) = match n {
+                1 => (*a, *b, c.view_mut()),
+                _ => (b.transposed(), a.transposed(), c.view_mut().transposed()),
+            };
+            gemv(s, Terms { alpha, a, x, from_y: from_c }, y, ahead);
         }
-    } else if a.iter().zip(b).any(|pair| is_thin::<T, S>(pair, c)) && region.covers(0..m, 0..n) {
-        by_thin(s, &Chain { alpha, keep, a, b }, c, ahead);
+    } else if whole && a.iter().zip(b).any(|pair| is_thin::<T, S>(pair, c, from_c)) {
+        by_thin(s, &chain, c, ahead);
     } else if c.has_vectors::<S>() {
-        multiply(s, &Chain { alpha, keep, a, b }, c, region, ahead);
+        multiply(s, &chain, c, region, ahead);
     } else if c.view().transposed().has_vectors::<S>() {
-        let chain = Chain { alpha, keep, a: &turned(b)[..a.len()], b: &turned(a)[..a.len()] };
+        let chain = Chain { a: &turned(b)[..a.len()], b: &turned(a)[..a.len()], ..chain };
         multiply(s, &chain, &mut c.view_mut().transposed(), region.transposed(), ahead);
     } else {
-        by_copies(s, &Chain { alpha, keep, a, b }, c.view_mut(), region);
+        by_copies(s, &chain, c.view_mut(), region);
+    }
+}
+
+/// The micro-kernel sums `-A·B`, which rounds the wrong way for a positive alpha. So this gives it
+/// a copy of -A and a negative one.
+#[cold]
+fn in_direction<T: Scalar, S: Simd<T>>(s: S, chain: &Chain<T>, c: &mut MatMut<T>, region: Region) {
+    let sign = if chain.alpha.re() > T::Real::ZERO { -T::ONE } else { T::ONE };
+    for (a, b) in chain.a.iter().zip(chain.b) {
+        for rows in chunks(0..a.rows(), STACK_TILE) {
+            for inner in chunks(0..a.cols(), STACK_TILE) {
+                with_copy(s, a.slice(rows.clone(), inner.clone()), Region::FULL, |mut a| {
+                    scale(s, sign, a.view_mut(), Region::FULL);
+                    let (alpha, a, b) =
+                        (chain.alpha.scaled(sign.re()), &[a.view()], &[b.slice(inner, ..)]);
+                    let (c, region) =
+                        (c.view_mut().slice(rows.clone(), ..), region.seen_from(rows.start, 0));
+                    by_copies(s, &Chain { alpha, start: Start::Adding, a, b }, c, region);
+                });
+            }
+        }
     }
 }
 
 #[inline(always)]
-fn is_thin<T: Scalar, S: Simd<T>>(pair: (&MatRef<T>, &MatRef<T>), c: &MatMut<T>) -> bool {
-    few_rows::suits::<T, S>(pair) || outer::suits(pair.0, c)
+fn is_thin<T: Scalar, S: Simd<T>>(
+    pair: (&MatRef<T>, &MatRef<T>),
+    c: &MatMut<T>,
+    from_c: bool,
+) -> bool {
+    few_rows::suits::<T, S>(pair) || (!from_c && outer::suits(pair.0, c))
 }
 
 /// Each pair is a sum of its own, so that the chain's length changes no bit.
 #[inline(never)]
 fn by_thin<T: Scalar, S: Simd<T>>(s: S, chain: &Chain<T>, c: &mut MatMut<T>, ahead: &mut Ahead) {
     for (k, pair @ (a, b)) in chain.a.iter().zip(chain.b).enumerate() {
-        let (alpha, keep) = (chain.alpha, chain.keep || k > 0);
+        let (alpha, keep) = (chain.alpha, chain.start != Start::Replacing || k > 0);
         if few_rows::suits::<T, S>(pair) {
             few_rows::multiply(s, alpha, (*a, *b), keep, c);
-        } else if outer::suits(a, c) {
+        } else if is_thin::<T, S>(pair, c, chain.start == Start::FromC) {
             outer::multiply(s, alpha, pair, keep, c);
         } else {
+            let (a, b, start) = (from_ref(a), from_ref(b), chain.start.unless_later(false));
             let beta = if keep { T::ONE } else { T::ZERO };
-            update(s, alpha, (from_ref(a), from_ref(b)), beta, c, Region::FULL, ahead);
+            update(s, Chain { alpha, start, a, b }, beta, c, Region::FULL, ahead);
         }
     }
 }
@@ -159,18 +204,22 @@ fn multiply<T: Scalar, S: Simd<T>>(
 ) {
     let plain = |(a, b): (&MatRef<T>, &MatRef<T>)| {
         let alike = (a.conj, b.conj) == (chain.a[0].conj, chain.b[0].conj);
-        alike
-            && a.has_vectors::<S>()
-            && (1..=macro_kernel::depth::<T, S>(a, c.cols())).contains(&a.cols())
+        let deepest = macro_kernel::depth::<T, S>(a, c.cols()).min(longest_sum::<T, S>(chain));
+        alike && a.has_vectors::<S>() && (1..=deepest).contains(&a.cols())
     };
-    // An alpha that rounds is applied after each pair, so that the chain's length changes no bit.
-    let exact = chain.alpha == T::ONE || chain.alpha == -T::ONE;
     let short = chain.a.iter().map(MatRef::cols).sum::<usize>() <= S::DEPTH;
-    if short && chain.a.iter().zip(chain.b).all(plain) && (chain.a.len() == 1 || exact) {
+    if short && chain.a.iter().zip(chain.b).all(plain) {
         macro_kernel::multiply(s, chain, c, region, ahead);
     } else {
         by_pairs(s, chain, c, region, ahead);
     }
+}
+
+/// The most products that a block takes before it goes to C.
+#[inline(always)]
+fn longest_sum<T: Scalar, S: Simd<T>>(chain: &Chain<T>) -> usize {
+    const { assert!(2 * S::SUM_DEPTH >= S::DEPTH) };
+    if chain.start == Start::FromC { S::DEPTH } else { S::SUM_DEPTH }
 }
 
 fn by_pairs<T: Scalar, S: Simd<T>>(
@@ -180,7 +229,7 @@ fn by_pairs<T: Scalar, S: Simd<T>>(
     region: Region,
     ahead: &mut Ahead,
 ) {
-    let (alpha, mut keep) = (chain.alpha, chain.keep);
+    let (alpha, mut start) = (chain.alpha, chain.start);
     for (a, b) in chain.a.iter().zip(chain.b).filter(|(a, _)| !a.is_empty()) {
         let in_place = a.has_vectors::<S>();
         let (height, depth) = if in_place {
@@ -198,16 +247,19 @@ fn by_pairs<T: Scalar, S: Simd<T>>(
                     *ahead =
                         Ahead::columns(a.slice(.., inner.end..a.cols().min(inner.end + depth)));
                 }
-                let (keep, b) = (keep || inner.start > 0, &[b.slice(inner.clone(), ..)]);
-                let a = a.slice(rows.clone(), inner);
+                let (start, b) = (start.unless_later(inner.start == 0), b.slice(inner.clone(), ..));
+                let links = inner.len().div_ceil(longest_sum::<T, S>(chain));
+                let (half, a) = (inner.len().div_ceil(links), a.slice(rows.clone(), inner));
                 let mut run = |a: MatRef<T>| {
-                    let chain = Chain { alpha, keep, a: &[a], b };
+                    let (a, b): ([_; 2], [_; 2]) =
+                        (a.split_at_col(half).into(), b.split_at_row(half).into());
+                    let chain = Chain { alpha, start, a: &a[..links], b: &b[..links] };
                     macro_kernel::multiply(s, &chain, &mut c, region, ahead);
                 };
                 if in_place { run(a) } else { with_copy(s, a, Region::FULL, |a| run(a.view())) }
             }
         }
-        keep = true;
+        start = start.unless_later(false);
     }
 }
 
@@ -222,7 +274,7 @@ fn by_copies<T: Scalar, S: Simd<T>>(s: S, chain: &Chain<T>, mut c: MatMut<T>, re
                     chain.a.iter().zip(chain.b).filter(|(a, _)| !a.is_empty()).enumerate()
                 {
                     let (a, b) = (&[a.slice(rows.clone(), ..)], &[b.slice(.., cols.clone())]);
-                    let chain = Chain { alpha: chain.alpha, keep: chain.keep || k > 0, a, b };
+                    let chain = Chain { start: chain.start.unless_later(k == 0), a, b, ..*chain };
                     by_pairs(s, &chain, &mut c, region, &mut Ahead::nothing());
                 }
             });

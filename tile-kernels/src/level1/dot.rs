@@ -1,8 +1,9 @@
 //! Dot products, several at a time or one alone.
 
-use crate::access::{STREAMS, sweep};
-use crate::arch::Simd;
-use crate::matrix::{MatRef, Scalar};
+use super::staging::with_copy;
+use crate::access::{STACK_COLUMN, STACK_TILE, STREAMS, sweep};
+use crate::arch::{Simd, enter};
+use crate::matrix::{MatRef, Region, Scalar, midpoint};
 
 /// A number for each column. Those of the columns that are missing are zero, or mean nothing.
 pub(crate) type PerStream<T> = [T; STREAMS];
@@ -46,23 +47,37 @@ impl<T: Scalar, S: Simd<T>> Dots<T, S> {
     }
 }
 
-/// `aᵀ·x` for two columns that have vectors.
-#[inline(always)]
-pub fn dot<T: Scalar, S: Simd<T>>(s: S, a: &MatRef<T>, x: &MatRef<T>) -> T {
-    const CHAINS: usize = 4;
-    let (len, mut dots, mut done) = (a.rows(), Dots::new(s, a.conj, x.conj), 0);
-    if len >= S::LONG_DOT {
-        let (columns, weights) = (a.run(0, 0), x.run(0, 0));
-        let step = CHAINS * S::LANES;
-        for (a, x) in columns.chunks_exact(step).zip(weights.chunks_exact(step)) {
-            for k in 0..CHAINS {
+/// `aᵀ·x` for two columns. It is halved until it fits the stack, so no chain of roundings gets long.
+pub fn dot<T: Scalar, S: Simd<T>>(s: S, a: MatRef<T>, x: MatRef<T>) -> T {
+    if a.rows() > STACK_COLUMN {
+        let half = midpoint(a.rows(), STACK_TILE);
+        let ((a1, a2), (x1, x2)) = (a.split_at_row(half), x.split_at_row(half));
+        dot(s, a1, x1) + dot(s, a2, x2)
+    } else if !a.has_vectors::<S>() {
+        with_copy(s, a, Region::FULL, |a| dot(s, a.view(), x))
+    } else if !x.has_vectors::<S>() {
+        with_copy(s, x, Region::FULL, |x| dot(s, a, x.view()))
+    } else {
+        in_registers(s, &a, &x)
+    }
+}
+
+fn in_registers<T: Scalar, S: Simd<T>>(s: S, a: &MatRef<T>, x: &MatRef<T>) -> T {
+    enter!(s, {
+        let (mut dots, mut done, step) = (Dots::new(s, a.conj, x.conj), 0, STREAMS * S::LANES);
+        for (a, x) in a.run(0, 0).chunks_exact(step).zip(x.run(0, 0).chunks_exact(step)) {
+            for k in 0..STREAMS {
                 dots.add_one(k, s.read(&x[k * S::LANES..]), s.read(&a[k * S::LANES..]));
             }
             done += step;
         }
-    }
-    let (a, x) = (a.vectors(s), x.vectors(s));
-    sweep!(s, span in done..len, { dots.add_one(0, x.load(span, 0), a.load(span, 0)) });
-    let sums = dots.sums();
-    (sums[0] + sums[1]) + (sums[2] + sums[3])
+        let (len, a, x) = (a.rows(), a.vectors(s), x.vectors(s));
+        sweep!(s, span in done..len, { dots.add_one(0, x.load(span, 0), a.load(span, 0)) });
+        for half in [4, 2, 1] {
+            for k in 0..half {
+                dots.sums[k] = s.add(dots.sums[k], dots.sums[k + half]);
+            }
+        }
+        dots.sums()[0]
+    })
 }

@@ -100,6 +100,6 @@ fn plain_length<T: Scalar, S: Simd<T>>(s: S, row: MatRef<T>) -> Option<T::Real> 
     if row.is_empty() || !row.transposed().has_vectors::<S>() {
         return None;
     }
-    let squares = enter!(s, dot(s, &row.transposed(), &row.adjoint())).re();
+    let squares = dot(s, row.transposed(), row.adjoint()).re();
     squares_are_safe(squares).then(|| squares.sqrt())
 }

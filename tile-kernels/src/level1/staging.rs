@@ -1,9 +1,7 @@
 //! Copies on the stack, which let a kernel take operands of any layout.
 
-use std::mem::MaybeUninit;
-
 use super::copy::copy;
-use crate::access::{Aligned, STACK_COLUMN};
+use crate::access::{STACK_COLUMN, with_frame};
 use crate::arch::Simd;
 use crate::matrix::{Layout, MatMut, MatRef, Region, Scalar, TileShape};
 
@@ -14,7 +12,6 @@ pub fn fits_stack<T: Scalar>(a: MatRef<T>) -> bool {
 }
 
 /// Calls `f` with a tile in [`Layout::Columns`] that holds `region` of `from` and zeros elsewhere.
-#[inline(never)] // Only the callers that come here pay for the large frame.
 pub fn with_copy<T: Scalar, S: Simd<T>, O>(
     s: S,
     from: MatRef<T>,
@@ -22,20 +19,19 @@ pub fn with_copy<T: Scalar, S: Simd<T>, O>(
     f: impl FnOnce(MatMut<T>) -> O,
 ) -> O {
     let (rows, cols) = from.shape();
-    assert!(fits_stack(from));
-    let mut buffer = MaybeUninit::<Aligned<T>>::uninit();
-    let (shape, first) =
-        (TileShape { rows, cols, layout: Layout::Columns }, buffer.as_mut_ptr().cast::<T>());
-    // SAFETY: the tile fits, with its padding, and zero bytes are the number 0. What is not zeroed,
-    // the copy writes through a pointer before `f` can see it.
-    let mut tile = unsafe {
-        if !from.is_empty() && !region.covers(0..rows, 0..cols) {
-            first.write_bytes(0, shape.storage::<T>());
-        }
-        MatMut::from_raw(shape.raw(first))
-    };
-    copy(s, from, tile.view_mut(), region);
-    f(tile)
+    let shape = TileShape { rows, cols, layout: Layout::Columns };
+    with_frame(shape.storage::<T>(), |first: *mut T| {
+        // SAFETY: the tile fits, with its padding, and zero bytes are the number 0. What is not
+        // zeroed, the copy writes through a pointer before `f` can see it.
+        let mut tile = unsafe {
+            if !from.is_empty() && !region.covers(0..rows, 0..cols) {
+                first.write_bytes(0, shape.storage::<T>());
+            }
+            MatMut::from_raw(shape.raw(first))
+        };
+        copy(s, from, tile.view_mut(), region);
+        f(tile)
+    })
 }
 
 /// Lets `f` work on `region` of `a` in a copy whose columns are vectors.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::streams::Streams;
+use super::streams::{FEW_STREAMS, Streams};
 use crate::access::{Ahead, Cursor, STACK_COLUMN, STACK_TILE, STREAMS};
 use crate::arch::{Simd, enter, unrolled};
 use crate::level1::{PerStream, dot, staged, with_copy};
@@ -11,24 +11,28 @@ use crate::matrix::{MatMut, MatRef, Region, Scalar, chunks};
 /// The x and the y of `y += alpha·A·x`.
 pub type InOut<'a, T> = (MatRef<'a, T>, MatMut<'a, T>);
 
-/// Long columns come from the outer caches fastest when only this many are read at once.
-const FEW_STREAMS: usize = STREAMS / 2;
-
 fn has_long_columns<T: Scalar, S: Simd<T>>(a: &MatRef<T>) -> bool {
     a.raw.rows.jump == 0
         && a.rows() >= S::LONG_COLUMN_BYTES / size_of::<T>()
         && a.cols() >= FEW_STREAMS
 }
 
-/// `y += alpha·A·x`, while the next tiles are fetched.
-pub fn gemv<T: Scalar, S: Simd<T>>(
-    s: S,
-    alpha: T,
-    a: MatRef<T>,
-    x: MatRef<T>,
-    mut y: MatMut<T>,
-    ahead: &mut Ahead,
-) {
+/// What `y += alpha·A·x` adds.
+#[derive(Clone, Copy)]
+pub struct Terms<'a, T> {
+    pub alpha: T,
+    pub a: MatRef<'a, T>,
+    pub x: MatRef<'a, T>,
+    /// Whether a tile's sums start from y, and so have the bits of the micro-kernel's from C.
+    pub from_y: bool,
+}
+
+/// Adds `terms` to y, while the next tiles are fetched.
+pub fn gemv<T: Scalar, S: Simd<T>>(s: S, terms: Terms<T>, mut y: MatMut<T>, ahead: &mut Ahead) {
+    let Terms { alpha, a, x, from_y } = terms;
+    if a.rows() == 1 && !from_y {
+        return y[(0, 0)] += times(alpha, dot(s, a.transposed(), x));
+    }
     ahead.spread_over(1);
     let (down, along) = (a.has_vectors::<S>(), a.transposed().has_vectors::<S>());
     if along && (!down || a.rows() == 1) {
@@ -43,17 +47,22 @@ pub fn gemv<T: Scalar, S: Simd<T>>(
         return;
     }
     if down && y.has_vectors::<S>() {
-        return by_columns(s, alpha, &a, &x, &mut y, ahead);
+        return by_columns(s, &Terms { a, ..terms }, &mut y, ahead);
     }
     for rows in chunks(0..a.rows(), if down { STACK_COLUMN } else { STACK_TILE }) {
         let a = a.slice(rows.clone(), ..);
         staged(s, y.view_mut().slice(rows, ..), Region::FULL, |mut y| {
             if down {
-                return by_columns(s, alpha, &a, &x, &mut y, ahead);
+                return by_columns(s, &Terms { a, ..terms }, &mut y, ahead);
             }
             for inner in chunks(0..a.cols(), STACK_TILE) {
                 with_copy(s, a.slice(.., inner.clone()), Region::FULL, |a| {
-                    by_columns(s, alpha, &a.view(), &x.slice(inner, ..), &mut y, ahead);
+                    by_columns(
+                        s,
+                        &Terms { a: a.view(), x: x.slice(inner, ..), ..terms },
+                        &mut y,
+                        ahead,
+                    );
                 });
             }
         });
@@ -85,33 +94,35 @@ pub fn gemv_both<T: Scalar, S: Simd<T>>(
     } else if fused(mirror, &mirrored, &direct) {
         by_both(s, alpha, (&mirror, adjoint), &mut mirrored, &mut direct, ahead);
     } else {
-        gemv(s, alpha, a, direct.0, direct.1, ahead);
-        gemv(s, alpha, mirror, mirrored.0, mirrored.1, ahead);
+        for (a, (x, y)) in [(a, direct), (mirror, mirrored)] {
+            gemv(s, Terms { alpha, a, x, from_y: true }, y, ahead);
+        }
     }
 }
 
 /// `y += alpha·A·x`, as a sum of the columns in ascending order.
-fn by_columns<T: Scalar, S: Simd<T>>(
-    s: S,
-    alpha: T,
-    a: &MatRef<T>,
-    x: &MatRef<T>,
-    y: &mut MatMut<T>,
-    ahead: &mut Ahead,
-) {
+fn by_columns<T: Scalar, S: Simd<T>>(s: S, terms: &Terms<T>, y: &mut MatMut<T>, ahead: &mut Ahead) {
+    let (Terms { a, x, .. }, alpha) = (terms, terms.alpha);
     if has_long_columns::<T, S>(a) {
-        return enter!(s, {
+        enter!(s, {
             for cols in chunks(0..a.cols(), FEW_STREAMS) {
                 let streams = Streams::<T, S, FEW_STREAMS>::new(s, a, 0..a.rows(), cols.clone());
-                streams.subtract(&[factors(alpha, x, &cols)], y);
+                streams.subtract_in_groups(&factors(alpha, x, &cols), y);
+            }
+        });
+    } else if terms.from_y {
+        enter!(s, {
+            for cols in chunks(0..a.cols(), STREAMS) {
+                streams(s, a, &cols, ahead).subtract(&[factors(alpha, x, &cols)], y);
+            }
+        });
+    } else {
+        enter!(s, {
+            for cols in chunks(0..a.cols(), STREAMS) {
+                streams(s, a, &cols, ahead).subtract_in_groups(&factors(alpha, x, &cols), y);
             }
         });
     }
-    enter!(s, {
-        for cols in chunks(0..a.cols(), STREAMS) {
-            streams(s, a, &cols, ahead).subtract(&[factors(alpha, x, &cols)], y);
-        }
-    });
 }
 
 /// `y += alpha·Aᵀ·x`, as one dot product for each column.
@@ -137,11 +148,7 @@ fn by_dots<T: Scalar, S: Simd<T>>(
     }
     enter!(s, {
         for cols in chunks(0..a.cols(), STREAMS) {
-            if cols.len() == 1 {
-                y[(cols.start, 0)] += times(alpha, dot(s, &a.slice(.., cols.clone()), x));
-            } else {
-                add_dots(alpha, streams(s, a, &cols, ahead).dots::<1>(x)[0], y, cols);
-            }
+            add_dots(alpha, streams(s, a, &cols, ahead).dots::<1>(x)[0], y, cols);
         }
     });
 }

@@ -6,6 +6,6 @@ mod streams;
 mod symv;
 mod trsv;
 
-pub use gemv::{InOut, gemv, gemv_both};
+pub use gemv::{InOut, Terms, gemv, gemv_both};
 pub(crate) use symv::symv;
 pub(crate) use trsv::{suits_trsv, trsv};

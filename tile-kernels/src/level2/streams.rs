@@ -7,6 +7,9 @@ use crate::arch::Simd;
 use crate::level1::{Dots, PerStream};
 use crate::matrix::{MatMut, MatRef, Scalar};
 
+/// Long columns come from the outer caches fastest when only this many are read at once.
+pub(super) const FEW_STREAMS: usize = STREAMS / 2;
+
 /// Some rows of up to `WIDTH` columns.
 pub(crate) struct Streams<'a, T, S, const WIDTH: usize = STREAMS> {
     s: S,
@@ -44,6 +47,32 @@ impl<'a, T: Scalar, S: Simd<T>, const WIDTH: usize> Streams<'a, T, S, WIDTH> {
                 for j in 0..N {
                     y.store(span, j, self.subtracted(y.load(span, j), columns, &factors[j]));
                 }
+            },
+        );
+    }
+
+    /// The same for one vector, with each [`FEW_STREAMS`] columns summed from zero. The bits are
+    /// those of any other width.
+    #[inline(always)]
+    pub fn subtract_in_groups(&self, factors: &PerStream<T>, y: &mut MatMut<T>) {
+        let (s, mut y) = (self.s, y.vectors(self.s));
+        y.check(&self.rows, 1);
+        self.pass(
+            y.is_plain(),
+            #[inline(always)]
+            |span, columns| {
+                let mut sum = y.load(span, 0);
+                for first in (0..WIDTH / FEW_STREAMS).map(|group| group * FEW_STREAMS) {
+                    sum = s.add(
+                        sum,
+                        self.subtracted(
+                            s.zero(),
+                            &columns[first..][..FEW_STREAMS],
+                            &factors[first..],
+                        ),
+                    );
+                }
+                y.store(span, 0, sum);
             },
         );
     }
@@ -92,9 +121,9 @@ impl<'a, T: Scalar, S: Simd<T>, const WIDTH: usize> Streams<'a, T, S, WIDTH> {
     }
 
     #[inline(always)]
-    fn subtracted(&self, mut y: S::V, columns: &[S::V; WIDTH], factors: &PerStream<T>) -> S::V {
+    fn subtracted(&self, mut y: S::V, columns: &[S::V], factors: &[T]) -> S::V {
         let s = self.s;
-        for k in 0..WIDTH {
+        for k in 0..columns.len() {
             let column =
                 if T::COMPLEX { s.flip(columns[k], s.signs(false, self.conj)) } else { columns[k] };
             y = s.sub_product(y, column, factors[k]);

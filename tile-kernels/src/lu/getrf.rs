@@ -5,7 +5,7 @@ use super::registers::in_registers;
 use super::swap::{permute, swap_rows};
 use crate::access::{STACK_TILE, with_stack};
 use crate::arch::Simd;
-use crate::gemm::gemm;
+use crate::gemm::subtract;
 use crate::level1::copy;
 use crate::matrix::{Action, MatMut, MatRef, Operator, Region, Scalar, Side, Triangular, midpoint};
 use crate::trsm::triangular;
@@ -38,7 +38,7 @@ pub fn getrf<T: Scalar, S: Simd<T>>(s: S, a: MatMut<T>, pivots: &mut [u32], sear
     permute(s, right.view_mut(), first, false);
     let ((l11, l21), (mut a12, mut a22)) = (left.split_at_row(half), right.split_at_row(half));
     triangular(s, Side::Left, inverse_of(l11.view()), a12.view_mut());
-    gemm(s, -T::ONE, (l21.view(), a12.view()), T::ONE, a22.view_mut(), Region::FULL);
+    subtract(s, (l21.view(), a12.view()), a22.view_mut(), Region::FULL);
     getrf(s, a22, second, search);
     permute(s, l21, second, false);
     second.iter_mut().for_each(|pivot| *pivot += half as u32);

@@ -3,6 +3,9 @@
 //! At this size the time goes into exchanging rows, and into loads that wait for the scalar stores
 //! of an exchange. So the rows of a copy stay where they are, a mask says which are still to be
 //! eliminated, and they are put in order once, at the end.
+//!
+//! Each product is rounded before it is subtracted, as in the textbook. A small singular matrix then
+//! often gets a pivot of exactly zero, where a fused operation would leave the multiplier's error.
 
 use super::eliminate::divide;
 use crate::access::{STACK_TILE, sweep, with_stack};
@@ -57,7 +60,8 @@ fn factor<T: Scalar, S: Simd<T>, const COUNT: usize>(
                 let mut multipliers = [s.zero(); COUNT];
                 for v in 0..COUNT {
                     let x = s.read(&column[v * S::LANES..]);
-                    multipliers[v] = s.select(waiting[v], s.product(x, reciprocal), s.zero());
+                    multipliers[v] =
+                        s.select(waiting[v], rounded_product(s, x, reciprocal), s.zero());
                     s.write(&mut column[v * S::LANES..], s.select(waiting[v], multipliers[v], x));
                 }
                 for later in rest.chunks_exact_mut(height) {
@@ -66,7 +70,11 @@ fn factor<T: Scalar, S: Simd<T>, const COUNT: usize>(
                         let x = s.read(&later[v * S::LANES..]);
                         s.write(
                             &mut later[v * S::LANES..],
-                            s.select(waiting[v], s.sub_product(x, multipliers[v], u), x),
+                            s.select(
+                                waiting[v],
+                                s.sub(x, rounded_product(s, multipliers[v], u)),
+                                x,
+                            ),
                         );
                     }
                 }
@@ -107,4 +115,14 @@ fn first_largest<T: Scalar, S: Simd<T>, const COUNT: usize>(
         lanes &= lanes - 1;
     }
     (size > T::Real::ZERO).then_some(first)
+}
+
+#[inline(always)]
+fn rounded_product<T: Scalar, S: Simd<T>>(s: S, a: S::V, b: T) -> S::V {
+    let real = s.mul(a, s.splat_real(b.re()));
+    if T::COMPLEX {
+        s.add(real, s.mul(s.turn(a, s.turning(false)), s.splat_real(b.im())))
+    } else {
+        real
+    }
 }

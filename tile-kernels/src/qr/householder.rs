@@ -125,9 +125,14 @@ impl<T: Scalar> Panel<'_, '_, T> {
     fn pass<S: Simd<T>>(&mut self, s: S, weights: &Row<T, S>, j: usize) -> (Row<T, S>, Row<T, S>) {
         let lanes = (self.lanes.start + j.saturating_sub(1), self.lanes.start + j);
         let (mut head, mut sums) = (self.head.rows(s, 0), [[s.zero(); WIDTH]; CHAINS]);
-        let row = update(s, &mut head, j, (lanes.0, weights));
+        // A weight of zero must leave a -0 as it is, since the sign on the diagonal picks the reflector.
+        let mut idle = [0; WIDTH];
+        for r in 0..registers::<T, S>() {
+            idle[r] = s.equal(s.size(weights[r]), s.zero());
+        }
+        let row = update::<T, S, true>(s, &mut head, j, (lanes.0, weights, &idle));
         for i in j + 1..if self.top == Top::Full { WIDTH } else { 0 } {
-            let below = update(s, &mut head, i, (lanes.0, weights));
+            let below = update::<T, S, true>(s, &mut head, i, (lanes.0, weights, &idle));
             add_products(s, &mut sums[CHAINS - 1], &below, lanes.1);
         }
         self.for_tails(
@@ -194,17 +199,19 @@ impl<T: Scalar> Panel<'_, '_, T> {
     }
 }
 
-/// Subtracts the element in `lane` of row `i`, times `weights`, from that row.
+/// Subtracts the element in `lane` of row `i`, times `weights`, from that row. In the head, the
+/// `idle` lanes stay as they are.
 #[inline(always)]
-fn update<T: Scalar, S: Simd<T>>(
+fn update<T: Scalar, S: Simd<T>, const HEAD: bool>(
     s: S,
     tail: &mut RowVectors<T, S>,
     i: usize,
-    (lane, weights): (usize, &Row<T, S>),
+    (lane, weights, idle): (usize, &Row<T, S>, &[Mask; WIDTH]),
 ) -> Row<T, S> {
     let (mut row, x) = (tail.load(i), *tail.at(i, lane));
     for r in 0..registers::<T, S>() {
-        row[r] = s.sub_product(row[r], weights[r], x);
+        let new = s.sub_product(row[r], weights[r], x);
+        row[r] = if HEAD { s.select(idle[r], row[r], new) } else { new };
     }
     tail.store(i, &row);
     row
@@ -221,11 +228,21 @@ fn pass_rows<T: Scalar, S: Simd<T>>(
     let chains = CHAINS.div_ceil(registers::<T, S>());
     while let Some(mut rows) = tail.take(chains) {
         for k in 0..chains {
-            add_products(s, &mut sums[k], &update(s, &mut rows, k, (done, weights)), next);
+            add_products(
+                s,
+                &mut sums[k],
+                &update::<T, S, false>(s, &mut rows, k, (done, weights, &[0; WIDTH])),
+                next,
+            );
         }
     }
     while let Some(mut one) = tail.take(1) {
-        add_products(s, &mut sums[0], &update(s, &mut one, 0, (done, weights)), next);
+        add_products(
+            s,
+            &mut sums[0],
+            &update::<T, S, false>(s, &mut one, 0, (done, weights, &[0; WIDTH])),
+            next,
+        );
     }
 }
 
@@ -288,7 +305,7 @@ impl<T: Scalar> Reflector<T> {
     /// For an x of this `length` that starts with `first`, once it has been divided by `scale`.
     #[inline(always)]
     fn new(first: T, length: T::Real, scale: Option<T::Real>) -> Self {
-        let beta = if first.re() >= T::Real::ZERO { -length } else { length };
+        let beta = if first.re().to_f64().is_sign_positive() { -length } else { length };
         let difference = first - T::from_real(beta);
         let (factor, tau) = (T::ONE.quotient(difference), -divided(difference, beta));
         Reflector { beta: scale.map_or(beta, |scale| beta * scale), tau, factor }

@@ -4,9 +4,9 @@ use std::convert::Infallible;
 
 use super::substitute::substitute;
 use crate::access::STACK_TILE;
-use crate::arch::Simd;
-use crate::gemm::gemm;
-use crate::level1::staged;
+use crate::arch::{Simd, is_rounding_directed};
+use crate::gemm::{gemm, subtract};
+use crate::level1::{scale, staged};
 use crate::level2::{suits_trsv, trsv};
 use crate::matrix::{
     Action, Diagonal, MatMut, MatRef, Operator, Region, Scalar, Side, Triangle, chunks, midpoint,
@@ -23,7 +23,7 @@ pub fn triangular<T: Scalar, S: Simd<T>>(s: S, side: Side, op: Operator<T>, x: M
 
 /// Halves the triangle until it is one tile, or one macro-kernel deep if X needs no copy.
 fn from_left<T: Scalar, S: Simd<T>>(s: S, op: Operator<T>, x: MatMut<T>) {
-    if suits_trsv::<T, S>(op.a, x.view()) {
+    if suits_trsv::<T, S>(op.a, x.view()) && !is_directed(op) {
         return trsv(s, op, x);
     }
     if x.rows() <= if x.view().transposed().has_vectors::<S>() { S::DEPTH } else { STACK_TILE } {
@@ -31,7 +31,11 @@ fn from_left<T: Scalar, S: Simd<T>>(s: S, op: Operator<T>, x: MatMut<T>) {
         return from_right(s, op, x);
     }
     let product = |alpha, a: MatRef<T>, b: MatRef<T>, c: MatMut<T>| {
-        gemm(s, alpha, (b.transposed(), a.transposed()), T::ONE, c.transposed(), Region::FULL);
+        let (factors, c) = ((b.transposed(), a.transposed()), c.transposed());
+        match op.action {
+            Action::Solve => subtract(s, factors, c, Region::FULL),
+            Action::Multiply => gemm(s, alpha, factors, T::ONE, c, Region::FULL),
+        }
         Ok::<(), Infallible>(())
     };
     #[allow(clippy::unit_arg, reason = "a kernel cannot fail")]
@@ -66,15 +70,27 @@ pub fn by_halves<T: Scalar, E>(
     }
 }
 
+#[inline(always)]
+fn is_directed<T: Scalar>(op: Operator<T>) -> bool {
+    op.action == Action::Multiply && is_rounding_directed()
+}
+
 fn from_right<T: Scalar, S: Simd<T>>(s: S, op: Operator<T>, mut x: MatMut<T>) {
     let Operator { action, a, form } = op;
     let lower = form.triangle == Triangle::Lower;
     let u = if lower { a.reversed_rows().reversed_cols() } else { a };
     let divides = action == Action::Solve && form.diagonal == Diagonal::Stored;
     let safe = !divides || (0..u.rows()).all(|k| safe_reciprocal(u.at(k, k)).is_some());
+    // The micro-kernel sums -X·U and negates that. For -X, it rounds as X·U should.
+    let sign = if is_directed(op) { -T::ONE } else { T::ONE };
     let apply = |x: MatMut<T>| {
-        let x = if lower { x.reversed_cols() } else { x };
-        if safe { substitute(s, action, (u, form.diagonal), x) } else { solve_by_division(u, x) }
+        let mut x = if lower { x.reversed_cols() } else { x };
+        if !safe {
+            return solve_by_division(u, x);
+        }
+        scale(s, sign, x.view_mut(), Region::FULL);
+        substitute(s, action, (u, form.diagonal), x.view_mut());
+        scale(s, sign, x, Region::FULL);
     };
     let tall = x.has_vectors::<S>() && x.rows() > STACK_TILE;
     for rows in chunks(0..x.rows(), if tall { S::height(x.cols()) } else { STACK_TILE }) {

@@ -39,11 +39,12 @@ everywhere! {
             let b: Vec<_> = b.iter().map(Stored::view).collect();
             let factors = [T::ONE, -T::ONE, rng.scalar()];
             let (alpha, beta, start) = (rng.pick(&factors), rng.pick(&factors), rng.matrix::<T>(m, n));
+            let from_c = (alpha, beta) == (-T::ONE, T::ONE);
             let run = |length: usize| {
                 let mut c = start.clone();
                 for (k, (a, b)) in a.chunks(length).zip(b.chunks(length)).enumerate() {
                     let beta = if k == 0 { beta } else { T::ONE };
-                    kernels.gemm_grid(&Product { alpha, a, b, chain: a.len(), beta, part }, &mut [c.view_mut()]);
+                    kernels.gemm_grid(&Product { alpha, a, b, chain: a.len(), beta, from_c, part }, &mut [c.view_mut()]);
                 }
                 c
             };
@@ -59,7 +60,7 @@ everywhere! {
         let b_blocks: Vec<_> = (0..2).flat_map(cuts).map(|(j, k)| b.view().slice(k, j)).collect();
         c.keep(Part::Lower);
         let mut blocks: [MatMut<T>; 4] = c.view_mut().split_at(10, 10);
-        let product = Product { alpha: T::ONE, a: &a_blocks, b: &b_blocks, chain: 6, beta: T::ZERO, part: Part::Lower };
+        let product = Product { alpha: T::ONE, a: &a_blocks, b: &b_blocks, chain: 6, beta: T::ZERO, from_c: false, part: Part::Lower };
         kernels.gemm_grid(&product, &mut blocks);
         c.plain(Part::Lower).assert_near::<T>(&Plain::of(a.view()).times(&Plain::of(b.view())).only(Part::Lower));
     }

@@ -1,7 +1,7 @@
 //! Operations on vectors, which are views of one column.
 //!
 //! A long vector is cut into chunks that depend on its length alone, and their results are combined
-//! in order. So the bits are the same on any number of workers.
+//! in a fixed order. So the bits are the same on any number of workers.
 
 use std::ops::Range;
 
@@ -129,7 +129,13 @@ pub fn dot<'r, T: Scalar>(
         kernels().gemm(T::ONE, x.transposed(), y, T::ONE, into, Part::Full);
         sum[0]
     })?;
-    Ok(sums.iter().fold(T::ZERO, |total, &sum| total + sum))
+    Ok(total(&sums))
+}
+
+/// The pairwise sum of at least one number.
+fn total<T: Scalar>(numbers: &[T]) -> T {
+    let (first, second) = numbers.split_at(numbers.len() / 2);
+    if first.is_empty() { second[0] } else { total(first) + total(second) }
 }
 
 /// The Euclidean length of x. It is NaN if an element is, and overflows or underflows only if its

@@ -3,10 +3,11 @@
 
 use std::ops::Range;
 
-use tilerun_runtime::with_scratch;
+use smallvec::SmallVec;
 use tilerun_tile_kernels::{Layout, MatMut, MatRef, Part, Scalar, Triangle, kernels, split};
 
 use super::route::{GemvRoute, bytes};
+use super::sums::Sum;
 use crate::problem::{Context, Result, Symmetric, check};
 use crate::submit::{costed, volume};
 use crate::tiles::take_rows;
@@ -27,33 +28,49 @@ pub fn gemv<'r, T: Scalar>(
     a: MatRef<T>,
     x: MatRef<T>,
     beta: T,
-    y: MatMut<T>,
+    mut y: MatMut<T>,
 ) -> Result<()> {
     check::shape("x", x.shape(), (a.cols(), 1))?;
     check::shape("y", y.shape(), (a.rows(), 1))?;
     let (context, (m, n)) = (context.into().in_memory(), a.shape());
-    match if alpha == T::ZERO { GemvRoute::Kernel } else { GemvRoute::of(a) } {
-        GemvRoute::Kernel => kernels().gemm(alpha, a, x, beta, y, Part::Full),
-        GemvRoute::ByColumns => {
-            let sums = PartialSums { kind: "gemv", len: n, bytes: bytes(a), edge: |share| share };
-            sums.add_up(context, beta, y, |cols, beta, y| {
-                let (a, x) = (a.slice(.., cols.clone()), x.slice(cols, ..));
-                kernels().gemm(alpha, a, x, beta, y, Part::Full);
-            })?;
-        }
-        // No sum is cut, so the pieces may depend on the workers. None is a row on its own, which
+    let by_rows = a.layout() == Some(Layout::Rows);
+    let longest = if by_rows || m == 1 { bits::DOT_TERMS } else { bits::STREAMED_TERMS.1 };
+    let with_rows = |a: MatRef<T>, run: &mut dyn FnMut(Sum<T>) -> Result<()>| {
+        let add = &|cols: Range<usize>, beta, y: MatMut<T>| {
+            kernels().gemm(
+                alpha,
+                a.slice(.., cols.clone()),
+                x.slice(cols, ..),
+                beta,
+                y,
+                Part::Full,
+            );
+            Ok(())
+        };
+        run(Sum { add, part: Part::Full, longest })
+    };
+    match GemvRoute::of(a) {
+        _ if alpha == T::ZERO || a.is_empty() => kernels().scale(beta, y, Part::Full),
+        GemvRoute::Kernel if n <= longest => kernels().gemm(alpha, a, x, beta, y, Part::Full),
+        GemvRoute::Kernel => with_rows(a, &mut |sum| sum.pairwise(0..n, beta, y.view_mut()))?,
+        GemvRoute::ByColumns => with_rows(a, &mut |sum| {
+            let parts = column_pieces(n, bytes(a), |share| share, volume([2, m, n]));
+            sum.shared((context.runtime(), "gemv"), &parts, beta, y.view_mut())
+        })?,
+        // No sum is shared, so the pieces may depend on the workers. None is a row on its own, which
         // would be summed in another order.
         GemvRoute::ByRows => context.runtime().scope(|s| {
-            let (workers, by_rows) = (s.runtime().workers(), a.layout() == Some(Layout::Rows));
+            let workers = s.runtime().workers();
             let most =
                 if by_rows { bytes(a) / bits::GEMV_TASK_BYTES } else { 2 * m / bits::GEMV_ROWS };
             let count = workers * (most / workers).clamp(1, bits::GEMV_TASKS);
             let (count, mut rest) = (count.min(m / bits::ALIGN).max(1), y);
             for (k, rows) in split(0..m, count, bits::ALIGN).enumerate() {
-                let (y, a) = (take_rows(&mut rest, rows.len()), a.slice(rows, ..));
+                let (mut y, a) = (take_rows(&mut rest, rows.len()), a.slice(rows, ..));
                 let task = costed::<T>(s, "gemv", volume([2, a.rows(), n])).indices([k]);
-                task.worker(k * workers / count)
-                    .run((), move |()| kernels().gemm(alpha, a, x, beta, y, Part::Full));
+                task.worker(k * workers / count).try_run((), move |()| {
+                    with_rows(a, &mut |sum| sum.pairwise(0..n, beta, y.view_mut()))
+                });
             }
         })?,
     }
@@ -105,58 +122,25 @@ pub fn symv<'r, T: Scalar>(
         return Ok(());
     }
     let edge = if lower { |share: f64| 1.0 - (1.0 - share).sqrt() } else { f64::sqrt };
-    let sums = PartialSums { kind: "symv", len: n, bytes: bytes(a) / 2, edge };
-    sums.add_up(context.into().in_memory(), beta, y, add_piece)
+    let add = &|cols, beta, y: MatMut<T>| {
+        add_piece(cols, beta, y);
+        Ok(())
+    };
+    let parts = column_pieces(n, bytes(a) / 2, edge, volume([2, n, n]));
+    let sum = Sum { add, part: Part::Full, longest: n };
+    sum.shared((context.into().in_memory().runtime(), "symv"), &parts, beta, y)
 }
 
-/// A matrix whose `len` columns are cut into pieces of equal work, in a way that depends on it alone.
-struct PartialSums {
-    kind: &'static str,
-    len: usize,
+/// Cuts the `n` columns of a matrix of this many `bytes` into pieces of equal work, and gives each its
+/// `operations`. `edge` is the share of the columns that holds a share of the work.
+fn column_pieces(
+    n: usize,
     bytes: usize,
-    /// The share of the columns that holds a share of the work.
     edge: fn(f64) -> f64,
-}
-
-impl PartialSums {
-    /// Adds up what `add(columns, beta, y)` adds to `beta·y` for each piece. The first works on y
-    /// itself, and each of the others on a vector of its own.
-    fn add_up<T: Scalar>(
-        self,
-        context: Context,
-        beta: T,
-        mut y: MatMut<T>,
-        add: impl Fn(Range<usize>, T, MatMut<T>) + Sync,
-    ) -> Result<()> {
-        let most = (self.bytes / bits::GEMV_TASK_BYTES).min(self.len / bits::GEMV_COLS);
-        let count = 1 << most.clamp(2, bits::GEMV_TASKS).ilog2();
-        let edge = |piece: usize| {
-            let column = (self.edge)(piece as f64 / count as f64) * self.len as f64;
-            (column as usize).next_multiple_of(bits::ALIGN).min(self.len)
-        };
-        let (m, stride, add) = (y.rows(), y.rows().next_multiple_of(bits::ALIGN), &add);
-        let outcome = with_scratch((count - 1) * stride, |parts: &mut [T]| {
-            context.runtime().scope(|s| {
-                let others = parts.chunks_mut(stride).map(|y| MatMut::from_column(&mut y[..m]));
-                let sums =
-                    std::iter::once((beta, y.view_mut())).chain(others.map(|y| (T::ZERO, y)));
-                for (piece, (beta, y)) in sums.enumerate() {
-                    let cols = edge(piece)..edge(piece + 1);
-                    let task =
-                        costed::<T>(s, self.kind, volume([2, m, cols.len()])).indices([piece]);
-                    task.worker(piece * s.runtime().workers() / count)
-                        .run((), move |()| add(cols, beta, y));
-                }
-            })?;
-            for part in parts.chunks(stride) {
-                kernels().add(T::ONE, MatRef::from_column(&part[..m]), y.view_mut(), Part::Full);
-            }
-            Ok(())
-        });
-        // With no memory for the sums, the matrix is one piece.
-        outcome.unwrap_or_else(|_| {
-            add(0..self.len, beta, y);
-            Ok(())
-        })
-    }
+    operations: f64,
+) -> SmallVec<[(Range<usize>, f64); bits::GEMV_TASKS]> {
+    let most = (bytes / bits::GEMV_TASK_BYTES).min(n / bits::GEMV_COLS);
+    let count = f64::from(1 << most.clamp(2, bits::GEMV_TASKS).ilog2());
+    let at = |k: f64| ((edge(k / count) * n as f64) as usize).next_multiple_of(bits::ALIGN).min(n);
+    (0..count as u32).map(f64::from).map(|k| (at(k)..at(k + 1.0), operations / count)).collect()
 }

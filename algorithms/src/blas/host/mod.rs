@@ -7,6 +7,7 @@ mod norm;
 mod packing;
 mod pieces;
 mod route;
+mod sums;
 mod triangular;
 
 pub use level1::{axpy, copy, dot, iamax, measure, nrm2, scal};

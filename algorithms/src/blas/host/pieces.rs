@@ -1,16 +1,19 @@
 //! A product on the caller's memory. C is cut into pieces, each of which is one task that waits for
-//! no other, and copies what it needs a little at a time. The cuts depend on the workers, but none
+//! no other, and copies what it needs a little at a time. Those cuts depend on the workers, but none
 //! falls inside a sum, so the bits do not.
 
 use std::ops::Range;
 
 use tilerun_runtime::Runtime;
-use tilerun_tile_kernels::{Layout, MatMut, MatRef, Part, STACK_TILE, Scalar, evenly, kernels};
+use tilerun_tile_kernels::{
+    Layout, MatMut, MatRef, Part, STACK_TILE, Scalar, evenly, kernels, split,
+};
 
 use super::level2::gemv;
 use super::packing::{in_blocks, with_packed, with_rows_packed};
 use super::route::{ProductRoute, worthwhile};
-use crate::problem::{Context, Result};
+use super::sums::Sum;
+use crate::problem::{Context, INLINE, Result};
 use crate::submit::{costed, volume};
 use crate::tiles::take_rows;
 use crate::tuning::{bits, speed};
@@ -58,15 +61,40 @@ impl<'a, T: Scalar> Gemm<'a, T> {
         }
     }
 
-    fn follow(self, route: ProductRoute, context: Context, mut c: MatMut<T>) -> Result<()> {
-        let runtime = context.in_memory().runtime();
+    fn follow(self, route: ProductRoute, context: Context, c: MatMut<T>) -> Result<()> {
+        let (runtime, ((m, n), k)) = (context.in_memory().runtime(), (c.shape(), self.a.cols()));
+        let add = &|terms: Range<usize>, beta, mut c: MatMut<T>| {
+            let some = Gemm { beta, ..self.inner(terms) };
+            match route {
+                ProductRoute::Sums => some.share_out(&INLINE, c),
+                ProductRoute::PackedB => with_rows_packed(runtime, some.b, |inner, b| {
+                    Gemm { b, ..some.inner(inner) }.share_out(runtime, c.view_mut())
+                }),
+                _ => some.share_out(runtime, c),
+            }
+        };
+        let sum = Sum { add, part: self.part, longest: self.longest_sum() };
         match route {
             ProductRoute::Vector => gemv(context, self.alpha, self.a, self.b, self.beta, c),
-            ProductRoute::PackedB => with_rows_packed(runtime, self.b, |inner, b| {
-                Gemm { b, ..self.inner(inner) }.share_out(runtime, c.view_mut())
-            }),
-            _ => self.share_out(runtime, c),
+            ProductRoute::Sums => {
+                let most = worthwhile::<T>([m, n, k]).min(k / bits::SHARED_TERMS);
+                let parts = split(0..k, 1 << most.clamp(1, bits::SHARED_SUMS).ilog2(), bits::ALIGN);
+                let parts: Vec<_> =
+                    parts.map(|k| (k.clone(), volume([2, m, n, k.len()]))).collect();
+                sum.shared((runtime, "gemm"), &parts, self.beta, c)
+            }
+            _ => sum.pairwise(0..k, self.beta, c),
         }
+    }
+
+    /// Partial sums take at most a fraction of the memory of the factors, and leave an A that comes
+    /// from memory long enough to be read as such.
+    fn longest_sum(self) -> usize {
+        let ((m, k), n) = (self.a.shape(), self.b.cols());
+        let is_streamed =
+            |len: usize| kernels().is_streamed(&self.a.slice(.., ..k.min(len / 2)), n);
+        let mut shorter = (0..3).map(|doublings| bits::STREAMED_TERMS.0 << doublings);
+        shorter.find(|&len| is_streamed(len)).unwrap_or(bits::SUM_TERMS.max(4 * m.min(n)))
     }
 
     /// The product for some rows of C.
@@ -98,9 +126,10 @@ impl<'a, T: Scalar> Gemm<'a, T> {
         let reused = m.min(k) >= bits::THIN && n > packed_from;
         // A streamed A has C read and written for every few columns.
         let busy_c = !reused && kernels.is_streamed(&self.a, n) && k > bits::PACKED_FROM;
+        // The kernel would pick its way for an A in place by the width of each part of a triangle.
         let thin_c = m.min(n) < bits::THIN && self.part == Part::Full;
         Copies {
-            a: reused || !self.a.is_column_major(),
+            a: reused || self.part != Part::Full || !self.a.is_column_major(),
             c: thin_c && (busy_c || !c.is_column_major()),
         }
     }
@@ -112,8 +141,8 @@ impl<'a, T: Scalar> Gemm<'a, T> {
         let rounds = |len: usize, most| len.div_ceil(most).next_multiple_of(workers);
         let height = kernels::<T>().height(k.min(kernels::<T>().depth()));
         let (down, across) = if self.part != Part::Full {
-            // These differ in size, so each worker needs two.
-            (m.div_ceil(height).max(2 * workers).min(m / bits::THIN), 1)
+            // These differ in size, so each of several workers needs two.
+            (m.div_ceil(height).max(2 * workers - usize::from(workers == 1)).min(m / bits::THIN), 1)
         } else if n < bits::THIN && m >= n {
             (rounds(m, speed::LONGEST_PIECE).min(m / rows), 1)
         } else if m.min(k) < bits::THIN {

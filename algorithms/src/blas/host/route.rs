@@ -61,6 +61,8 @@ pub enum ProductRoute {
     Kernel,
     /// C is one column, for `gemv`.
     Vector,
+    /// C is small, and each task takes some terms of all its sums.
+    Sums,
     /// Pieces of C, which read B where it lies.
     Pieces,
     /// Pieces of C, which share a column-major copy of some rows of B at a time.
@@ -73,7 +75,7 @@ impl ProductRoute {
     pub fn of<T: Scalar>([a, b, c]: [&MatRef<T>; 3], part: Part, tile: usize) -> (Self, bool) {
         let sides @ [m, n, k] = [c.rows(), c.cols(), a.cols()];
         let small = is_small(&sides, tile) && (part != Part::Full || worthwhile::<T>(sides) < 2);
-        if small || sides.contains(&0) {
+        if (small && k <= bits::SUM_TERMS) || sides.contains(&0) {
             return (Self::Kernel, false);
         } else if m.min(n) == 1 {
             return (Self::Vector, n > 1);
@@ -88,6 +90,9 @@ impl ProductRoute {
             a
         };
         let turned = leader.layout() == Some(Layout::Rows);
+        if m.max(n) <= bits::SMALL_RESULT && k >= 2 * bits::SHARED_TERMS {
+            return (Self::Sums, turned);
+        }
         // Rows of B that lie far apart would be read a cache line at a time, by every piece.
         let b = if turned { a.transposed() } else { *b };
         let far = !b.is_column_major() && b.rows().max(b.cols()) > bits::PACKED_FROM;

@@ -41,7 +41,7 @@ pub fn axpy<'s, T: Scalar>(alpha: T, from: Tiles<'_, 's, T>, to: Tiles<'_, 's, T
     check::shape("the destination", to.shape(), from.shape())?;
     from.check_input(Part::Full, to)?;
     to.check_output(Part::Full)?;
-    Tasks::ANY.add(alpha, from, to);
+    Tasks::ANY.add(alpha, from, to, Part::Full);
     Ok(())
 }
 

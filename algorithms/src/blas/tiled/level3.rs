@@ -2,12 +2,13 @@
 
 use std::ops::Range;
 
+use smallvec::SmallVec;
 use tilerun_tile_kernels::{Part, Scalar, Side, Triangle, evenly};
 
 use crate::problem::{Result, Symmetric, check};
 use crate::submit::{Tasks, stages};
 use crate::tiles::Tiles;
-use crate::tuning::speed;
+use crate::tuning::{bits, speed};
 
 fn side<T: Scalar>(c: Tiles<T>) -> usize {
     speed::GEMM_TILES.min(c.grain().isqrt())
@@ -46,6 +47,20 @@ pub fn gemm<'s, T: Scalar>(
     b.check_input(Part::Full, c)?;
     c.check_output(Part::Full)?;
     let a = unless_zero(alpha, a);
+    Tasks::ANY.pairwise((0..a.cols(), longest_sum(c)), beta, (c, Part::Full), &|k, beta, c| {
+        product(alpha, [a.block(.., k.clone()), b.block(k, ..)], beta, c);
+    });
+    Ok(())
+}
+
+/// Partial sums take at most a fraction of the memory of the factors.
+fn longest_sum<T: Scalar>(c: Tiles<T>) -> usize {
+    let (m, n) = c.shape();
+    let (of_matrix, of_vector) = bits::SUM_TILES;
+    if m.min(n) == 1 { of_vector } else { of_matrix.max(4 * c.rows().min(c.cols())) }
+}
+
+fn product<'s, T: Scalar>(alpha: T, [a, b]: [Tiles<'_, 's, T>; 2], beta: T, c: Tiles<'_, 's, T>) {
     for stage in stages(a.cols(), c) {
         let beta = if stage.start == 0 { beta } else { T::ONE };
         let (a, b) = (a.block(.., stage), b.block(stage, ..));
@@ -60,7 +75,6 @@ pub fn gemm<'s, T: Scalar>(
         }
         a.evict();
     }
-    Ok(())
 }
 
 /// `C = alpha·A·B + beta·C` or `C = alpha·B·A + beta·C`, where one triangle of A stands for both.
@@ -175,9 +189,12 @@ pub fn syr2k<'s, T: Scalar>(
     rank_update(&[(alpha, a, b), (form.mirror_factor(alpha), b, a)], beta, c, form)
 }
 
+/// Alpha, A and B.
+type Term<'a, 's, T> = (T, Tiles<'a, 's, T>, Tiles<'a, 's, T>);
+
 /// One triangle of `C = Σ alpha·A·mirrored(B) + beta·C`.
 fn rank_update<'s, T: Scalar>(
-    terms: &[(T, Tiles<'_, 's, T>, Tiles<'_, 's, T>)],
+    terms: &[Term<'_, 's, T>],
     beta: T,
     c: Tiles<'_, 's, T>,
     form: Symmetric,
@@ -188,6 +205,22 @@ fn rank_update<'s, T: Scalar>(
         a.check_input(Part::Full, c)?;
     }
     c.check_output(form.triangle.into())?;
+    let (depth, part) = (terms[0].1.cols(), form.triangle.into());
+    Tasks::ANY.pairwise((0..depth, longest_sum(c)), beta, (c, part), &|k, beta, c| {
+        let some = |&(alpha, a, b)| {
+            (alpha, Tiles::block(a, .., k.clone()), Tiles::block(b, .., k.clone()))
+        };
+        triangle_of(&terms.iter().map(some).collect::<SmallVec<[_; 2]>>(), beta, c, form);
+    });
+    Ok(())
+}
+
+fn triangle_of<'s, T: Scalar>(
+    terms: &[Term<'_, 's, T>],
+    beta: T,
+    c: Tiles<'_, 's, T>,
+    form: Symmetric,
+) {
     let (n, tasks) = (c.rows(), Tasks::ANY);
     let terms = || {
         let terms = terms.iter().zip([beta, T::ONE]);
@@ -214,5 +247,4 @@ fn rank_update<'s, T: Scalar>(
         evenly(beside(cols.clone(), 0..n), side(c) * side(c))
             .for_each(|rows| update(rows, cols.clone()));
     }
-    Ok(())
 }
