@@ -64,13 +64,16 @@ mod interop;
 mod matrix;
 mod solve;
 
-pub use factors::{Cholesky, LogDeterminant, Lq, Lu, Mixed, Qr, SingularValues, SparseCholesky};
+pub use factors::{
+    Cholesky, DefiniteEigen, Extent, HermitianEigen, LogDeterminant, Lq, Lu, Mixed, Qr,
+    SingularValues, SparseCholesky, Svd,
+};
 pub use matrix::{AsMatrix, AsMatrixMut, Matrix};
 pub use solve::{Method, Solution, solve};
 pub use tilerun_algorithms::sparse::{SparseAnalysis, SparseMatrix};
 pub use tilerun_algorithms::{
-    Context, DEFAULT_TILE_SIZE, Error, Fallback, Norm, Pivoting, Refinement, Result, Shared,
-    Structure, Symmetric, TileMatrix, Tiles, dense, graph,
+    Context, DEFAULT_TILE_SIZE, Error, Fallback, Norm, Pencil, Pivoting, Refinement, Result,
+    Shared, Spectrum, Structure, Symmetric, TileMatrix, Tiles, dense, graph,
 };
 pub use tilerun_host_backend::global;
 #[cfg(feature = "mpi")]

@@ -21,7 +21,9 @@ pub use crate::cholesky::dense::{cholesky, cholesky_inverse, cholesky_rcond, cho
 pub use crate::cholesky::{
     Packed, packed_cholesky, packed_cholesky_inverse, packed_cholesky_solve,
 };
+pub use crate::eigen::dense::{definite_eigen, hermitian_eigen};
 pub use crate::layout::transpose;
 pub use crate::lu::dense::{lu, lu_inverse, lu_rcond, lu_solve};
 pub use crate::qr::dense::{apply_lq, apply_q, form_lq, form_q, lq, qr};
 pub use crate::qr::least_squares;
+pub use crate::svd::dense::{minimum_norm, svd};

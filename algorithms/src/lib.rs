@@ -15,10 +15,13 @@ macro_rules! example_on_tiles {
     };
 }
 
+mod bisection;
 mod blas;
 mod cholesky;
 mod condition;
 pub mod dense;
+mod divide;
+mod eigen;
 pub mod graph;
 mod layout;
 mod lu;
@@ -36,11 +39,13 @@ mod workspace;
 
 pub use blas::tiled::one_and_infinity_norms;
 pub use condition::estimate_rcond;
+pub use eigen::{Tridiagonalized, reduce_pencil, restore_vectors};
 pub use layout::Source;
 pub use problem::check::square as check_square;
 pub use problem::{
-    Context, DEFAULT_TILE_SIZE, Error, Norm, Pivoting, Result, Structure, Symmetric,
+    Context, DEFAULT_TILE_SIZE, Error, Norm, Pencil, Pivoting, Result, Spectrum, Structure,
+    Symmetric,
 };
 pub use refine::{Fallback, Refinement, abandoned, refine};
-pub use svd::singular_values;
+pub use svd::{Bidiagonalized, singular_values};
 pub use tiles::{Shared, TileMatrix, Tiles};

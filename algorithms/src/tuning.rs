@@ -93,7 +93,25 @@ pub mod bits {
     /// From this ratio of rows to columns on, the columns alone offer tile QR too little to do at once.
     pub const TREE_TALL: usize = 4;
 
-    // Singular values
+    // Eigenvalues and singular values
+    /// The least of a matrix that a task takes in one pass of a reduction: a few microseconds.
+    pub const PASS_BYTES: usize = 192 << 10;
+    /// The most tasks in such a pass. Each has a product of its own, which is then added to the rest.
+    pub const PASS_TASKS: usize = 8;
+    /// A matrix whose largest element is further from 1 than this power of two is scaled.
+    pub const UNSCALED_EXPONENT: f64 = 10.0;
+    /// A singular value below this share of the largest is found again, to all its digits.
+    pub const SMALL_SINGULAR_VALUE: f64 = 1.0 / 4096.0;
+    /// Up to this share of the vectors, each merge is applied to them, and not multiplied out.
+    pub const FEW_VECTORS: f64 = 0.3;
+    /// The fewest and the most vectors of a merge that are written out at once.
+    pub const MERGE_COLS: (usize, usize) = (128, 512);
+    /// The fewest and the most reflectors in a block, which takes a sixteenth of them.
+    pub const REFLECTOR_BLOCK: (usize, usize) = (16, 128);
+    /// Up to this many vectors meet the reflectors one by one, since a block costs more to form.
+    pub const UNBLOCKED_COLS: usize = 4;
+    /// From this ratio of rows to columns on, all the reflectors of QR reach U as one block.
+    pub const ONE_BLOCK_TALL: usize = 4;
     /// From this ratio of rows to columns on, QR and then the reduction of R take fewer operations.
     pub const SVD_TALL: f64 = 5.0 / 3.0;
 
@@ -163,7 +181,15 @@ pub mod speed {
     /// A bundle of LU has one panel for this many in the matrix, for each two workers.
     pub const PANELS_PER_BUNDLED: usize = 8;
 
-    // Singular values
+    // Eigenvalues and singular values
+    /// The least divisions, or steps of a recurrence, that are worth a task.
+    pub const SECULAR_WORK: usize = 6000;
+    /// Divide and conquer on a smaller matrix stays on one thread.
+    pub const SUBTREE_ORDER: usize = 48;
+    /// The blocks of reflectors that are formed, or being applied, at one time.
+    pub const REFLECTOR_BLOCKS: usize = 2;
+    /// The most vectors in a task that applies one.
+    pub const REFLECTED_COLS: usize = 256;
     /// A task chases this many bulges, so that its windows are used again while they are in cache,
     pub const CHASE_SWEEPS: usize = 4;
     /// by this many steps each. With more of either, fewer tasks fit on the band side by side.

@@ -1,6 +1,6 @@
 //! Working memory for the length of one call.
 
-use tilerun_runtime::{OutOfMemory, with_scratch};
+use tilerun_runtime::{Buffer, OutOfMemory, with_scratch};
 use tilerun_tile_kernels::{
     Layout, MatMut, Part, STACK_TILE, Scalar, TileShape, chunks, kernels, with_stack,
 };
@@ -55,4 +55,29 @@ pub(crate) fn through<T: Scalar, R>(
         kernels().copy(copy.view().slice(rows, ..), block.view_mut(), Part::Full);
     }
     outcome
+}
+
+/// `all` as `N` slices of one length.
+pub(crate) fn cut_into<E, const N: usize>(all: &mut [E]) -> [&mut [E]; N] {
+    let (len, mut rest) = (all.len() / N, all);
+    std::array::from_fn(|_| take_front(&mut rest, len))
+}
+
+/// Takes off the first `count` items.
+pub(crate) fn take_front<'a, E>(items: &mut &'a mut [E], count: usize) -> &'a mut [E] {
+    items.split_off_mut(..count).expect("there are that many")
+}
+
+/// Lets `work` fill A by way of a column-major matrix, which is A itself if it can be.
+pub(crate) fn by_columns<T: Scalar>(
+    a: MatMut<T>,
+    work: impl FnOnce(MatMut<T>) -> Result<()>,
+) -> Result<()> {
+    if a.is_column_major() {
+        return work(a);
+    }
+    let stride = staggered::<T>(a.rows());
+    let mut data = Buffer::recycled(stride.saturating_mul(a.cols()))?;
+    let mut columns = MatMut::from_strides(&mut data, a.rows(), a.cols(), (1, stride))?;
+    work(columns.view_mut()).map(|()| kernels().copy(columns.view(), a, Part::Full))
 }

@@ -1,24 +1,29 @@
 //! Factorizations as objects, and what they share: knowing when not to be trusted.
 
 mod cholesky;
+mod eigen;
 mod lu;
 mod mixed;
 mod qr;
 mod singular_values;
 mod sparse;
+mod svd;
 
 use std::sync::OnceLock;
 
 pub use cholesky::Cholesky;
+pub use eigen::{DefiniteEigen, HermitianEigen};
 pub use lu::{LogDeterminant, Lu};
 pub use mixed::Mixed;
 pub use qr::{Lq, Qr};
 pub use singular_values::SingularValues;
 pub use sparse::SparseCholesky;
+pub use svd::{Extent, Svd};
 use tilerun_algorithms::estimate_rcond;
 
 use crate::{
-    Context, Error, MatMut, MatRef, Real, Result, Scalar, Structure, TileMatrix, Transpose,
+    AsMatrix, AsMatrixMut, Context, Error, MatMut, MatRef, Matrix, Real, Result, Runtime, Scalar,
+    Structure, TileMatrix, Transpose, dense,
 };
 
 /// What is known of how near to singular a factored matrix is.
@@ -110,4 +115,21 @@ fn in_tiles<T: Scalar>(
     let mut tiles = to_tiles(context, b.view())?;
     work(&mut tiles)?;
     tiles.copy_to(b)
+}
+
+/// `A·diag(weights)·B`, which must be finite.
+fn weighted_product<T: Scalar>(
+    runtime: &Runtime,
+    a: MatRef<T>,
+    weights: &[T],
+    b: MatRef<T>,
+) -> Result<Matrix<T>> {
+    let scaled = Matrix::from_fn(b.rows(), b.cols(), |i, j| weights[i] * b.at(i, j))?;
+    let mut product = Matrix::zeros(a.rows(), b.cols())?;
+    dense::gemm(runtime, T::ONE, a, scaled.as_matrix(), T::ZERO, product.as_matrix_mut())?;
+    if product.as_slice().iter().all(|x| x.is_finite()) {
+        Ok(product)
+    } else {
+        Err(Error::NotFinite)
+    }
 }

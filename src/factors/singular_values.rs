@@ -2,7 +2,7 @@
 
 use tilerun_algorithms::singular_values;
 
-use crate::{AsMatrix, Context, Real, Result, Scalar, Structure, TileMatrix, global};
+use crate::{AsMatrix, Context, Real, Result, Scalar, Structure, TileMatrix, dense, global};
 
 /// The singular values of a matrix of any shape. Each is right to a small multiple of ε times the
 /// largest. A matrix with a NaN or an infinity is an error.
@@ -32,10 +32,19 @@ impl<R: Real> SingularValues<R> {
         context: impl Into<Context<'r>>,
         a: &(impl AsMatrix<T> + ?Sized),
     ) -> Result<Self> {
+        let (context, a) = (context.into(), a.as_matrix());
+        if context.runtime().shares_memory() && context.runtime().ranks() == 1 {
+            let mut values = vec![R::ZERO; a.rows().min(a.cols())];
+            dense::svd(context, a, &mut values, None, None)?;
+            return Ok(Self::of_shape(values, a.shape()));
+        }
         // The transpose has the same values, and a tall matrix gets the layout that suits its QR.
-        let a = a.as_matrix();
         let tall = if a.rows() < a.cols() { a.transposed() } else { a };
         Self::from_tiles(TileMatrix::from_view(context, tall, Structure::General)?)
+    }
+
+    pub(super) fn of_shape(values: Vec<R>, (rows, cols): (usize, usize)) -> Self {
+        SingularValues { values, longer: rows.max(cols) }
     }
 
     /// Those of a [general](Structure::General) tile matrix, which serves as the workspace.

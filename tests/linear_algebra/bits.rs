@@ -75,10 +75,31 @@ fn of_graphs<T: Scalar<Real = f64>>(runtime: &Runtime, each: &dyn Fn(&str)) -> R
     cases.map(result).into()
 }
 
+/// Eigenvectors and singular vectors, whose last bits depend on every step before them.
+fn of_spectra<T: Scalar<Real = f64>>(runtime: &Runtime) -> Result<Results> {
+    let (a, lower) = (Rng(10).matrix::<T>(340, 340), Triangle::Lower);
+    let eigen =
+        |spectrum| HermitianEigen::with(runtime, &a, lower, spectrum).map(|x| bits(x.vectors()));
+    let svd = |rows, cols| {
+        let svd = Svd::with(runtime, &a.as_matrix().slice(..rows, ..cols), Extent::Thin);
+        svd.map(|svd| [bits(svd.u()), bits(svd.v())].concat())
+    };
+    let values = HermitianEigen::values_with(runtime, &a, lower, Spectrum::All)?;
+    let results = [
+        ("eigenvalues", values.into_iter().map(f64::to_bits).collect()),
+        ("eigenvectors", eigen(Spectrum::All)?),
+        ("few eigenvectors", eigen(Spectrum::Indices(5..45))?),
+        ("Svd", svd(250, 240)?),
+        ("tall Svd", svd(340, 80)?),
+    ];
+    Ok(results.map(|(name, bits)| (name.to_owned(), bits)).into())
+}
+
 /// Those, and the results of every route on views.
 fn of_all<T: Scalar<Real = f64>>(runtime: &Runtime) -> Results {
     let result = |case| (format!("{case:?}"), bits(&routes::run::<T>(runtime, case).unwrap().1));
-    let results = TABLE.iter().map(result).chain(of_graphs::<T>(runtime, &|_| ())).collect();
+    let others = [of_graphs::<T>(runtime, &|_| ()), of_spectra::<T>(runtime).unwrap()].concat();
+    let results = TABLE.iter().map(result).chain(others).collect();
     routes::assert_all_taken();
     results
 }

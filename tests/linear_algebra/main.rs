@@ -2,6 +2,7 @@
 
 mod api;
 mod bits;
+mod eigen;
 mod faults;
 mod in_place;
 mod interop;
@@ -15,5 +16,6 @@ mod singular_values;
 mod sparse;
 mod sums;
 mod support;
+mod svd;
 mod tiles;
 mod vectors;

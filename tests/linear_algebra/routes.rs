@@ -39,6 +39,7 @@ routes! {
     LuRoute: Kernel Tall Tiles;
     QrRoute: Kernel InPlace Tiles;
     PanelRoute: Cached Products Leaves;
+    SvdRoute: Direct QrFirst;
 }
 
 thread_local! {

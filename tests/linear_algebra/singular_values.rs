@@ -5,18 +5,7 @@ use std::num::NonZeroUsize;
 use tilerun::runtime::policy;
 use tilerun::*;
 
-use crate::support::{Plain, Rng, THRESHOLD, plain};
-
-/// `values` on a diagonal, between products of random reflectors.
-fn with_values<T: Scalar>(rng: &mut Rng, (m, n): (usize, usize), values: &[f64]) -> Matrix<T> {
-    let mut a = Plain::new(m, n, |i, j| if i == j { values[i].into() } else { C64::ZERO });
-    for _ in 0..6 {
-        let v = plain(&rng.matrix::<T>(a.rows, 1));
-        let (w, square) = (v.adjoint().times(&a), v.adjoint().times(&v).at(0, 0));
-        a = a.map(|i, j, x| x - 2.0 * v.at(i, 0) * w.at(0, j) / square).adjoint();
-    }
-    Matrix::from_fn(m, n, |i, j| a.at(i, j).cast()).unwrap()
-}
+use crate::support::{Rng, THRESHOLD};
 
 #[track_caller]
 fn assert_values<R: Real>(found: &SingularValues<R>, want: &[f64]) {
@@ -40,7 +29,7 @@ fn finds_the_values<T: Scalar>(seed: u64) {
             _ => 1.0 - 1e-9 * k as f64,
         };
         let values: Vec<_> = (0..count).map(value).collect();
-        let a = with_values::<T>(rng, (m, n), &values);
+        let a = rng.with_singular_values::<T>((m, n), &values);
         let context = Context::new(global(), NonZeroUsize::new(rng.pick(&[3, 8, 16, 64])).unwrap());
         assert_values(&SingularValues::with(context, &a).unwrap(), &values);
         let tiles = TileMatrix::from_view(context, a.as_matrix(), Structure::General).unwrap();
@@ -70,7 +59,7 @@ fn a_triangle_of_ones_has_its_known_values() {
 #[test]
 fn a_tight_cluster_does_not_spread() {
     let values: Vec<_> = (0..300).map(|k| 1.0 - 1e-15 * f64::from(k)).collect();
-    let a = with_values::<f64>(&mut Rng(4), (300, 300), &values);
+    let a = Rng(4).with_singular_values::<f64>((300, 300), &values);
     assert_values(&SingularValues::new(&a).unwrap(), &values);
 }
 
@@ -91,7 +80,7 @@ fn zeros_and_grading_on_two_diagonals_keep_the_sum_of_squares() {
 #[test]
 fn the_rank_and_the_condition_show_a_deficient_matrix() {
     let values: Vec<_> = (0..80).map(|k| if k < 23 { 2.0 } else { 0.0 }).collect();
-    let singular = SingularValues::new(&with_values::<f64>(&mut Rng(6), (80, 130), &values));
+    let singular = SingularValues::new(&Rng(6).with_singular_values::<f64>((80, 130), &values));
     assert_eq!(singular.unwrap().rank(), 23);
     let zero = SingularValues::new(&[[0.0; 3]; 2]).unwrap();
     assert_eq!((zero.rank(), zero.norm(), zero.condition()), (0, 0.0, f64::INFINITY));
@@ -120,7 +109,9 @@ fn any_schedule_gives_the_same_bits() {
     for (m, n) in [(230, 200), (700, 90)] {
         let a = Rng(8).matrix::<f64>(m, n);
         let values = |runtime: &Runtime| {
-            SingularValues::with(Context::new(runtime, NonZeroUsize::new(16).unwrap()), &a).unwrap()
+            let context = Context::new(runtime, NonZeroUsize::new(16).unwrap());
+            let tiles = TileMatrix::from_view(context, a.as_matrix(), Structure::General);
+            SingularValues::from_tiles(tiles.unwrap()).unwrap()
         };
         let want = values(&Runtime::inline());
         for (name, threads) in policy::NAMES.iter().zip([2, 7, 1, 3]) {

@@ -54,6 +54,16 @@ impl Rng {
         .unwrap()
     }
 
+    /// `values` on a diagonal, between products of random reflectors.
+    pub fn with_singular_values<T: Scalar>(
+        &mut self,
+        (m, n): (usize, usize),
+        values: &[f64],
+    ) -> Matrix<T> {
+        let a = Plain::new(m, n, |i, j| if i == j { values[i].into() } else { C64::ZERO });
+        (0..6).fold(a, |a, _| a.reflected(&plain(&self.matrix::<T>(a.rows, 1))).adjoint()).cast()
+    }
+
     /// `part` of `a` in some strides, with NaN everywhere else.
     pub fn strided<T: Scalar>(&mut self, a: &Matrix<T>, part: Part) -> Strided<T> {
         let (m, n) = a.shape();
@@ -163,6 +173,16 @@ impl Plain {
         })
     }
 
+    /// Its reflection in the plane that is normal to `v`.
+    pub fn reflected(&self, v: &Plain) -> Plain {
+        let (w, square) = (v.adjoint().times(self), v.adjoint().times(v).at(0, 0));
+        self.map(|i, j, x| x - 2.0 * v.at(i, 0) * w.at(0, j) / square)
+    }
+
+    pub fn cast<T: Scalar>(&self) -> Matrix<T> {
+        Matrix::from_fn(self.rows, self.cols, |i, j| self.at(i, j).cast()).unwrap()
+    }
+
     /// `alpha·self + beta·other`.
     pub fn blend<T: Scalar>(&self, alpha: T, beta: T, other: &Plain) -> Plain {
         self.map(|i, j, x| alpha.cast::<C64>() * x + beta.cast::<C64>() * other.at(i, j))
@@ -188,6 +208,12 @@ impl Plain {
             self.rows,
             self.cols
         );
+    }
+
+    #[track_caller]
+    pub fn assert_orthonormal<T: Scalar>(&self) {
+        let scale = self.rows as f64 / self.cols as f64;
+        self.adjoint().times(self).assert_near::<T>(&Plain::identity(self.cols), scale);
     }
 
     /// Holds the backward error of `self·x = b` below the threshold.

@@ -17,7 +17,9 @@ mod level2;
 mod lu;
 mod matrix;
 mod qr;
+mod reduction;
 mod table;
+mod tridiagonal;
 mod trsm;
 
 pub use access::{STACK_TILE, with_stack};
@@ -31,5 +33,9 @@ pub use matrix::{
     Side, TileShape, Transpose, Triangle, Triangular, ViewError, chunks, evenly, midpoint, split,
 };
 pub use qr::{Reflectors, Top, has_row_vectors, scalar_factor, t_factors_len};
+pub use reduction::{PASS_COLS, Pass, RankTwo, Reflection};
 pub use table::{Kernels, kernels, kernels_for};
+pub use tridiagonal::{
+    BISECTED, POINTS, PerPoint, Points, Poles, Sturm, TridiagonalKernels, tridiagonal_kernels,
+};
 pub use trsm::by_halves;

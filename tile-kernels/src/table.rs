@@ -5,11 +5,15 @@ use std::any::Any;
 use crate::arch::{Isa, Simd, with_simd};
 use crate::cholesky::potrf;
 use crate::gemm::{Product, gemm, gemm_grid, is_streamed};
-use crate::level1::{Measure, combine, convert, copy, largest, measure_rows, narrow, scale};
+use crate::level1::{
+    Measure, combination, combine, convert, copy, inner_product, largest, largest_part,
+    measure_rows, narrow, scale,
+};
 use crate::level2::{InOut, gemv_both, symv};
 use crate::lu::{Swap, eliminate, getrf, permute, swap_rows};
 use crate::matrix::{Action, C32, C64, MatMut, MatRef, Operator, Part, Scalar, Side, Triangular};
 use crate::qr::{Reflectors, Top, expand, qr, reflect};
+use crate::reduction::{Pass, RankTwo, Reflection, general_pass, hermitian_pass};
 use crate::trsm::triangular;
 
 /// The kernels for [`Isa::current`].
@@ -108,6 +112,21 @@ pub trait Kernels<T: Scalar>: Sync {
     /// The tiles in `next` are fetched meanwhile.
     fn reflect(&self, q: &Reflectors<T>, adjoint: bool, c: &mut [MatMut<T>], next: &[MatRef<T>]);
 
+    /// Makes `update` in some columns of the lower triangle of a Hermitian A, and multiplies by them.
+    fn hermitian_pass(&self, pass: Pass<T>, update: RankTwo<T>);
+
+    /// Makes `update` in some columns, finds their reflection, and multiplies them by its first row.
+    fn general_pass(&self, pass: Pass<T>, update: RankTwo<T>, reflection: Reflection<T>);
+
+    /// `xᴴ·y`, for short slices.
+    fn inner_product(&self, x: &[T], y: &[T]) -> T;
+
+    /// `y = beta·y + Σ alpha·x`. If beta is zero, y is not read.
+    fn combination(&self, beta: T, y: &mut [T], terms: &[(T, &[T])]);
+
+    /// The largest absolute value of a real or imaginary part. It is not finite unless all are.
+    fn largest_part(&self, x: &[T]) -> T::Real;
+
     /// `to = from` on `part`.
     fn copy(&self, from: MatRef<T>, to: MatMut<T>, part: Part);
 
@@ -194,6 +213,26 @@ impl<T: Scalar, S: Simd<T>> Kernels<T> for S {
 
     fn reflect(&self, q: &Reflectors<T>, adjoint: bool, c: &mut [MatMut<T>], next: &[MatRef<T>]) {
         reflect(*self, q, adjoint, c, next);
+    }
+
+    fn hermitian_pass(&self, pass: Pass<T>, update: RankTwo<T>) {
+        hermitian_pass(*self, pass, update);
+    }
+
+    fn general_pass(&self, pass: Pass<T>, update: RankTwo<T>, reflection: Reflection<T>) {
+        general_pass(*self, pass, update, reflection);
+    }
+
+    fn inner_product(&self, x: &[T], y: &[T]) -> T {
+        inner_product(*self, x, y)
+    }
+
+    fn combination(&self, beta: T, y: &mut [T], terms: &[(T, &[T])]) {
+        combination(*self, beta, y, terms);
+    }
+
+    fn largest_part(&self, x: &[T]) -> T::Real {
+        largest_part(*self, x)
     }
 
     fn copy(&self, from: MatRef<T>, to: MatMut<T>, part: Part) {

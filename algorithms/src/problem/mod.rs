@@ -10,4 +10,4 @@ pub use context::{Context, DEFAULT_TILE_SIZE};
 pub(crate) use error::Failure;
 pub use error::{Error, Result};
 pub(crate) use options::from_left;
-pub use options::{Norm, Pivoting, Structure, Symmetric};
+pub use options::{Norm, Pencil, Pivoting, Spectrum, Structure, Symmetric};

@@ -1,5 +1,7 @@
 //! The small types that select a case of an algorithm.
 
+use std::ops::Range;
+
 use tilerun_tile_kernels::{MatRef, Part, Scalar, Side, Transpose, Triangle};
 
 use super::error::{Error, Result};
@@ -115,4 +117,29 @@ impl Pivoting {
             _ => Ok(()),
         }
     }
+}
+
+/// Which eigenvalues of a Hermitian matrix are wanted.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum Spectrum {
+    /// Every one.
+    #[default]
+    All,
+    /// Those with these numbers, counted from 0 for the least.
+    Indices(Range<usize>),
+    /// Those above the first bound, up to and including the second. Either may be infinite.
+    Between(f64, f64),
+}
+
+/// A generalized eigenproblem with a Hermitian A and a positive definite B.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Pencil {
+    /// `A·x = λ·B·x`, with `xᴴ·B·x = 1`.
+    #[default]
+    Quotient,
+    /// `A·B·x = λ·x`, with `xᴴ·B·x = 1`.
+    Product,
+    /// `B·A·x = λ·x`, with `xᴴ·B⁻¹·x = 1`.
+    ReversedProduct,
 }

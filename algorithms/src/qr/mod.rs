@@ -6,6 +6,7 @@ pub(crate) mod dense;
 mod factors;
 pub(crate) mod graph;
 pub(crate) mod householder;
+mod in_place;
 mod least_squares;
 mod panel;
 mod route;
@@ -14,5 +15,6 @@ mod tasks;
 mod tree;
 
 pub use factors::{QrFactors, SharedQrFactors};
+pub(crate) use in_place::{reflect_in_place, reflect_square};
 pub use least_squares::least_squares;
 pub use route::{PanelRoute, QrRoute};

@@ -17,6 +17,7 @@ use smallvec::SmallVec;
 use tilerun_runtime::{Buffer, write_all};
 use tilerun_tile_kernels::{Layout, MatMut, MatRef, Part, Real, Scalar, TileShape, kernels};
 
+use super::condensed::Condensed;
 use crate::problem::{Context, Result};
 use crate::submit::{costed, volume};
 use crate::tuning::speed;
@@ -27,12 +28,6 @@ pub(crate) struct Band<T: Scalar> {
     /// Element (0, 0), which is in no window.
     corner: T,
     windows: Buffer<T>,
-}
-
-/// An upper bidiagonal matrix. The last element of `above` is 0.
-pub(crate) struct Bidiagonal {
-    pub diagonal: Vec<f64>,
-    pub above: Vec<f64>,
 }
 
 #[derive(Clone, Copy)]
@@ -110,9 +105,9 @@ impl<T: Scalar> Band<T> {
     }
 
     /// A real bidiagonal matrix with the same singular values.
-    pub fn into_bidiagonal(mut self, context: Context) -> Result<Bidiagonal> {
+    pub fn into_bidiagonal(mut self, context: Context) -> Result<Condensed> {
         let sizes @ Sizes { n, b } = self.sizes;
-        let mut result = Bidiagonal { diagonal: vec![0.0; n], above: vec![0.0; n] };
+        let mut result = Condensed::zeros(n)?;
         result.diagonal[0] = self.corner.modulus().to_f64();
         context.run([n, n, b], |s| {
             let windows = s.share_chunks(&mut self.windows, sizes.storage::<T>());
@@ -137,7 +132,7 @@ impl<T: Scalar> Band<T> {
                         for (sweep, t) in steps {
                             let found = step(sizes, (sweep, t), &mut windows, t - reach.start);
                             if let (0, Some(result)) = (t, &mut result) {
-                                [result.above[sweep], result.diagonal[sweep + 1]] = found;
+                                [result.beside[sweep], result.diagonal[sweep + 1]] = found;
                             }
                         }
                     });

@@ -1,8 +1,18 @@
-//! Unitary reductions: from tiles to a band, which is nearly all the arithmetic, and from the band
-//! to two diagonals.
+//! Unitary reductions to a real tridiagonal or bidiagonal matrix: in one stage, or by way of a band.
 
 mod band;
+mod bidiagonal;
 mod chase;
+mod condensed;
+mod reflector;
+mod scaling;
+mod tridiagonal;
+mod work;
 
 pub(crate) use band::to_band;
-pub(crate) use chase::{Band, Bidiagonal};
+pub(crate) use bidiagonal::{Bidiagonal, bidiagonalize};
+pub(crate) use chase::Band;
+pub(crate) use condensed::Condensed;
+pub(crate) use scaling::{normalizing_scale, power_above, unscale};
+pub(crate) use tridiagonal::tridiagonalize;
+pub(crate) use work::Work;

@@ -1,6 +1,10 @@
-//! Singular values.
+//! The singular value decomposition, and least squares of any rank.
 
-mod bisection;
-mod values;
+pub(crate) mod dense;
+mod general;
+mod route;
+mod tiles;
 
-pub use values::singular_values;
+pub use general::Bidiagonalized;
+pub use route::SvdRoute;
+pub use tiles::singular_values;

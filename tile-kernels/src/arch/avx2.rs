@@ -111,6 +111,7 @@ impl<T: Scalar> Simd<T> for Avx2 {
         add(a, b) = _mm256_add_pd, _mm256_add_ps;
         sub(a, b) = _mm256_sub_pd, _mm256_sub_ps;
         mul(a, b) = _mm256_mul_pd, _mm256_mul_ps;
+        div(a, b) = _mm256_div_pd, _mm256_div_ps;
         mul_add(a, b, c) = _mm256_fmadd_pd, _mm256_fmadd_ps;
         mul_sub(a, b, c) = _mm256_fnmadd_pd, _mm256_fnmadd_ps;
         max(a, b) = _mm256_max_pd, _mm256_max_ps;
@@ -148,6 +149,19 @@ impl<T: Scalar> Simd<T> for Avx2 {
     fn select(self, mask: Mask, yes: __m256d, no: __m256d) -> __m256d {
         let Some(mask) = self.partial::<T>(mask) else { return yes };
         either!(_mm256_blendv_pd, _mm256_blendv_ps, no, yes, _mm256_castsi256_pd(mask))
+    }
+
+    #[inline(always)]
+    fn count_sign_changes(self, count: __m256d, a: __m256d, b: __m256d) -> __m256d {
+        // SAFETY: `self` proves that the processor has the instructions.
+        unsafe {
+            let (count, signs) =
+                (_mm256_castpd_si256(count), _mm256_castpd_si256(_mm256_xor_pd(a, b)));
+            _mm256_castsi256_pd(match is_double::<T>() {
+                true => _mm256_add_epi64(count, _mm256_srli_epi64::<63>(signs)),
+                false => _mm256_add_epi32(count, _mm256_srli_epi32::<31>(signs)),
+            })
+        }
     }
 
     #[inline(always)]

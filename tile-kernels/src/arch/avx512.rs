@@ -107,6 +107,7 @@ impl<T: Scalar> Simd<T> for Avx512 {
         add(a, b) = _mm512_add_pd, _mm512_add_ps;
         sub(a, b) = _mm512_sub_pd, _mm512_sub_ps;
         mul(a, b) = _mm512_mul_pd, _mm512_mul_ps;
+        div(a, b) = _mm512_div_pd, _mm512_div_ps;
         mul_add(a, b, c) = _mm512_fmadd_pd, _mm512_fmadd_ps;
         mul_sub(a, b, c) = _mm512_fnmadd_pd, _mm512_fnmadd_ps;
         abs(a) = _mm512_abs_pd, _mm512_abs_ps;
@@ -135,6 +136,19 @@ impl<T: Scalar> Simd<T> for Avx512 {
                 let (no, yes) = (_mm512_castpd_ps(no), _mm512_castpd_ps(yes));
                 _mm512_castps_pd(_mm512_mask_blend_ps(mask as u16, no, yes))
             }
+        }
+    }
+
+    #[inline(always)]
+    fn count_sign_changes(self, count: __m512d, a: __m512d, b: __m512d) -> __m512d {
+        // SAFETY: `self` proves that the processor has the instructions.
+        unsafe {
+            let (count, signs) =
+                (_mm512_castpd_si512(count), _mm512_castpd_si512(_mm512_xor_pd(a, b)));
+            _mm512_castsi512_pd(match is_double::<T>() {
+                true => _mm512_add_epi64(count, _mm512_srli_epi64::<63>(signs)),
+                false => _mm512_add_epi32(count, _mm512_srli_epi32::<31>(signs)),
+            })
         }
     }
 

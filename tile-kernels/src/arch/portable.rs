@@ -77,6 +77,11 @@ impl<T: Scalar> Simd<T> for Portable {
         add(a, b) = |k| a[k] + b[k];
         sub(a, b) = |k| a[k] - b[k];
         mul(a, b) = |k| a[k] * b[k];
+        div(a, b) = |k| a[k] / b[k];
+        count_sign_changes(count, a, b) = |k| {
+            let sign = 8 * size_of::<T::Real>() - 1;
+            from_bits(to_bits(count[k]) + ((to_bits(a[k]) ^ to_bits(b[k])) >> sign))
+        };
         mul_add(a, b, c) = |k| if FUSED { a[k].mul_add(b[k], c[k]) } else { c[k] + a[k] * b[k] };
         mul_sub(a, b, c) = |k| if FUSED { (-a[k]).mul_add(b[k], c[k]) } else { c[k] - a[k] * b[k] };
         abs(a) = |k| a[k].modulus();

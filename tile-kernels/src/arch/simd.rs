@@ -64,6 +64,7 @@ pub(crate) trait Simd<T: Scalar>: Profile<T> + Copy + Sync + 'static {
     fn add(self, a: Self::V, b: Self::V) -> Self::V;
     fn sub(self, a: Self::V, b: Self::V) -> Self::V;
     fn mul(self, a: Self::V, b: Self::V) -> Self::V;
+    fn div(self, a: Self::V, b: Self::V) -> Self::V;
     /// `c + a·b`.
     fn mul_add(self, a: Self::V, b: Self::V, c: Self::V) -> Self::V;
     /// `c - a·b`.
@@ -78,6 +79,8 @@ pub(crate) trait Simd<T: Scalar>: Profile<T> + Copy + Sync + 'static {
     fn equal(self, a: Self::V, b: Self::V) -> Mask;
     /// `yes` in the lanes of `mask`, and `no` in the others.
     fn select(self, mask: Mask, yes: Self::V, no: Self::V) -> Self::V;
+    /// `count`, as an integer in each lane, plus 1 where `a` and `b` have different signs.
+    fn count_sign_changes(self, count: Self::V, a: Self::V, b: Self::V) -> Self::V;
     /// Exchanges each real number with its neighbour.
     fn swap_parts(self, a: Self::V) -> Self::V;
     /// Real number `lane` of `a`, in every lane.
@@ -210,6 +213,16 @@ pub(crate) trait Simd<T: Scalar>: Profile<T> + Copy + Sync + 'static {
             sums[k] = self.to_array(a[k / Self::LANES])[k % Self::LANES];
         }
         sums
+    }
+
+    /// The sum of the elements of a register, in a fixed order.
+    #[inline(always)]
+    fn total(self, mut a: Self::V) -> T {
+        for level in 0..Self::LANES.ilog2() {
+            let (even, odd) = self.butterfly(size_of::<T>() << level, a, a);
+            a = self.add(even, odd);
+        }
+        self.to_array(a)[0]
     }
 
     /// The largest real part, in a register without NaN.

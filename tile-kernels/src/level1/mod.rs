@@ -5,6 +5,7 @@ mod copy;
 mod dot;
 mod largest;
 mod norms;
+mod slices;
 mod staging;
 
 pub(crate) use convert::{convert, narrow};
@@ -12,4 +13,5 @@ pub(crate) use copy::{combine, copy, scale};
 pub(crate) use dot::{Dots, PerStream, dot};
 pub(crate) use largest::{Search, largest};
 pub use norms::{Measure, measure_rows};
+pub(crate) use slices::{combination, inner_product, largest_part};
 pub(crate) use staging::{fits_stack, staged, with_copy};

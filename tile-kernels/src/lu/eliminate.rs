@@ -19,8 +19,8 @@ pub fn elimination_step(j: usize, n: usize) -> (Range<usize>, Range<usize>) {
     (j.saturating_sub(width)..j, j..n.min(j + width))
 }
 
-/// What the blocks of a pass share.
-struct Pass<'a, T: Scalar, S: Simd<T>> {
+/// What the blocks of a step share.
+struct Step<'a, T: Scalar, S: Simd<T>> {
     /// L, and then C.
     a: &'a Raw<T>,
     u: &'a Raw<T>,
@@ -52,7 +52,7 @@ pub fn eliminate<T: Scalar, S: Simd<T>>(
     }
     enter!(s, {
         let pace = if n < S::COLS { 0 } else { lines_ahead::<T, S>().div_ceil(depth.max(1)) };
-        let mut pass = Pass { a: &a.raw, u: &u.raw, reciprocal, pace, search: Search::new(s) };
+        let mut pass = Step { a: &a.raw, u: &u.raw, reciprocal, pace, search: Search::new(s) };
         // The rows before a register's boundary go first, so that no other load spans two lines.
         let skew = (a.raw.ptr.addr().wrapping_neg() % S::BYTES / size_of::<T>()).min(m);
         let (mut rows, run) = (0..skew, S::ELIMINATION_BYTES / size_of::<T>());
@@ -91,7 +91,7 @@ fn lines_ahead<T: Scalar, S: Simd<T>>() -> usize {
 #[inline(always)]
 unsafe fn columns<T: Scalar, S: Simd<T>, const COLS: usize>(
     s: S,
-    pass: &mut Pass<T, S>,
+    pass: &mut Step<T, S>,
     rows: Range<usize>,
     j: usize,
 ) -> usize {
@@ -123,7 +123,7 @@ unsafe fn columns<T: Scalar, S: Simd<T>, const COLS: usize>(
 #[inline(always)]
 unsafe fn block<T: Scalar, S: Simd<T>, const COLS: usize, const EDGE: bool>(
     s: S,
-    pass: &mut Pass<T, S>,
+    pass: &mut Step<T, S>,
     (i, mask): (usize, Mask),
     j: usize,
     ahead: Option<*mut T>,

@@ -116,6 +116,15 @@ impl<'a, T: Scalar> MatMut<'a, T> {
         unsafe { &mut *self.element(i, j) }
     }
 
+    /// The same matrix as real numbers, if that is what it holds.
+    #[doc(hidden)]
+    #[inline]
+    pub fn as_real(&mut self) -> Option<MatMut<'_, T::Real>> {
+        let Raw { ptr, rows, cols } = self.raw;
+        // A scalar that is not complex is its own real type.
+        (!T::COMPLEX).then(|| MatMut::new(Raw { ptr: ptr.cast(), rows, cols }))
+    }
+
     /// Writes element (i, j) and makes no reference to it, so it need not be initialised.
     #[inline(always)]
     pub(crate) fn set(&mut self, i: usize, j: usize, x: T) {
@@ -124,8 +133,9 @@ impl<'a, T: Scalar> MatMut<'a, T> {
     }
 
     /// Column `j` from row `i` on, for as long as it is adjacent.
+    #[doc(hidden)]
     #[inline(always)]
-    pub(crate) fn run_mut(&mut self, i: usize, j: usize) -> &mut [T] {
+    pub fn run_mut(&mut self, i: usize, j: usize) -> &mut [T] {
         // SAFETY: the run consists of elements of the view, which is borrowed exclusively.
         unsafe { &mut *self.raw_run(i, j) }
     }

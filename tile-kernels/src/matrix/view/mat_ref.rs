@@ -114,8 +114,9 @@ impl<'a, T: Scalar> MatRef<'a, T> {
     }
 
     /// What is stored of column `j` from row `i` on, for as long as it is adjacent.
+    #[doc(hidden)]
     #[inline(always)]
-    pub(crate) fn run(&self, i: usize, j: usize) -> &'a [T] {
+    pub fn run(&self, i: usize, j: usize) -> &'a [T] {
         // SAFETY: the run consists of elements of the view.
         unsafe { &*self.raw_run(i, j) }
     }

@@ -1,36 +1,47 @@
-//! The singular values of a bidiagonal matrix B, by bisection.
-//!
-//! Each value is found on its own, one bit at a time. So the work is fixed, it spreads over any
-//! number of workers, and no error builds up from one value to the next, as it does under QR sweeps.
+//! Singular values of a bidiagonal matrix B, each to all its digits however small it is.
 
 use crate::problem::{Context, Result};
-use crate::reduction::Bidiagonal;
+use crate::reduction::Condensed;
+use crate::submit::for_chunks;
+use crate::tuning::bits;
 
-/// Values are sought among the 2⁶⁰ numbers from 2⁻²²⁴ to 2³², whose bit patterns are consecutive.
+/// Values are sought among the 2⁶¹ numbers from 2⁻⁴⁸⁰ to 2³², whose bit patterns are consecutive.
 /// A matrix with elements near 1 has none above, and one below counts as 0.
-const FLOOR: u64 = (1023 - 224) << 52;
-const BITS: usize = 60;
+const FLOOR: u64 = (1023 - 480) << 52;
+const BITS: usize = 61;
 
 /// The values that are sought side by side, so that the divider is never idle.
 const LANES: usize = 16;
 
-/// The singular values, largest first.
-pub(super) fn by_bisection(context: Context, b: &Bidiagonal) -> Result<Vec<f64>> {
-    let squares: Vec<_> = b.diagonal.iter().zip(&b.above).map(|(d, e)| (d * d, e * e)).collect();
-    let (n, squares) = (squares.len(), &squares[..]);
-    let mut values = vec![0.0; n];
-    context.run([n, n, 4 * BITS], |s| {
-        for (k, values) in values.chunks_mut(LANES).enumerate() {
-            let task = s.task("bisect").indices([k]).cost((4 * BITS * LANES * n) as f64);
-            task.run((), move |()| {
-                values.copy_from_slice(&bisect(squares, k * LANES)[..values.len()]);
-            });
-        }
-        Ok(())
-    })?;
+/// Finds again those of the ascending `values` that are small beside the largest, or all of them if B
+/// is `exact`ly what the caller gave.
+pub fn refine_small(
+    context: Context,
+    b: &Condensed,
+    exact: bool,
+    values: &mut [f64],
+) -> Result<()> {
+    let bound = values.last().map_or(0.0, |largest| bits::SMALL_SINGULAR_VALUE * largest);
+    let count = values.partition_point(|&value| exact || value <= bound);
+    if count > 0 {
+        let squares: Vec<_> =
+            b.diagonal.iter().zip(&b.beside).map(|(d, e)| (d * d, e * e)).collect();
+        let mut some: Vec<_> = values[..count].chunks_mut(LANES).collect();
+        for_chunks(
+            (context.in_memory().runtime(), "bisect"),
+            &mut some,
+            BITS * LANES * b.order(),
+            &|first, some| {
+                for (values, k) in some.iter_mut().zip(first..) {
+                    let found = bisect(&squares, k * LANES);
+                    values.iter_mut().zip(found).for_each(|(value, found)| *value = found);
+                }
+            },
+        )?;
+    }
     // Rounding may have exchanged values that are all but equal.
-    values.sort_unstable_by(|a, b| b.total_cmp(a));
-    Ok(values)
+    values.sort_unstable_by(f64::total_cmp);
+    Ok(())
 }
 
 /// The values from number `first` on, counted from the smallest.

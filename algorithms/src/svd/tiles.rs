@@ -1,15 +1,17 @@
 //! The singular values of a tile matrix: from a band, by bisection.
 
-use tilerun_tile_kernels::{Part, Real, Scalar};
+use smallvec::SmallVec;
+use tilerun_tile_kernels::{Part, Real, STACK_TILE, Scalar};
 
-use super::bisection::by_bisection;
+use super::route::SvdRoute;
+use crate::bisection::{refine_small, singular_values_of};
 use crate::blas::tiled;
 use crate::problem::{Context, Error, Norm, Result, Structure};
 use crate::qr::QrFactors;
-use crate::reduction::{Band, to_band};
+use crate::reduction::{Band, Condensed, normalizing_scale, to_band, unscale};
 use crate::submit::Tasks;
 use crate::tiles::{TileMatrix, Tiles};
-use crate::tuning::bits;
+use crate::workspace::filled;
 
 /// The singular values of a general tile matrix, largest first. The matrix is used as workspace.
 pub fn singular_values<T: Scalar>(mut a: TileMatrix<T>) -> Result<Vec<T::Real>> {
@@ -23,15 +25,28 @@ pub fn singular_values<T: Scalar>(mut a: TileMatrix<T>) -> Result<Vec<T::Real>> 
     let context = a.context().on(&runtime);
     let (band, scale) = reduce(context, &mut a)?;
     drop(a);
-    let values = by_bisection(context.local(), &band.into_bidiagonal(context.local())?)?;
-    let values: Vec<T::Real> = values.iter().map(|value| Real::from_f64(value / scale)).collect();
-    if values[0].is_finite() { Ok(values) } else { Err(Error::NotFinite) }
+    let b = band.into_bidiagonal(context.local())?;
+    let mut values = filled(b.order(), T::Real::ZERO)?;
+    values_alone(context, (&b, false), scale, &mut values).map(|()| values)
+}
+
+/// The singular values of `B / scale`, largest first. The flag says that B is exactly the caller's.
+pub(super) fn values_alone<R: Real>(
+    context: Context,
+    (b, exact): (&Condensed, bool),
+    scale: f64,
+    values: &mut [R],
+) -> Result<()> {
+    let mut found = SmallVec::<[f64; STACK_TILE]>::from_elem(0.0, b.order());
+    singular_values_of::<R>(context, b, &mut found)?;
+    refine_small(context, b, exact, &mut found)?;
+    unscale(found.into_iter().rev(), scale, values)
 }
 
 /// A band with the singular values of `scale·A`, and that scale.
 fn reduce<T: Scalar>(context: Context, a: &mut TileMatrix<T>) -> Result<(Band<T>, f64)> {
     let (wide, m, n) = (a.rows() < a.cols(), a.rows().max(a.cols()), a.rows().min(a.cols()));
-    let tall = m as f64 >= bits::SVD_TALL * n as f64;
+    let tall = SvdRoute::of((m, n)) == SvdRoute::QrFirst;
     let mut q = tall.then(|| QrFactors::new(context, m, n)).transpose()?;
     let mut band = Band::zeros(n, context.tile_size())?;
     let scale = context.run([m, n, n], |s| {
@@ -50,15 +65,9 @@ fn reduce<T: Scalar>(context: Context, a: &mut TileMatrix<T>) -> Result<(Band<T>
     Ok((band, scale))
 }
 
-/// Multiplies A by the power of two that brings its largest element nearest to 1. From then on no
-/// square overflows, and whatever has a square that underflows is negligible.
+/// Multiplies A by the scale that it returns.
 fn normalize<T: Scalar>(a: Tiles<T>) -> Result<f64> {
-    let largest = tiled::norm(Norm::Max, a, Structure::General)?;
-    if !largest.is_finite() {
-        return Err(Error::NotFinite);
-    }
-    let limit = -T::Real::MIN_POSITIVE.to_f64().log2().round();
-    let scale = 2f64.powi(-largest.to_f64().log2().round().clamp(-limit, limit) as i32);
+    let scale = normalizing_scale(tiled::norm(Norm::Max, a, Structure::General)?)?;
     Tasks::ANY.scale(T::from_real(Real::from_f64(scale)), a, Part::Full);
     Ok(scale)
 }
