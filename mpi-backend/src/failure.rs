@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::{Mutex, PoisonError};
 
 use tilerun_runtime::backend::Failure;
-use tilerun_runtime::{Error, Fault, Label, OutOfMemory};
+use tilerun_runtime::{Error, Fault, Label, LibraryFault, OutOfMemory};
 
 use crate::channel::Channel;
 
@@ -19,9 +19,11 @@ pub(crate) fn first(channel: &Channel, own: Option<Failure>) -> Option<Failure> 
 
 /// Lines: the task's number, the variant, the indices, the kind, and what the variant holds.
 fn encode(Failure { number, error }: &Failure) -> String {
-    let (variant, task, detail) = match (error, error.downcast_ref::<Fault>()) {
-        (Error::Task { task, .. }, Some(Fault { kind, index })) => {
-            ("fault", Some(task), format!("{kind} {index}"))
+    let fault = (error.downcast_ref().map(|&fault: &Fault| ("fault", fault)))
+        .or(error.downcast_ref().map(|&LibraryFault(fault)| ("library", fault)));
+    let (variant, task, detail) = match (error, fault) {
+        (Error::Task { task, .. }, Some((variant, Fault { kind, index }))) => {
+            (variant, Some(task), format!("{kind} {index}"))
         }
         (Error::Task { task, source }, None) => ("task", Some(task), source.to_string()),
         (Error::Panicked { task, message }, _) => ("panic", Some(task), message.clone()),
@@ -41,6 +43,9 @@ fn decode(bytes: &[u8]) -> Option<Failure> {
     let error = match (variant, &numbers(detail)[..]) {
         ("fault", &[kind, index]) => {
             Error::Task { task, source: Fault::new(kind as u32, index).into() }
+        }
+        ("library", &[kind, index]) => {
+            Error::Task { task, source: LibraryFault(Fault::new(kind as u32, index)).into() }
         }
         ("task", _) => Error::Task { task, source: detail.into() },
         ("panic", _) => Error::Panicked { task, message: detail.to_owned() },

@@ -5,7 +5,7 @@ use std::fmt;
 
 use crate::backend::{Description, Ticket};
 use crate::operands::{Args, Lend};
-use crate::{BoxError, Fault, Label, Operands, Scope};
+use crate::{BoxError, Fault, Label, LibraryFault, Operands, Scope};
 
 /// The arithmetic in which a task's cost is counted.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -151,6 +151,17 @@ impl<'a, 's> TaskBuilder<'a, 's> {
     pub fn try_offload<O: Operands, F>(mut self, operands: O, body: F) -> TaskId
     where
         F: for<'x> FnOnce(Args<'x, O>) -> Result<(), Fault> + Copy + Send + 'static,
+    {
+        self.description.offloaded = true;
+        self.try_run(operands, body)
+    }
+
+    /// Like [`try_offload`](Self::try_offload), for a task of the library's own.
+    #[inline]
+    #[doc(hidden)]
+    pub fn try_offload_for_library<O: Operands, F>(mut self, operands: O, body: F) -> TaskId
+    where
+        F: for<'x> FnOnce(Args<'x, O>) -> Result<(), LibraryFault> + Copy + Send + 'static,
     {
         self.description.offloaded = true;
         self.try_run(operands, body)

@@ -134,6 +134,19 @@ impl fmt::Display for Fault {
 
 impl std::error::Error for Fault {}
 
+/// The [`Fault`] of one of the library's own tasks. It is a type apart, so that every kind is free
+/// for the program's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct LibraryFault(pub Fault);
+
+impl fmt::Display for LibraryFault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+impl std::error::Error for LibraryFault {}
+
 /// The system would not give this much memory.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct OutOfMemory {

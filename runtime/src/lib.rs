@@ -25,6 +25,7 @@ mod builder;
 #[cfg(doctest)]
 mod compile_fail;
 mod error;
+mod float;
 mod handle;
 mod inline;
 mod memory;
@@ -36,7 +37,8 @@ mod scope;
 
 pub use builder::{Precision, TaskBuilder, TaskId};
 pub use bytemuck::Pod;
-pub use error::{BoxError, Error, Fault, Label, OutOfMemory, Refusal};
+pub use error::{BoxError, Error, Fault, Label, LibraryFault, OutOfMemory, Refusal};
+pub use float::without_exceptions;
 pub use handle::{Handle, Home};
 pub use memory::{Buffer, POOL_CAP_BYTES, trim_pool, with_scratch};
 pub use operands::{Operands, overwrite_all, read_all, write_all};

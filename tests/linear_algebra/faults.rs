@@ -9,6 +9,19 @@ fn scaled(a: &Matrix<f64>, scale: f64) -> Matrix<f64> {
 }
 
 #[test]
+fn a_programs_own_fault_is_never_taken_for_the_librarys() {
+    let model = spe::Builder::new(spe::Machine::named(spe::Machine::NAMES[0]).unwrap());
+    let model = model.build().unwrap();
+    for on in [Runtime::inline(), global().clone(), model.runtime().clone()] {
+        for fault in [0, 1, u32::MAX - 1, u32::MAX].map(|kind| runtime::Fault::new(kind, 7)) {
+            let outcome = on.scope(|s| s.task("fail").try_offload((), move |()| Err(fault)));
+            let error = Error::from(outcome.unwrap_err());
+            assert!(matches!(&error, Error::Runtime(own) if own.downcast_ref() == Some(&fault)));
+        }
+    }
+}
+
+#[test]
 fn cholesky_names_the_first_failing_column() {
     for (n, column) in [(1, 0), (65, 64), (100, 37), (300, 0), (300, 191), (300, 299)] {
         for (bad, triangle) in

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use tilerun_runtime::{Fault, OutOfMemory};
+use tilerun_runtime::{Fault, LibraryFault, OutOfMemory};
 use tilerun_tile_kernels::ViewError;
 
 /// The result of a matrix operation.
@@ -155,28 +155,28 @@ impl From<OutOfMemory> for Error {
     }
 }
 
-// The kinds of `Fault` that tasks raise, far from those that a user's own tasks would pick.
-const NOT_POSITIVE_DEFINITE: u32 = u32::MAX;
-const OUT_OF_MEMORY: u32 = u32::MAX - 1;
+// The kinds of `LibraryFault` that the library's tasks raise.
+const NOT_POSITIVE_DEFINITE: u32 = 0;
+const OUT_OF_MEMORY: u32 = 1;
 
 /// The error of a task's body, in the form that can cross ranks.
-pub(crate) struct Failure(pub Fault);
+pub(crate) struct Failure(pub LibraryFault);
 
 impl Failure {
     pub fn not_positive_definite(column: usize) -> Failure {
-        Failure(Fault::new(NOT_POSITIVE_DEFINITE, column))
+        Failure(LibraryFault(Fault::new(NOT_POSITIVE_DEFINITE, column)))
     }
 }
 
 impl From<OutOfMemory> for Failure {
     fn from(error: OutOfMemory) -> Failure {
-        Failure(Fault::new(OUT_OF_MEMORY, error.bytes))
+        Failure(LibraryFault(Fault::new(OUT_OF_MEMORY, error.bytes)))
     }
 }
 
 impl From<tilerun_runtime::Error> for Error {
     fn from(error: tilerun_runtime::Error) -> Error {
-        match (error.downcast_ref::<Fault>().copied(), error) {
+        match (error.downcast_ref().map(|&LibraryFault(fault)| fault), error) {
             (Some(Fault { kind: NOT_POSITIVE_DEFINITE, index }), _) => {
                 Error::NotPositiveDefinite { column: index }
             }

@@ -107,7 +107,7 @@ impl Task {
         });
         let shapes = (reads.map(Tiles::shapes), writes.map(Tiles::shapes));
         let task = self.describe(writes[0]);
-        task.try_offload((outputs, inputs, extra), move |(outputs, inputs, extra)| {
+        task.try_offload_for_library((outputs, inputs, extra), move |(outputs, inputs, extra)| {
             let (reads, writes) = views(&shapes, inputs, outputs);
             body(reads, writes, extra).map_err(|failure| failure.0)
         });

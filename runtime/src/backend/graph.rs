@@ -15,6 +15,7 @@ use super::{
     Data, DataId, Description, Draft, Log, Mode, Ready, Reuse, Role, Task, Ticket, Worker,
 };
 use crate::Error;
+use crate::float::Environment;
 use crate::operands::Request;
 
 /// Finding the finished tasks takes cache lines from the workers. When it frees less than one slot
@@ -99,12 +100,13 @@ impl Graph {
 
     /// Like [`insert`](Self::insert), and also behind `previous`, whose failure does not cancel it.
     pub fn insert_behind(&mut self, mut draft: Draft, previous: Option<Ticket>) -> Option<Ready> {
-        let Task { edges, operands, ticket, role, .. } = draft.task_mut();
+        let Task { edges, operands, ticket, role, environment, .. } = draft.task_mut();
         let ticket = *ticket;
         let mut predecessors = Predecessors::new(edges, &self.slots);
         self.handles.track(ticket, operands, &mut predecessors);
         previous.into_iter().for_each(|from| predecessors.add(from, Reuse::None));
         if *role == Role::Work {
+            *environment = Some(Environment::current());
             self.explicit.drain(..).for_each(|from| predecessors.add(from, Reuse::None));
         }
         predecessors.put_latest_last();

@@ -42,6 +42,7 @@ pub use task::{Done, Draft, Ready, Reuse, Role, Task};
 pub use worker::Worker;
 pub(crate) use worker::in_task;
 
+pub use crate::float::as_submitter;
 pub use crate::record::log::{Log, Span, now};
 use crate::{Error, Home};
 

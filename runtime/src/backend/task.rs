@@ -11,6 +11,7 @@ use super::body::Body;
 use super::link::{Edge, Links};
 use super::table::Table;
 use super::{Data, Operand, Ticket};
+use crate::float::Environment;
 use crate::{BoxError, Label, Precision};
 
 /// Why a task is in the graph. Only work is numbered, counted and recorded.
@@ -88,6 +89,8 @@ pub struct Task {
     pub(super) refused: bool,
     pub(super) operands: SmallVec<[Operand; 3]>,
     pub(super) body: UnsafeCell<Body>,
+    /// That of its submitter, unless it runs there and then.
+    pub(super) environment: Option<Environment>,
 
     description: Description,
     /// The numbers of the tasks named by `after`.
@@ -116,6 +119,7 @@ impl Task {
             lazy: false,
             refused: false,
             body: UnsafeCell::new(Body::EMPTY),
+            environment: None,
             description: Description::new(""),
             after: Vec::new(),
             table,
@@ -137,6 +141,7 @@ impl Task {
         (self.movable, self.lazy, self.refused) = (description.offloaded, false, false);
         self.operands.clear();
         self.body.get_mut().clear();
+        self.environment = None;
         self.description = *description;
         self.after.clear();
     }

@@ -5,7 +5,7 @@ use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};
 use std::ptr::NonNull;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicBool, AtomicU64};
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crossbeam_utils::CachePadded;
@@ -15,8 +15,8 @@ use super::failure::Failures;
 use super::link::Links;
 use super::table::{Table, prefetch};
 use super::{Data, Done, Operand, Ready, Reuse, Role, Span, drop_quietly, now};
-use crate::Error;
 use crate::record::Recorder;
+use crate::{Error, float};
 
 /// The cost that a worker lets build up before it tells the recorder: milliseconds of arithmetic.
 const REPORTED_FLOPS: u64 = 100_000_000;
@@ -47,6 +47,8 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 #[repr(align(128))]
 pub(super) struct Shared {
     pub(super) failures: Failures,
+    /// The floating-point flags that tasks have raised, and their submitter had not.
+    flags: AtomicU32,
     recording: AtomicBool,
     recorder: Mutex<Option<Recorder>>,
     outboxes: Box<[CachePadded<Outbox>]>,
@@ -58,6 +60,7 @@ impl Shared {
         let outboxes = (0..workers).map(|_| CachePadded::default()).collect();
         Self {
             failures: Failures::default(),
+            flags: AtomicU32::new(0),
             recording: AtomicBool::new(false),
             recorder: Mutex::new(None),
             outboxes,
@@ -86,6 +89,21 @@ impl Shared {
             flops = 0;
         }
         unreported.store(flops, Relaxed);
+    }
+
+    #[inline]
+    fn add_flags(&self, flags: u32) {
+        if flags & !self.flags.load(Relaxed) != 0 {
+            self.flags.fetch_or(flags, Relaxed);
+        }
+    }
+
+    /// Moves the flags of the finished tasks to this thread.
+    #[inline]
+    pub(super) fn raise_flags(&self) {
+        if self.flags.load(Relaxed) != 0 {
+            float::raise(self.flags.swap(0, Relaxed));
+        }
     }
 
     /// Shows `each` the slots of the tasks that have finished since the last call. The
@@ -141,8 +159,7 @@ impl Worker {
                 {
                     return self.fail(task, error.into());
                 }
-                self.consume(&task, Some(task.operands()));
-                self.shared.add_cost(self.index, task.cost());
+                self.call_body(&task, task.operands());
                 Done(task.0)
             }
         }
@@ -195,8 +212,7 @@ impl Worker {
         let operands: Vec<Operand> = (task.operands.iter().zip(&copies))
             .map(|(operand, copy)| Operand { data: NonNull::from(copy), ..*operand })
             .collect();
-        self.consume(&task, Some(&operands));
-        self.shared.add_cost(self.index, task.cost());
+        self.call_body(&task, &operands);
         Done(task.0)
     }
 
@@ -255,6 +271,17 @@ impl Worker {
             Ok(())
         });
         Done(task.0)
+    }
+
+    /// Calls the body in the floating-point environment of its submitter, and counts its cost.
+    #[inline]
+    fn call_body(&self, task: &Ready, operands: &[Operand]) {
+        let call = || self.consume(task, Some(operands));
+        match task.environment {
+            Some(environment) => self.shared.add_flags(environment.run(call)),
+            None => call(),
+        }
+        self.shared.add_cost(self.index, task.cost());
     }
 
     /// Calls the body on `operands`, or drops it. The caller must then give up the token.

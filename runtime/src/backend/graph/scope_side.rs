@@ -94,11 +94,13 @@ impl Graph {
         }
     }
 
-    /// Gathers what the workers left once every task has finished: spans, and the first failure.
+    /// Gathers what the workers left once every task has finished: spans, floating-point flags,
+    /// and the first failure.
     pub(crate) fn collect(&mut self) -> Option<Failure> {
         if let Some(log) = &mut self.log {
             self.shared.drain_spans(&mut log.spans);
         }
+        self.shared.raise_flags();
         self.shared.failures.take()
     }
 
