@@ -98,7 +98,7 @@ pub use tilerun_tile_kernels::{
 /// ```
 pub mod host {
     pub use tilerun_host_backend::{
-        Builder, DEFAULT_WINDOW, MAX_THREADS, Place, Topology, default_threads,
+        Builder, DEFAULT_WINDOW, MAX_THREADS, Place, Topology, default_threads, set_threads,
     };
 }
 

@@ -7,7 +7,7 @@ use tilerun_runtime::backend::DEFAULT_GRAIN;
 use tilerun_runtime::policy::Locality;
 use tilerun_runtime::{Policy, Runtime};
 
-use crate::{Host, Topology};
+use crate::{Host, Topology, os};
 
 /// Enough tasks in flight to look a few steps ahead in a large factorization, and few enough that
 /// their memory stays in the second-level cache.
@@ -15,13 +15,28 @@ pub const DEFAULT_WINDOW: usize = 4096;
 /// More workers than this are never started.
 pub const MAX_THREADS: usize = 1024;
 
-/// The first positive number among `TILERUN_NUM_THREADS` and `OMP_NUM_THREADS`, or else the CPUs
-/// that the affinity mask and the cgroup quota allow.
+/// The variables that set the number of threads, the most specific first.
+const THREAD_VARIABLES: [&str; 4] =
+    ["TILERUN_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"];
+
+/// The first positive number among `TILERUN_NUM_THREADS`, `OPENBLAS_NUM_THREADS`, `MKL_NUM_THREADS`
+/// and `OMP_NUM_THREADS`, or else the CPUs that the affinity mask and the cgroup quota allow.
+///
+/// On a thread that OpenMP has bound to a place, the CPUs of all its places count.
 pub fn default_threads() -> usize {
+    let allowed = || os::unbound(std::thread::available_parallelism).map_or(1, usize::from);
+    threads_from_env().unwrap_or_else(|| allowed().min(MAX_THREADS))
+}
+
+/// The [`default_threads`], if the environment sets them.
+pub fn threads_from_env() -> Option<usize> {
     let asked = |name| parse_threads(&std::env::var(name).ok()?);
-    let allowed = || std::thread::available_parallelism().map_or(1, usize::from);
-    let threads = asked("TILERUN_NUM_THREADS").or_else(|| asked("OMP_NUM_THREADS"));
-    threads.unwrap_or_else(allowed).min(MAX_THREADS)
+    THREAD_VARIABLES.into_iter().find_map(asked).map(|threads| threads.min(MAX_THREADS))
+}
+
+/// The workers for a program that asks for `threads`, where 0 is the default.
+pub(crate) fn workers_for(threads: usize) -> usize {
+    if threads == 0 { default_threads() } else { threads.min(MAX_THREADS) }
 }
 
 /// OpenMP allows a list, with a number for each level of nesting.
@@ -65,8 +80,7 @@ impl Builder {
 
     /// The number of workers, the calling thread included, up to [`MAX_THREADS`]. 0 is the default.
     pub fn threads(self, threads: usize) -> Self {
-        let threads = if threads == 0 { default_threads() } else { threads.min(MAX_THREADS) };
-        Self { threads, ..self }
+        Self { threads: workers_for(threads), ..self }
     }
 
     /// The scheduling policy.

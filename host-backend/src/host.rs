@@ -1,63 +1,63 @@
 //! The host back end, and its survival of `fork`.
 
+use std::cell::Cell;
+use std::sync::Arc;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
+
 use once_cell::race::OnceBox;
 use tilerun_runtime::Error;
 use tilerun_runtime::backend::{Backend, Graph, Session};
 
-use crate::threads::Threads;
-use crate::{Builder, HostSession, os};
+use crate::crew::Crew;
+use crate::{Builder, HostSession};
+
+thread_local! {
+    /// The host of this thread's innermost scope and the workers of that scope, which keeps them.
+    static OPEN: Cell<(*const Host, usize)> = const { Cell::new((std::ptr::null(), 0)) };
+}
 
 /// The back end that runs tasks on this machine's cores; made by [`Builder::build_backend`].
 pub struct Host {
     settings: Builder,
+    /// The workers that the next scope asks for.
+    wanted: AtomicUsize,
     first: OnceBox<Generation>,
 }
 
-/// The threads of one process. A fork copies this without the threads, and with their locks in
-/// any state, so the child leaves it alone and appends its own.
+/// The crew of one process. The child of a fork leaves it alone, and appends its own.
 struct Generation {
-    forks: usize,
-    threads: Option<Threads>,
+    crew: Arc<Crew>,
     next: OnceBox<Generation>,
-}
-
-impl Drop for Generation {
-    fn drop(&mut self) {
-        if self.forks != os::fork_generation() {
-            std::mem::forget(self.threads.take());
-        }
-    }
 }
 
 impl Host {
     pub(crate) fn new(settings: Builder) -> Self {
-        Self { settings, first: OnceBox::new() }
+        Self { wanted: AtomicUsize::new(settings.threads), settings, first: OnceBox::new() }
     }
 
-    fn threads(&self) -> &Threads {
-        let forks = os::fork_generation();
-        let mut link = &self.first;
-        loop {
-            let generation = link.get_or_init(|| {
-                Box::new(Generation {
-                    forks,
-                    threads: Some(Threads::start(&self.settings)),
-                    next: OnceBox::new(),
-                })
-            });
-            match &generation.threads {
-                Some(threads) if generation.forks == forks => return threads,
-                _ => link = &generation.next,
-            }
+    pub(crate) fn set_workers(&self, workers: usize) {
+        self.wanted.store(workers, Relaxed);
+    }
+
+    fn crew(&self) -> &Arc<Crew> {
+        let new = || Box::new(Generation { crew: Arc::new(Crew::new()), next: OnceBox::new() });
+        let mut generation = self.first.get_or_init(new);
+        while !generation.crew.is_of_this_process() {
+            generation = generation.next.get_or_init(new);
         }
+        &generation.crew
     }
 
     /// Calls `scope` with an idle graph and the session that runs it on this host's workers. It
     /// is [`Backend::open`] for a back end that wraps the session in its own.
     pub fn with_session<R>(&self, scope: impl FnOnce(&mut Graph, &mut HostSession<'_>) -> R) -> R {
-        let team = self.threads().team();
+        let threads = self.crew().hire(&self.settings, self.wanted.load(Relaxed));
+        let team = threads.team();
         let (board, mut graph) = team.claim_board();
+        let outer = OPEN.replace((self, team.workers()));
         let result = scope(&mut graph, &mut HostSession::new(team, board, self.settings.window));
+        OPEN.set(outer);
         team.close_board(board);
         result
     }
@@ -74,10 +74,10 @@ impl Backend for Host {
 
     /// Fewer than were asked for, once the system has refused to start some.
     fn workers(&self) -> usize {
-        let generations =
-            std::iter::successors(self.first.get(), |generation| generation.next.get());
-        let started = generations.last().and_then(|generation| generation.threads.as_ref());
-        started.map_or(self.settings.threads, |threads| threads.team().workers())
+        match OPEN.get() {
+            (host, workers) if std::ptr::eq(host, self) => workers,
+            _ => self.crew().granted(self.wanted.load(Relaxed)),
+        }
     }
 
     fn grain(&self) -> usize {

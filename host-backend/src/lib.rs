@@ -16,6 +16,7 @@
 
 mod board;
 mod builder;
+mod crew;
 mod host;
 #[cfg(feature = "hwloc")]
 mod hwloc;
@@ -27,7 +28,9 @@ mod team;
 mod threads;
 mod topology;
 
-pub use builder::{Builder, DEFAULT_WINDOW, MAX_THREADS, default_threads};
+use std::sync::Arc;
+
+pub use builder::{Builder, DEFAULT_WINDOW, MAX_THREADS, default_threads, threads_from_env};
 pub use host::Host;
 use once_cell::race::OnceBox;
 pub use session::HostSession;
@@ -39,7 +42,28 @@ pub use topology::{Place, Topology};
 /// It starts no thread before its first scope. It may be used from many threads at once, and in
 /// the child of a `fork`.
 pub fn global() -> &'static Runtime {
+    &shared().1
+}
+
+/// Gives the [`global`] runtime this many workers, the calling thread included, up to
+/// [`MAX_THREADS`]. 0 is the [default](default_threads). [`Runtime::workers`] reads the number.
+///
+/// It holds for the whole process, from the next scope on. An open scope keeps its workers.
+///
+/// ```
+/// # mod tilerun { pub use tilerun_host_backend::{self as host, global}; }
+/// tilerun::host::set_threads(3);
+/// assert_eq!(tilerun::global().workers(), 3);
+/// ```
+pub fn set_threads(threads: usize) {
+    shared().0.set_workers(builder::workers_for(threads));
+}
+
+fn shared() -> &'static (Arc<Host>, Runtime) {
     // Not a `OnceLock`: a fork in the middle of its initialisation would hang the child.
-    static GLOBAL: OnceBox<Runtime> = OnceBox::new();
-    GLOBAL.get_or_init(|| Box::new(Builder::new().build()))
+    static SHARED: OnceBox<(Arc<Host>, Runtime)> = OnceBox::new();
+    SHARED.get_or_init(|| {
+        let host = Arc::new(Builder::new().build_backend());
+        Box::new((Arc::clone(&host), Runtime::from_shared(host)))
+    })
 }

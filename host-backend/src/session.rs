@@ -1,7 +1,7 @@
 //! What the thread that opened a scope does: submit tasks, and run them while it waits.
 
 use tilerun_runtime::backend::{
-    Done, Draft, Goal, Graph, Ready, Role, Session, Ticket, Worker, drained,
+    Done, Draft, Goal, Graph, Ready, Role, Session, Ticket, Worker, as_submitter, drained,
 };
 
 use crate::DEFAULT_WINDOW;
@@ -75,7 +75,7 @@ impl<'a> HostSession<'a> {
 
     /// Runs up to `limit` ready tasks on this thread, and returns how many there were.
     pub fn work(&self, limit: usize) -> usize {
-        self.seat.work(limit)
+        as_submitter(|| self.seat.work(limit))
     }
 
     /// A transfer that has become ready, in the order in which they did.
@@ -113,7 +113,7 @@ unsafe impl Session for HostSession<'_> {
                 Goal::InFlight(limit) => (graph.in_flight() - limit).div_ceil(seat.team.workers()),
                 Goal::End => usize::MAX,
             };
-            if seat.work(share) == 0 {
+            if self.work(share) == 0 {
                 let mut called = || seat.has_work() || graph.has_reached(goal);
                 if !spin_until(&mut called) {
                     seat.board.submitter.sleep_unless(0, called);

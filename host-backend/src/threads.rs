@@ -30,8 +30,8 @@ pub(crate) struct Threads {
 }
 
 impl Threads {
-    /// Starts as many of the threads as the system allows, and makes a team of that size.
-    pub(crate) fn start(settings: &Builder) -> Self {
+    /// Starts as many of `workers` as the system allows, and makes a team of that size.
+    pub(crate) fn start(settings: &Builder, workers: usize) -> Self {
         let topology = settings.topology.clone().unwrap_or_else(Topology::detect);
         let formed = Arc::new(OnceLock::<Arc<Team>>::new());
         let spawn = |worker| {
@@ -47,7 +47,9 @@ impl Threads {
         };
         let mut spare = Vec::<u8>::new();
         let room = std::hint::black_box(&mut spare).try_reserve(SPARE_BYTES).is_ok();
-        let handles: Vec<_> = (1..settings.threads).filter(|_| room).map_while(spawn).collect();
+        // A thread inherits its masks of signals and CPUs.
+        let spawn_all = || (1..workers).filter(|_| room).map_while(spawn).collect();
+        let handles: Vec<_> = os::unbound(|| os::without_signals(spawn_all));
         drop(spare);
         let team = Team::new(Arc::clone(&settings.policy), &topology, handles.len() + 1);
         Self { team: Arc::clone(formed.get_or_init(|| Arc::new(team))), handles }

@@ -44,7 +44,7 @@ impl Topology {
     /// This machine's CPUs within the affinity mask. Without the feature `hwloc`, or if that
     /// library fails, they all count as equally near.
     pub fn detect() -> Self {
-        let allowed = os::allowed_cpus();
+        let allowed = os::unbound(os::allowed_cpus);
         #[cfg(feature = "hwloc")]
         if let Some(found) = hwloc::places(None)
             .ok()

@@ -1,7 +1,7 @@
 //! The back end over a communicator.
 
+use std::fmt;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::{env, fmt};
 
 use bytemuck::pod_read_unaligned;
 use mpi::environment::{Threading, processor_name, threading_support};
@@ -69,9 +69,8 @@ pub fn default_threads(communicator: &impl Communicator) -> Result<usize, Error>
     let cpus: Vec<_> = Topology::detect().places().iter().map(|place| place.cpu).collect();
     let place = format!("{:?} {cpus:?}", processor_name()).into_bytes();
     let sharers = channel.gather(&place, true).into_iter().filter(|other| *other == place).count();
-    let is_set =
-        ["TILERUN_NUM_THREADS", "OMP_NUM_THREADS"].iter().any(|name| env::var(name).is_ok());
-    Ok((tilerun_host_backend::default_threads() / if is_set { 1 } else { sharers }).max(1))
+    let share = || (tilerun_host_backend::default_threads() / sharers).max(1);
+    Ok(tilerun_host_backend::threads_from_env().unwrap_or_else(share))
 }
 
 impl Mpi {

@@ -3,7 +3,7 @@
 use std::process::Output;
 
 use tilerun::mpi::{self, Mpi};
-use tilerun::runtime::{self, Home};
+use tilerun::runtime::{self, Fault, Home};
 use tilerun::{Cholesky, Error, Runtime, Triangle, host};
 
 use crate::algebra::{positive, tiles_of};
@@ -18,6 +18,37 @@ fn a_failed_cholesky_names_its_column_on_every_rank_and_the_next_one_works() {
         let error = Cholesky::with(context, &a, Triangle::Lower).unwrap_err();
         assert!(matches!(error, Error::NotPositiveDefinite { column: 53 }), "{error}");
         Cholesky::with(context, &positive(100), Triangle::Lower).unwrap();
+    });
+}
+
+#[test]
+fn a_programs_own_fault_is_never_taken_for_the_librarys_on_any_rank() {
+    passes(this_test!(), &["1x2"], |world, grid| {
+        let runtime = backend(world, grid, 1).runtime();
+        for fault in [0, 1, u32::MAX - 1, u32::MAX].map(|kind| Fault::new(kind, 7)) {
+            let outcome = runtime.scope(|s| {
+                let x = s.temporary::<u8>(8, Home::new(0, 1));
+                s.task("fail").try_offload(x.overwrite(), move |_| Err(fault));
+            });
+            let error = Error::from(outcome.unwrap_err());
+            assert!(matches!(&error, Error::Runtime(own) if own.downcast_ref() == Some(&fault)));
+        }
+    });
+}
+
+#[test]
+fn a_thread_count_that_is_no_number_leaves_the_cpus_shared_out() {
+    passes(this_test!(), &["1x2"], |world, _| {
+        let count = |omp: &str| {
+            for (name, value) in [("TILERUN", ""), ("OPENBLAS", ""), ("MKL", ""), ("OMP", omp)] {
+                // SAFETY: no other thread of this rank is reading the environment.
+                unsafe { std::env::set_var(format!("{name}_NUM_THREADS"), value) };
+            }
+            mpi::default_threads(world).unwrap()
+        };
+        let counts = ["3,1", "", "0", "many"].map(count);
+        let share = (host::default_threads() / 2).max(1);
+        assert_eq!(counts, [3, share, share, share]);
     });
 }
 

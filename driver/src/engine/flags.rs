@@ -28,7 +28,7 @@ pub struct EngineFlags {
     /// Where tasks run
     #[arg(long, value_enum, default_value_t)]
     backend: Backend,
-    /// Worker threads [default: TILERUN_NUM_THREADS, OMP_NUM_THREADS, or the CPUs allowed]
+    /// Worker threads [default: TILERUN_, OPENBLAS_, MKL_ or OMP_NUM_THREADS, or the CPUs allowed]
     #[arg(long, value_name = "N", value_parser = RangedU64ValueParser::<usize>::new().range(1..=host::MAX_THREADS as u64))]
     threads: Option<usize>,
     /// Which worker runs which task, and when; it changes no result

@@ -2,6 +2,8 @@
 
 mod data;
 mod failures;
+#[cfg(all(target_os = "linux", any(target_arch = "x86_64", target_arch = "aarch64")))]
+mod float;
 #[cfg(target_os = "linux")]
 mod process;
 mod random_graphs;

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use tilerun_host_backend::{Builder, Topology, default_threads, global};
+use tilerun_host_backend::{Builder, Topology, default_threads, global, set_threads};
 use tilerun_runtime::policy::Static;
 use tilerun_runtime::{Buffer, Runtime};
 
@@ -122,9 +122,16 @@ fn the_default_count_follows_the_environment_and_then_the_affinity_mask() {
             let mut set = std::mem::zeroed();
             libc::CPU_SET(cpu, &mut set);
             assert_eq!(libc::sched_setaffinity(0, size_of_val(&set), &set), 0);
-            for (ours, omp, expected) in [("5", "3", 5), ("", "3,1", 3), ("none", "0", 1)] {
-                std::env::set_var("TILERUN_NUM_THREADS", ours);
-                std::env::set_var("OMP_NUM_THREADS", omp);
+            for (values, expected) in [
+                (["5", "6", "7", "3"], 5),
+                (["", "6", "7", "3"], 6),
+                (["", "-1", "7", "3"], 7),
+                (["", "", "", "3,1"], 3),
+                (["none", "0", "", "0"], 1),
+            ] {
+                for (name, value) in ["TILERUN", "OPENBLAS", "MKL", "OMP"].iter().zip(values) {
+                    std::env::set_var(format!("{name}_NUM_THREADS"), value);
+                }
                 assert_eq!(default_threads(), expected);
             }
         }
@@ -140,4 +147,62 @@ fn a_worker_that_has_slept_runs_with_the_whole_affinity_mask() {
         assert_eq!(on_each_worker(&runtime, allowed), [(); 4].map(|()| allowed()));
         std::thread::sleep(Duration::from_millis(10));
     }
+}
+
+#[test]
+fn workers_block_the_signals_that_come_from_outside() {
+    let blocked = || u64::from_str_radix(&status("thread-self", "SigBlk:"), 16).unwrap();
+    let bits = |signals: &[i32]| signals.iter().map(|signal| 1 << (signal - 1)).sum::<u64>();
+    let outside = bits(&[libc::SIGINT, libc::SIGTERM, libc::SIGALRM, libc::SIGRTMIN()]);
+    let faults = bits(&[libc::SIGSEGV, libc::SIGBUS, libc::SIGFPE]);
+    let before = blocked();
+    let seen = on_each_worker(&Builder::new().threads(4).policy(Static).build(), blocked);
+    assert_eq!(seen[0], before);
+    assert!(seen[1..].iter().all(|mask| mask & (outside | faults) == outside), "{seen:x?}");
+}
+
+#[test]
+fn workers_end_with_their_last_caller_and_start_again_for_the_next() {
+    alone(|| {
+        let (before, runtime) = (threads(), host(4));
+        let call = || runtime.scope(|_| assert!(threads() >= before + 3)).unwrap();
+        let call_elsewhere = || std::thread::scope(|s| s.spawn(call).join().unwrap());
+        call_elsewhere();
+        eventually(|| threads() == before);
+        call();
+        call_elsewhere();
+        eventually(|| threads() == before + 3);
+    });
+}
+
+#[test]
+fn a_new_thread_count_holds_from_the_next_scope() {
+    alone(|| {
+        let before = threads();
+        set_threads(4);
+        let inner = global().scope(|s| {
+            set_threads(2);
+            assert_eq!((s.runtime().workers(), threads()), (4, before + 3));
+            global().scope(|s| s.runtime().workers())
+        });
+        assert_eq!((inner.unwrap().unwrap(), global().workers()), (2, 2));
+        eventually(|| threads() == before + 1);
+        set_threads(0);
+        assert_eq!(global().workers(), default_threads());
+    });
+}
+
+#[test]
+fn the_thread_count_may_change_while_tasks_run() {
+    fn count(round: usize) {
+        let mut counts = [0; 8];
+        let result = global().scope(|s| {
+            for count in s.share_chunks(&mut counts, 1).into_iter().cycle().take(80) {
+                s.task("count").run(count.write(), |count| count[0] += 1);
+            }
+            s.task("resize").run((), move |()| set_threads(1 + round % 4));
+        });
+        assert_eq!(result.map(|()| counts).unwrap(), [10; 8]);
+    }
+    alone(|| std::thread::scope(|s| (0..3).for_each(|_| _ = s.spawn(|| (0..50).for_each(count)))));
 }
