@@ -37,6 +37,7 @@ mod workspace;
 pub use blas::tiled::one_and_infinity_norms;
 pub use condition::estimate_rcond;
 pub use layout::Source;
+pub use lu::dense::lu_rcond_with_witness;
 pub use problem::check::square as check_square;
 pub use problem::{
     Context, DEFAULT_TILE_SIZE, Error, Norm, Pivoting, Result, Structure, Symmetric,

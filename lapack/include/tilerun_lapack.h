@@ -1,8 +1,8 @@
 /* The BLAS and LAPACK routines of libtilerun_lapack, for C99 and C++.
  *
  * Each has the arguments and the contract of Netlib's routine of the same name, with 32-bit
- * integers. Fortran's hidden string lengths may be passed, and are ignored. To use cblas.h too,
- * include it first.
+ * integers. Fortran's hidden string lengths may be passed, and are ignored. To use cblas.h,
+ * lapack.h or lapacke.h too, include them first: their declarations then stand.
  */
 #ifndef TILERUN_LAPACK_H
 #define TILERUN_LAPACK_H
@@ -16,6 +16,11 @@ extern "C" {
 typedef float _Complex tilerun_c32;
 typedef double _Complex tilerun_c64;
 #endif
+
+/* The threads that a large call uses, the calling one included. The number holds for the whole
+ * process, from the next call on. Less than 1 sets the default. */
+void tilerun_set_num_threads(int threads);
+int tilerun_get_num_threads(void);
 
 /* In the macros, p is the letter of the precision, T its element, and R the real part of that.
  * Scale is the type of the factors that a Hermitian update needs to be real. */
@@ -50,6 +55,8 @@ TILERUN_BLAS(c, tilerun_c32)
 TILERUN_BLAS(z, tilerun_c64)
 TILERUN_SYMMETRIC(c, he, tilerun_c32, float)
 TILERUN_SYMMETRIC(z, he, tilerun_c64, double)
+
+#ifndef LAPACK_H
 
 /* `q` is `or` or `un`, joined to the precision, and `qr` is `qr` or `lq`. */
 #define TILERUN_HOUSEHOLDER(p, q, qr, T)                                                           \
@@ -112,10 +119,16 @@ void zcposv_(const char *uplo, const int *n, const int *nrhs, tilerun_c64 *a, co
              const tilerun_c64 *b, const int *ldb, tilerun_c64 *x, const int *ldx,
              tilerun_c64 *work, tilerun_c32 *swork, double *rwork, int *iter, int *info);
 
+#undef TILERUN_HOUSEHOLDER
+#undef TILERUN_LAPACK
+#endif
+
 #ifndef CBLAS_H
 
 typedef enum CBLAS_LAYOUT { CblasRowMajor = 101, CblasColMajor } CBLAS_LAYOUT;
-typedef enum CBLAS_TRANSPOSE { CblasNoTrans = 111, CblasTrans, CblasConjTrans } CBLAS_TRANSPOSE;
+typedef enum CBLAS_TRANSPOSE {
+    CblasNoTrans = 111, CblasTrans, CblasConjTrans, CblasConjNoTrans
+} CBLAS_TRANSPOSE;
 typedef enum CBLAS_UPLO { CblasUpper = 121, CblasLower } CBLAS_UPLO;
 typedef enum CBLAS_DIAG { CblasNonUnit = 131, CblasUnit } CBLAS_DIAG;
 typedef enum CBLAS_SIDE { CblasLeft = 141, CblasRight } CBLAS_SIDE;
@@ -157,8 +170,6 @@ TILERUN_CBLAS_SYMMETRIC(z, he, void, const void *, double)
 #endif
 
 #undef TILERUN_BLAS
-#undef TILERUN_HOUSEHOLDER
-#undef TILERUN_LAPACK
 #undef TILERUN_SYMMETRIC
 #undef TILERUN_TRIANGULAR
 

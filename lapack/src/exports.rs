@@ -115,7 +115,7 @@ export!(lapack gesv::<T>, (n, nrhs, a, lda, ipiv, b, ldb)
     => sgesv_: f32, dgesv_: f64, cgesv_: C32, zgesv_: C64);
 export!(lapack getri::<T>, (n, a, lda, ipiv, work, lwork)
     => sgetri_: f32, dgetri_: f64, cgetri_: C32, zgetri_: C64);
-export!(lapack gecon::<T>, (norm, n, a, lda, anorm, rcond; unused _work, _iwork)
+export!(lapack gecon::<T>, (norm, n, a, lda, anorm, rcond, work; unused _iwork)
     => sgecon_: f32, dgecon_: f64, cgecon_: C32, zgecon_: C64);
 
 // Triangles.
@@ -153,3 +153,17 @@ export!(lapack mixed_posv::<T>, (uplo, n, nrhs, a, lda, b, ldb, x, ldx; unused _
 export!(lapack mixed_posv::<T>,
     (uplo, n, nrhs, a, lda, b, ldb, x, ldx; unused _work, _swork, _rwork; iter)
     => zcposv_: C64);
+
+// The library's own.
+
+/// Sets the threads of later calls, for the whole process. Less than 1 is the default.
+#[unsafe(no_mangle)]
+extern "C" fn tilerun_set_num_threads(threads: Int) {
+    tilerun::host::set_threads(usize::try_from(threads).unwrap_or(0));
+}
+
+/// The threads that a large call uses, the calling one included.
+#[unsafe(no_mangle)]
+extern "C" fn tilerun_get_num_threads() -> Int {
+    tilerun::global().workers() as Int
+}

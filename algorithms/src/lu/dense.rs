@@ -9,7 +9,7 @@ use super::pivots::Pivots;
 use super::route::LuRoute;
 use super::tall::tall_lu;
 use crate::blas::host::{is_worth_packing, triangular_inverse, trsm};
-use crate::condition::estimate_rcond;
+use crate::condition::rcond_with_witness;
 use crate::problem::{Context, Error, Norm, Pivoting, Result, check};
 use crate::tiles::Staged;
 use crate::workspace::with_tile;
@@ -164,12 +164,24 @@ pub fn lu_rcond<'r, T: Scalar>(
     kind: Norm,
     norm: T::Real,
 ) -> Result<T::Real> {
+    lu_rcond_with_witness(context, factors, kind, norm, &mut [])
+}
+
+/// [`lu_rcond`], which also fills `witness` with an approximate null vector: of `L·U` for the
+/// 1-norm, and of its adjoint for the ∞-norm.
+pub fn lu_rcond_with_witness<'r, T: Scalar>(
+    context: impl Into<Context<'r>>,
+    factors: MatRef<T>,
+    kind: Norm,
+    norm: T::Real,
+    witness: &mut [T],
+) -> Result<T::Real> {
     check::square(factors.shape())?;
     if !matches!(kind, Norm::One | Norm::Infinity) {
         return Err(Error::Invalid("a condition number is estimated in the 1-norm or the ∞-norm"));
     }
     let context = context.into();
-    estimate_rcond(factors.rows(), norm, |x, transpose| {
+    rcond_with_witness(factors.rows(), norm, witness, |x, transpose| {
         // The ∞-norm of a matrix is the 1-norm of its adjoint.
         let plain = (transpose == Transpose::No) == (kind == Norm::One);
         let transpose = if plain { Transpose::No } else { Transpose::Adjoint };

@@ -4,7 +4,7 @@ use std::ffi::{c_int, c_void};
 
 use tilerun::{C32, C64, Diagonal, Layout, Norm, Side, Transpose, Triangle};
 
-use super::{Result, Stop};
+use super::{Op, Result, Stop};
 
 /// Fortran's `INTEGER`, and the sizes and enums of CBLAS.
 pub type Int = c_int;
@@ -31,16 +31,22 @@ pub struct Site {
     pub(super) position: Int,
     /// How the call's matrices are stored.
     pub(super) layout: Layout,
+    /// The least leading dimension, even of an empty matrix. LAPACK's testers insist on 1, but
+    /// programs pass 0 to the BLAS, and optimised ones take it.
+    pub(super) least_leading: usize,
 }
 
 impl Site {
-    /// Before the first argument of a Fortran call.
-    pub const FORTRAN: Site = Site { position: 0, layout: Layout::Columns };
+    /// Before the first argument of a call of the Fortran BLAS.
+    pub const BLAS: Site = Site { position: 0, layout: Layout::Columns, least_leading: 0 };
+    /// Before the first argument of a call of LAPACK.
+    pub const LAPACK: Site = Site { least_leading: 1, ..Site::BLAS };
 
     /// At the first argument of a CBLAS call, which is the layout.
     #[inline(always)]
     pub fn cblas(layout: Int) -> Result<Site> {
-        Ok(Site { position: 1, layout: Layout::coded(layout).ok_or(Stop::Illegal(1))? })
+        let layout = Layout::coded(layout).ok_or(Stop::Illegal(1))?;
+        Ok(Site { position: 1, layout, ..Site::BLAS })
     }
 
     /// Moves on to the next argument.
@@ -86,6 +92,13 @@ impl<V: Copy> At<V> {
     #[inline(always)]
     pub fn such_that(self, test: impl FnOnce(V) -> bool) -> Result<V> {
         self.site.legal(test(self.value).then_some(self.value))
+    }
+}
+
+impl At<Int> {
+    /// The value as a size of at most `most`. Its sign is checked only now, in its turn.
+    pub fn up_to(self, most: usize) -> Result<usize> {
+        self.site.legal(usize::try_from(self.value).ok().filter(|&size| size <= most))
     }
 }
 
@@ -165,7 +178,14 @@ impl Choice for Layout {
 
 impl Choice for Transpose {
     const LETTERS: &[(u8, Self)] = &[(b'N', Self::No), (b'T', Self::Yes), (b'C', Self::Adjoint)];
-    const CODES: &[(Int, Self)] = &[(111, Self::No), (112, Self::Yes), (113, Self::Adjoint)];
+    const CODES: &[(Int, Self)] = &[];
+}
+
+impl Choice for Op {
+    const LETTERS: &[(u8, Self)] =
+        &[(b'N', Self::PLAIN), (b'T', Self::TRANSPOSE), (b'C', Self::ADJOINT)];
+    const CODES: &[(Int, Self)] =
+        &[(111, Self::PLAIN), (112, Self::TRANSPOSE), (113, Self::ADJOINT), (114, Self::CONJUGATE)];
 }
 
 impl Choice for Triangle {
@@ -208,7 +228,7 @@ macro_rules! choices {
     )*};
 }
 
-choices!(Transpose, Triangle, Diagonal, Side, Norm);
+choices!(Transpose, Op, Triangle, Diagonal, Side, Norm);
 
 /// A size.
 impl<Raw: Integer> Argument<Raw> for usize {

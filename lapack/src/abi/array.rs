@@ -7,9 +7,9 @@
 
 use std::ptr::NonNull;
 
-use tilerun::{Layout, MatMut, MatRef, Scalar, Transpose};
+use tilerun::{Layout, MatMut, MatRef, Scalar};
 
-use super::{Argument, At, Int, Pointer, Result, Site};
+use super::{Argument, At, Int, Op, Pointer, Result, Site};
 
 /// The distance between the columns of a matrix, or between its rows in a row-major call.
 pub type Leading = At<Int>;
@@ -59,13 +59,17 @@ impl<T: Scalar> Array<T> {
     #[inline(always)]
     pub fn operand<'a>(
         self,
-        op: Transpose,
+        op: Op,
         rows: usize,
         cols: usize,
         ld: Leading,
     ) -> Result<MatRef<'a, T>> {
-        let (rows, cols) = if op == Transpose::No { (rows, cols) } else { (cols, rows) };
-        Ok(self.matrix(rows, cols, ld)?.op(op))
+        let a = if op.transposes {
+            self.matrix(cols, rows, ld)?.transposed()
+        } else {
+            self.matrix(rows, cols, ld)?
+        };
+        Ok(if op.conjugates { a.conjugated() } else { a })
     }
 
     /// A matrix to write.
@@ -80,7 +84,7 @@ impl<T: Scalar> Array<T> {
 #[inline(always)]
 fn strides(rows: usize, cols: usize, ld: Leading) -> Result<(isize, isize)> {
     let by_columns = ld.site.layout == Layout::Columns;
-    let least = if by_columns { rows } else { cols }.max(1);
-    let ld = ld.such_that(|ld| ld as isize >= least as isize)? as isize;
+    let least = if by_columns { rows } else { cols }.max(ld.site.least_leading);
+    let ld = ld.such_that(|ld| ld as isize >= least as isize)?.max(1) as isize;
     Ok(if by_columns { (1, ld) } else { (ld, 1) })
 }

@@ -19,7 +19,7 @@ pub type Result<T = ()> = std::result::Result<T, Stop>;
 pub enum Stop {
     /// The argument at this position is illegal. Nothing was written.
     Illegal(Int),
-    /// A positive `info`: mostly, the column from 1 whose pivot defeats the method.
+    /// An `info` that `xerbla` is not told: mostly, the column from 1 whose pivot defeats the method.
     Info(Int),
     /// The library could not finish. The cause is on standard error.
     Unfinished,

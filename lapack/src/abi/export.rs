@@ -21,7 +21,7 @@ macro_rules! symbol {
         #[unsafe(no_mangle)]
         unsafe extern "C-unwind" fn $symbol($($name: Pointer),+) {
             static ENTRY: Entry = Entry::new(stringify!($symbol));
-            ENTRY.blas(|| $crate::abi::symbol!(call $routine, Site::FORTRAN, $($name),+))
+            ENTRY.blas(|| $crate::abi::symbol!(call $routine, Site::BLAS, $($name),+))
         }
     };
     (cblas $symbol:ident $routine:path, ($($name:ident: $raw:ty),+)) => {
@@ -39,7 +39,7 @@ macro_rules! symbol {
         ) {
             static ENTRY: Entry = Entry::new(stringify!($symbol));
             let routine =
-                || $crate::abi::symbol!(call $routine, Site::FORTRAN, $($name),+ $($(, $last)?)?);
+                || $crate::abi::symbol!(call $routine, Site::LAPACK, $($name),+ $($(, $last)?)?);
             // SAFETY: LAPACK's callers pass an integer for `info`.
             unsafe { ENTRY.lapack(info, routine) }
         }

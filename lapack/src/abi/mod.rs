@@ -4,9 +4,13 @@ mod argument;
 mod array;
 mod entry;
 mod export;
+mod loaded;
+mod transpose;
 mod xerbla;
 
 pub use argument::{Argument, At, Int, Pointer, Site};
 pub use array::{Array, Leading};
 pub use entry::{Entry, Result, Stop, must_finish};
 pub(crate) use export::{export, symbol};
+pub use loaded::lapack_version;
+pub use transpose::{Op, PlainOrAdjoint, UpdateOp};

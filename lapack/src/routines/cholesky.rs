@@ -3,8 +3,8 @@
 use tilerun::dense::Packed;
 use tilerun::{Scalar, Transpose, Triangle, dense};
 
-use super::{norm_argument, plain_or_adjoint, runtime};
-use crate::abi::{Array, At, Leading, Result};
+use super::runtime;
+use crate::abi::{Array, Leading, PlainOrAdjoint, Result};
 
 pub fn potrf<T: Scalar>(uplo: Triangle, n: usize, a: Array<T>, lda: Leading) -> Result {
     Ok(dense::cholesky(runtime(&[n]), a.matrix_mut(n, n, lda)?, uplo)?)
@@ -41,36 +41,23 @@ pub fn potri<T: Scalar>(uplo: Triangle, n: usize, a: Array<T>, lda: Leading) -> 
     Ok(dense::cholesky_inverse(runtime(&[n]), a.matrix_mut(n, n, lda)?, uplo)?)
 }
 
-pub fn pocon<T: Scalar>(
+/// The format, and the number of elements.
+fn packed<T>(transr: PlainOrAdjoint<T>, triangle: Triangle, order: usize) -> (Packed, usize) {
+    (Packed { order, triangle, adjoint: transr.0 != Transpose::No }, order * (order + 1) / 2)
+}
+
+pub fn pftrf<T: Scalar>(
+    transr: PlainOrAdjoint<T>,
     uplo: Triangle,
     n: usize,
     a: Array<T>,
-    lda: Leading,
-    anorm: At<T::Real>,
-    rcond: Array<T::Real>,
 ) -> Result {
-    let (a, anorm) = (a.matrix(n, n, lda)?, norm_argument(anorm)?);
-    rcond.set(dense::cholesky_rcond(runtime(&[n]), a, uplo, anorm)?);
-    Ok(())
-}
-
-/// The format, and the number of elements.
-fn packed<T: Scalar>(
-    transr: At<Transpose>,
-    triangle: Triangle,
-    order: usize,
-) -> Result<(Packed, usize)> {
-    let adjoint = plain_or_adjoint::<T>(transr)? != Transpose::No;
-    Ok((Packed { order, triangle, adjoint }, order * (order + 1) / 2))
-}
-
-pub fn pftrf<T: Scalar>(transr: At<Transpose>, uplo: Triangle, n: usize, a: Array<T>) -> Result {
-    let (form, len) = packed::<T>(transr, uplo, n)?;
+    let (form, len) = packed(transr, uplo, n);
     Ok(dense::packed_cholesky(runtime(&[n]), a.vector_mut(len), form)?)
 }
 
 pub fn pftrs<T: Scalar>(
-    transr: At<Transpose>,
+    transr: PlainOrAdjoint<T>,
     uplo: Triangle,
     n: usize,
     nrhs: usize,
@@ -78,11 +65,16 @@ pub fn pftrs<T: Scalar>(
     b: Array<T>,
     ldb: Leading,
 ) -> Result {
-    let ((form, len), b) = (packed::<T>(transr, uplo, n)?, b.matrix_mut(n, nrhs, ldb)?);
+    let ((form, len), b) = (packed(transr, uplo, n), b.matrix_mut(n, nrhs, ldb)?);
     Ok(dense::packed_cholesky_solve(runtime(&[n, nrhs]), a.vector(len), form, b)?)
 }
 
-pub fn pftri<T: Scalar>(transr: At<Transpose>, uplo: Triangle, n: usize, a: Array<T>) -> Result {
-    let (form, len) = packed::<T>(transr, uplo, n)?;
+pub fn pftri<T: Scalar>(
+    transr: PlainOrAdjoint<T>,
+    uplo: Triangle,
+    n: usize,
+    a: Array<T>,
+) -> Result {
+    let (form, len) = packed(transr, uplo, n);
     Ok(dense::packed_cholesky_inverse(runtime(&[n]), a.vector_mut(len), form)?)
 }

@@ -1,9 +1,9 @@
 //! Level 3 of the BLAS. A row-major call of CBLAS differs only in the strides of its views.
 
-use tilerun::{Diagonal, Scalar, Side, Symmetric, Transpose, Triangle, dense};
+use tilerun::{Diagonal, Scalar, Side, Symmetric, Triangle, dense};
 
 use super::{runtime, triangular};
-use crate::abi::{Array, At, Leading, Result};
+use crate::abi::{Array, Leading, Op, Result, UpdateOp};
 
 /// A routine's `HERMITIAN`, for `symm`, `syrk` and `syr2k`.
 pub const SY: bool = false;
@@ -12,8 +12,8 @@ pub const HE: bool = true;
 
 #[inline]
 pub fn gemm<T: Scalar>(
-    transa: Transpose,
-    transb: Transpose,
+    transa: Op,
+    transb: Op,
     m: usize,
     n: usize,
     k: usize,
@@ -57,7 +57,7 @@ pub fn symm<T: Scalar, const HERMITIAN: bool>(
 #[inline]
 pub fn syrk<T: Scalar, F: Scalar, const HERMITIAN: bool>(
     triangle: Triangle,
-    trans: At<Transpose>,
+    trans: UpdateOp<T, HERMITIAN>,
     n: usize,
     k: usize,
     alpha: F,
@@ -67,7 +67,7 @@ pub fn syrk<T: Scalar, F: Scalar, const HERMITIAN: bool>(
     c: Array<T>,
     ldc: Leading,
 ) -> Result {
-    let a = a.operand(update_transpose::<T>(trans, HERMITIAN)?, n, k, lda)?;
+    let a = a.operand(trans.0, n, k, lda)?;
     let (c, form) = (c.matrix_mut(n, n, ldc)?, Symmetric { triangle, hermitian: HERMITIAN });
     if changes_nothing(alpha, k, beta) {
         return Ok(());
@@ -79,7 +79,7 @@ pub fn syrk<T: Scalar, F: Scalar, const HERMITIAN: bool>(
 #[inline]
 pub fn syr2k<T: Scalar, F: Scalar, const HERMITIAN: bool>(
     triangle: Triangle,
-    trans: At<Transpose>,
+    trans: UpdateOp<T, HERMITIAN>,
     n: usize,
     k: usize,
     alpha: T,
@@ -91,20 +91,12 @@ pub fn syr2k<T: Scalar, F: Scalar, const HERMITIAN: bool>(
     c: Array<T>,
     ldc: Leading,
 ) -> Result {
-    let trans = update_transpose::<T>(trans, HERMITIAN)?;
-    let (a, b) = (a.operand(trans, n, k, lda)?, b.operand(trans, n, k, ldb)?);
+    let (a, b) = (a.operand(trans.0, n, k, lda)?, b.operand(trans.0, n, k, ldb)?);
     let (c, form) = (c.matrix_mut(n, n, ldc)?, Symmetric { triangle, hermitian: HERMITIAN });
     if changes_nothing(alpha, k, beta) {
         return Ok(());
     }
     Ok(dense::syr2k(runtime(&[n, k]), alpha, a, b, beta.cast(), c, form)?)
-}
-
-/// A complex update takes only the transpose that keeps its symmetry.
-#[inline(always)]
-fn update_transpose<T: Scalar>(trans: At<Transpose>, hermitian: bool) -> Result<Transpose> {
-    let other = if hermitian { Transpose::Yes } else { Transpose::Adjoint };
-    trans.such_that(|op| !T::COMPLEX || op != other)
 }
 
 /// Such an update leaves even the imaginary parts of a Hermitian diagonal.
@@ -118,7 +110,7 @@ fn changes_nothing<T: Scalar, F: Scalar>(alpha: T, k: usize, beta: F) -> bool {
 pub fn trxm<T: Scalar, const SOLVE: bool>(
     side: Side,
     uplo: Triangle,
-    trans: Transpose,
+    trans: Op,
     diag: Diagonal,
     m: usize,
     n: usize,

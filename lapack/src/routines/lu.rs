@@ -1,9 +1,9 @@
 //! LU's family. LAPACK counts pivots from 1, and the library from 0.
 
 use smallvec::SmallVec;
-use tilerun::{DEFAULT_TILE_SIZE, MatMut, Norm, Pivoting, Scalar, Transpose, dense};
+use tilerun::{DEFAULT_TILE_SIZE, MatMut, Pivoting, Scalar, Transpose, dense};
 
-use super::{norm_argument, runtime, with_work};
+use super::{runtime, with_work};
 use crate::abi::{Array, At, Int, Leading, Result, Stop};
 
 /// Pivots from 0. Those of a small matrix stay on the stack.
@@ -69,19 +69,6 @@ pub fn getri<T: Scalar>(
 ) -> Result {
     let a = a.matrix_mut(n, n, lda)?;
     with_work(work, lwork, n, |_| Ok(dense::lu_inverse(runtime(&[n]), a, &read_pivots(ipiv, n)?)?))
-}
-
-pub fn gecon<T: Scalar>(
-    norm: Norm,
-    n: usize,
-    a: Array<T>,
-    lda: Leading,
-    anorm: At<T::Real>,
-    rcond: Array<T::Real>,
-) -> Result {
-    let (a, anorm) = (a.matrix(n, n, lda)?, norm_argument(anorm)?);
-    rcond.set(dense::lu_rcond(runtime(&[n]), a, norm, anorm)?);
-    Ok(())
 }
 
 /// A copy, since other threads may be reading `ipiv`. A pivot outside the matrix is illegal.

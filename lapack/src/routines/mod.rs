@@ -7,6 +7,7 @@
 #![expect(clippy::too_many_arguments, reason = "the signatures are LAPACK's")]
 
 mod cholesky;
+mod condition;
 mod level3;
 mod lu;
 mod mixed;
@@ -14,16 +15,15 @@ mod qr;
 mod triangular;
 
 pub use cholesky::*;
+pub use condition::*;
 pub use level3::*;
 pub use lu::*;
 pub use mixed::*;
 pub use qr::*;
-use tilerun::{
-    DEFAULT_TILE_SIZE, Diagonal, Real, Runtime, Scalar, Transpose, Triangle, Triangular,
-};
+use tilerun::{DEFAULT_TILE_SIZE, Diagonal, Real, Runtime, Scalar, Triangle, Triangular};
 pub use triangular::*;
 
-use crate::abi::{Array, At, Int, Result};
+use crate::abi::{Array, At, Int, Op, Result};
 
 /// The runtime for a problem of these sides. A small one does not even set up the shared runtime.
 #[inline(always)]
@@ -34,19 +34,9 @@ fn runtime(sides: &[usize]) -> &'static Runtime {
 
 /// How to read a triangular matrix after `trans` is applied to it.
 #[inline(always)]
-fn triangular(uplo: Triangle, trans: Transpose, diagonal: Diagonal) -> Triangular {
-    let triangle = if trans == Transpose::No { uplo } else { uplo.transposed() };
+fn triangular(uplo: Triangle, trans: Op, diagonal: Diagonal) -> Triangular {
+    let triangle = if trans.transposes { uplo.transposed() } else { uplo };
     Triangular { triangle, diagonal }
-}
-
-/// LAPACK spells the adjoint `T` for real numbers and `C` for complex ones, and refuses the other.
-fn plain_or_adjoint<T: Scalar>(trans: At<Transpose>) -> Result<Transpose> {
-    trans.such_that(|op| op != if T::COMPLEX { Transpose::Yes } else { Transpose::Adjoint })
-}
-
-/// A norm that is not negative. NaN passes, and gives a NaN estimate.
-fn norm_argument<R: Real>(anorm: At<R>) -> Result<R> {
-    anorm.such_that(|norm| norm >= R::ZERO || norm.to_f64().is_nan())
 }
 
 /// Checks that `lwork` is at least `least`, or is a query. Unless it is one, lends `routine` that

@@ -1,9 +1,9 @@
 //! QR, LQ and least squares. The `or` routines of real numbers are the `un` routines too.
 
-use tilerun::{Scalar, Side, Transpose, dense};
+use tilerun::{Scalar, Side, dense};
 
-use super::{plain_or_adjoint, runtime, with_work};
-use crate::abi::{Array, At, Int, Leading, Result, must_finish};
+use super::{runtime, with_work};
+use crate::abi::{Array, At, Int, Leading, PlainOrAdjoint, Result, must_finish};
 
 pub fn geqrf<T: Scalar>(
     m: usize,
@@ -38,7 +38,7 @@ pub fn gelqf<T: Scalar>(
 pub fn orgqr<T: Scalar>(
     m: usize,
     n: At<usize>,
-    k: At<usize>,
+    k: At<Int>,
     a: Array<T>,
     lda: Leading,
     tau: Array<T>,
@@ -46,14 +46,14 @@ pub fn orgqr<T: Scalar>(
     lwork: At<Int>,
 ) -> Result {
     let n = n.such_that(|n| n <= m)?;
-    let (k, a) = (k.such_that(|k| k <= n)?, a.matrix_mut(m, n, lda)?);
+    let (k, a) = (k.up_to(n)?, a.matrix_mut(m, n, lda)?);
     with_work(work, lwork, n, |_| must_finish(|| dense::form_q(runtime(&[m]), a, tau.vector(k))))
 }
 
 pub fn orglq<T: Scalar>(
     m: usize,
     n: At<usize>,
-    k: At<usize>,
+    k: At<Int>,
     a: Array<T>,
     lda: Leading,
     tau: Array<T>,
@@ -61,17 +61,17 @@ pub fn orglq<T: Scalar>(
     lwork: At<Int>,
 ) -> Result {
     let n = n.such_that(|n| n >= m)?;
-    let (k, a) = (k.such_that(|k| k <= m)?, a.matrix_mut(m, n, lda)?);
+    let (k, a) = (k.up_to(m)?, a.matrix_mut(m, n, lda)?);
     with_work(work, lwork, m, |_| must_finish(|| dense::form_lq(runtime(&[n]), a, tau.vector(k))))
 }
 
 /// `ormlq` if `LQ`, and otherwise `ormqr`.
 pub fn ormxx<T: Scalar, const LQ: bool>(
     side: Side,
-    trans: At<Transpose>,
+    trans: PlainOrAdjoint<T>,
     m: usize,
     n: usize,
-    k: At<usize>,
+    k: At<Int>,
     a: Array<T>,
     lda: Leading,
     tau: Array<T>,
@@ -81,7 +81,7 @@ pub fn ormxx<T: Scalar, const LQ: bool>(
     lwork: At<Int>,
 ) -> Result {
     let (order, other) = if side == Side::Left { (m, n) } else { (n, m) };
-    let (trans, k) = (plain_or_adjoint::<T>(trans)?, k.such_that(|k| k <= order)?);
+    let (trans, k) = (trans.0, k.up_to(order)?);
     let v = if LQ { a.matrix(k, order, lda) } else { a.matrix(order, k, lda) }?;
     let (c, apply) = (c.matrix_mut(m, n, ldc)?, if LQ { dense::apply_lq } else { dense::apply_q });
     with_work(work, lwork, other, |_| {
@@ -90,7 +90,7 @@ pub fn ormxx<T: Scalar, const LQ: bool>(
 }
 
 pub fn gels<T: Scalar>(
-    trans: At<Transpose>,
+    trans: PlainOrAdjoint<T>,
     m: usize,
     n: usize,
     nrhs: usize,
@@ -101,7 +101,7 @@ pub fn gels<T: Scalar>(
     work: Array<T>,
     lwork: At<Int>,
 ) -> Result {
-    let (trans, rank) = (plain_or_adjoint::<T>(trans)?, m.min(n));
+    let (trans, rank) = (trans.0, m.min(n));
     let (a, b) = (a.matrix_mut(m, n, lda)?, b.matrix_mut(m.max(n), nrhs, ldb)?);
     with_work(work, lwork, rank + rank.max(nrhs), |work| {
         if nrhs > 0 {

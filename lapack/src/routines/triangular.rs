@@ -1,9 +1,9 @@
 //! LAPACK's routines on one triangle.
 
-use tilerun::{Diagonal, Scalar, Side, Transpose, Triangle, Triangular, dense};
+use tilerun::{Diagonal, Scalar, Side, Triangle, Triangular, dense};
 
 use super::{runtime, triangular};
-use crate::abi::{Array, Leading, Result, Stop};
+use crate::abi::{Array, Leading, Op, Result, Stop};
 
 pub fn trtri<T: Scalar>(
     triangle: Triangle,
@@ -18,7 +18,7 @@ pub fn trtri<T: Scalar>(
 
 pub fn trtrs<T: Scalar>(
     uplo: Triangle,
-    trans: Transpose,
+    trans: Op,
     diag: Diagonal,
     n: usize,
     nrhs: usize,
