@@ -41,6 +41,7 @@ pub use blas::tiled::one_and_infinity_norms;
 pub use condition::estimate_rcond;
 pub use eigen::{Tridiagonalized, reduce_pencil, restore_vectors};
 pub use layout::Source;
+pub use lu::dense::lu_rcond_with_witness;
 pub use problem::check::square as check_square;
 pub use problem::{
     Context, DEFAULT_TILE_SIZE, Error, Norm, Pencil, Pivoting, Result, Spectrum, Structure,
