@@ -34,4 +34,6 @@ pub use graph::write_dot;
 pub use replay::{Limit, Replay};
 pub use report::{KindSummary, Report, TrackSummary};
 pub use svg::write_svg;
+#[doc(hidden)]
+pub use text::printable;
 pub use tilerun_runtime::record::Record;

@@ -6,7 +6,7 @@ use tilerun_runtime::record::Record;
 
 use crate::graph::critical_path;
 use crate::schedule::{Kinds, duration, extent, runs};
-use crate::text::{percent, setting, task_name, time, track_name};
+use crate::text::{percent, printable, setting, task_name, time, track_name};
 
 /// Tasks named at each end of a long critical path.
 const PATH_ENDS: usize = 3;
@@ -118,7 +118,7 @@ impl Report {
         let row = |kind: &KindSummary| {
             let has_rate = kind.flops > 0.0 && kind.time > 0.0;
             [
-                kind.kind.clone(),
+                printable(&kind.kind),
                 kind.tasks.to_string(),
                 time(kind.time),
                 percent(kind.time, self.work),

@@ -7,7 +7,7 @@ use tilerun_runtime::record::Record;
 
 use crate::graph::critical_path;
 use crate::schedule::{Kinds, duration, extent, runs};
-use crate::text::{setting, task_name, time, time_unit, track_name};
+use crate::text::{printable, setting, task_name, time, time_unit, track_name};
 
 // All in pixels.
 const WIDTH: f64 = 1000.0;
@@ -217,8 +217,5 @@ fn text_width(text: &str) -> f64 {
 }
 
 fn escape(text: &str) -> String {
-    text.replace('&', "&amp;")
-        .replace('<', "&lt;")
-        .replace('>', "&gt;")
-        .replace(char::is_control, " ")
+    printable(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
 }

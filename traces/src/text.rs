@@ -2,23 +2,36 @@
 
 use tilerun_runtime::record::{Clock, Record, TaskRecord};
 
+/// `text` with an escape such as `\u001b` for each character that would steer a terminal, reorder
+/// the text around it, or make XML invalid. JSON keeps its meaning under it.
+#[doc(hidden)]
+pub fn printable(text: &str) -> String {
+    let mut shown = String::with_capacity(text.len());
+    for c in text.chars() {
+        let reorders = matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
+        if c.is_control() || reorders || matches!(c, '\u{FFFE}' | '\u{FFFF}') {
+            shown += &format!("\\u{:04x}", u32::from(c));
+        } else {
+            shown.push(c);
+        }
+    }
+    shown
+}
+
 /// Such as `gemm(2, 1, 0)`.
 pub(crate) fn task_name(task: &TaskRecord) -> String {
     let indices: Vec<String> = task.indices.iter().map(u32::to_string).collect();
-    if indices.is_empty() {
-        task.kind.clone()
-    } else {
-        format!("{}({})", task.kind, indices.join(", "))
-    }
+    let kind = printable(&task.kind);
+    if indices.is_empty() { kind } else { format!("{kind}({})", indices.join(", ")) }
 }
 
 /// The track's name, with its rank if the record has several.
 pub(crate) fn track_name(record: &Record, position: usize) -> String {
     let track = &record.tracks[position];
     if record.tracks.iter().all(|other| other.rank == track.rank) {
-        track.name.clone()
+        printable(&track.name)
     } else {
-        format!("rank {} {}", track.rank, track.name)
+        format!("rank {} {}", track.rank, printable(&track.name))
     }
 }
 
@@ -26,8 +39,8 @@ pub(crate) fn track_name(record: &Record, position: usize) -> String {
 pub(crate) fn setting(record: &Record) -> String {
     format!(
         "{} back end, {} policy, {} time",
-        record.backend,
-        record.policy,
+        printable(&record.backend),
+        printable(&record.policy),
         clock_name(record.clock)
     )
 }

@@ -61,7 +61,7 @@ struct Event<'a> {
 }
 
 /// Reads a trace that [`write_chrome`](super::write_chrome) wrote. Its events may have been
-/// reordered, and others added.
+/// reordered, and others added. All of `input` is held in memory, so limit one that may be endless.
 pub fn read_chrome(mut input: impl Read) -> Result<Record, ReadError> {
     let mut bytes = Vec::new();
     input.read_to_end(&mut bytes)?;

@@ -9,7 +9,7 @@ use std::num::NonZeroUsize;
 use tilerun_runtime::record::Record;
 
 use crate::Report;
-use crate::text::{percent, time};
+use crate::text::{percent, printable, time};
 use simulation::{Machine, Program};
 
 /// Workers that are busy for this share of the time are themselves the limit.
@@ -124,7 +124,9 @@ impl Replay {
     pub fn critical_shares(&self) -> String {
         let shares: Vec<String> = (self.critical_kinds.iter())
             .filter(|(_, time)| *time >= NOTABLE_SHARE * self.critical_time)
-            .map(|(kind, time)| format!("{kind} {}", percent(*time, self.critical_time)))
+            .map(|(kind, time)| {
+                format!("{} {}", printable(kind), percent(*time, self.critical_time))
+            })
             .collect();
         shares.join(", ")
     }

@@ -225,3 +225,24 @@ fn the_dot_graph_has_every_edge_with_the_critical_ones_in_bold() {
 fn a_trace_of_version_1_still_opens() {
     assert_eq!(read_chrome(&include_bytes!("version-1.json")[..]).unwrap(), diamond());
 }
+
+#[test]
+fn control_characters_in_names_are_shown_as_escapes() {
+    let (mut record, odd) = (diamond(), "a\x1B[2J\0\r\u{9B}\u{202E}\u{FFFF}\\\"");
+    record.tasks.iter_mut().for_each(|task| task.kind = odd.into());
+    record.tracks.iter_mut().for_each(|track| track.name = odd.into());
+    record.transfers.iter_mut().for_each(|transfer| transfer.name = odd.into());
+    (record.backend, record.policy) = (odd.into(), odd.into());
+    let (svg, two) = (written(|out| write_svg(out, &record)), 2.try_into().unwrap());
+    roxmltree::Document::parse(&svg).unwrap();
+    for text in [
+        svg,
+        written(|out| write_dot(out, &record)),
+        Report::new(&record).to_string(),
+        tilerun_traces::Replay::new(&record, two, two).to_string(),
+    ] {
+        let raw = ['\x1B', '\0', '\r', '\u{9B}', '\u{202E}', '\u{FFFF}'];
+        assert!(text.contains("u001b[2J") && !text.contains(raw), "{text:?}");
+    }
+    assert_eq!(read_chrome(trace(&record).as_bytes()).unwrap().tasks[0].kind, odd);
+}
