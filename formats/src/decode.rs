@@ -2,10 +2,10 @@
 
 use crate::Source;
 use crate::error::{Error, Result};
+use crate::gunzip::{GZIP_MAGIC, Gunzip};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
-use flate2::read::MultiGzDecoder;
-use std::io::{self, Cursor, Read};
+use std::io::{self, BufReader, Cursor, Read};
 
 pub(crate) const NPY_MAGIC: &[u8] = b"\x93NUMPY";
 
@@ -14,19 +14,23 @@ pub(crate) type Input<'a> = Box<dyn Read + 'a>;
 /// Enough for every signature below, of which tar's lies deepest.
 const HEAD: u64 = 512;
 
+/// Compressed bytes that are read at a time.
+const BUFFER: usize = 32 << 10;
+
 /// Files that people have at hand and that are not read: offset, signature, and what to say.
 const FOREIGN: &[(usize, &[u8], &str)] = &[
     (0, b"PK\x03\x04", "a zip archive, such as .xlsx, .ods or .npz; save it as CSV or .npy"),
     (0, b"\xD0\xCF\x11\xE0", "an Excel workbook; save it as CSV"),
     (0, b"MATLAB 5.0 MAT", "a MAT-file; save it with writematrix(A, 'a.csv')"),
     (0, b"MATLAB 7.3 MAT", "a MAT-file; save it with writematrix(A, 'a.csv')"),
+    (0, b"Octave-1-", "Octave's binary format; write it with save -text"),
     (0, b"\x89HDF", "an HDF5 file; save it as .npy or CSV"),
     (0, b"RDX", "R data; save it with write.csv or Matrix::writeMM"),
     (0, b"X\n\0\0", "R data; save it with write.csv or Matrix::writeMM"),
     (0, b"BZh", "compressed with bzip2; pipe it through bzcat"),
     (0, b"\xFD7zXZ", "compressed with xz; pipe it through xzcat"),
     (0, b"\x28\xB5\x2F\xFD", "compressed with zstd; pipe it through zstdcat"),
-    (0, b"\x1F\x8B", "compressed twice; pipe it through zcat"),
+    (0, GZIP_MAGIC, "compressed twice; pipe it through zcat"),
     (0, b"\xFF\xFE\0\0", "UTF-32 text; save it as UTF-8"),
     (0, b"\0\0\xFE\xFF", "UTF-32 text; save it as UTF-8"),
     (257, b"ustar\0", "a tar archive; unpack it and name the matrix inside"),
@@ -43,8 +47,8 @@ pub(crate) enum Content<'a> {
 
 pub(crate) fn open(source: &Source) -> Result<Content<'_>> {
     let (mut head, mut input) = peek(Box::new(source.pass()))?;
-    if head.starts_with(b"\x1F\x8B") {
-        (head, input) = peek(Box::new(Gunzip(MultiGzDecoder::new(input))))?;
+    if head.starts_with(GZIP_MAGIC) {
+        (head, input) = peek(Box::new(Gunzip::new(BufReader::with_capacity(BUFFER, input))))?;
     }
     if head.starts_with(NPY_MAGIC) {
         return Ok(Content::Npy(input));
@@ -90,20 +94,5 @@ fn utf16(head: &[u8]) -> Option<&'static Encoding> {
         Some(UTF_16BE)
     } else {
         None
-    }
-}
-
-/// Puts the decompressor's errors in the user's terms.
-struct Gunzip<R>(MultiGzDecoder<R>);
-
-impl<R: Read> Read for Gunzip<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(buffer).map_err(|error| match error.kind() {
-            io::ErrorKind::UnexpectedEof => io::Error::other("the gzip stream is truncated"),
-            io::ErrorKind::InvalidInput | io::ErrorKind::InvalidData => {
-                io::Error::other(format!("the gzip stream is damaged ({error})"))
-            }
-            _ => error,
-        })
     }
 }

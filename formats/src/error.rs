@@ -1,5 +1,6 @@
 //! Errors that name the file, the line and the cause.
 
+use std::collections::TryReserveError;
 use std::{fmt, io};
 
 pub(crate) type Result<T> = std::result::Result<T, Error>;
@@ -58,4 +59,16 @@ impl From<io::Error> for Error {
     fn from(error: io::Error) -> Self {
         Self::new(error.to_string())
     }
+}
+
+/// The cause to give when a list cannot grow.
+#[cold]
+pub(crate) fn no_memory(_: TryReserveError) -> String {
+    "there is not enough memory to read it".into()
+}
+
+/// Adds to a list whose length a file decides.
+#[inline(always)]
+pub(crate) fn push<I>(list: &mut Vec<I>, item: I) -> std::result::Result<(), String> {
+    list.try_reserve(1).map(|()| list.push(item)).map_err(no_memory)
 }

@@ -13,6 +13,8 @@ pub enum Format {
     Npy,
     /// Delimited text, with what separates its cells.
     Delimited(Delimiter),
+    /// The text that Octave's `save` writes. It is read, but not written.
+    Octave,
 }
 
 impl Format {
@@ -78,6 +80,8 @@ pub struct Header {
     pub vector: bool,
     /// Whether the entries are complex.
     pub complex: bool,
+    /// Whether the file declares floating-point numbers of single precision, or less.
+    pub single: bool,
     /// The declared symmetry.
     pub symmetry: Symmetry,
     /// Whether entries come with their positions. Those left out are zero, and repeats add up.
@@ -100,6 +104,7 @@ impl Header {
             cols,
             vector: false,
             complex: false,
+            single: false,
             symmetry: Symmetry::General,
             sparse: false,
             stored: (rows as u64).saturating_mul(cols as u64),

@@ -1,4 +1,5 @@
-//! Reads and writes matrices as Matrix Market, NumPy `.npy` and delimited text.
+//! Reads and writes matrices as Matrix Market, NumPy `.npy` and delimited text, and reads
+//! Octave's text files.
 //!
 //! A [`Reader`] tells the format from the content, gives a [`Header`] first, and then streams the
 //! entries to the caller as often as it is asked. So a matrix can go straight into its final
@@ -22,11 +23,13 @@
 mod decode;
 mod element;
 mod error;
+mod gunzip;
 mod header;
 mod legacy;
 mod market;
 mod npy;
 mod number;
+mod octave;
 mod options;
 mod phrases;
 mod reader;
@@ -39,6 +42,8 @@ mod write;
 
 pub use element::Element;
 pub use error::Error;
+#[doc(hidden)]
+pub use gunzip::Gunzip;
 pub use header::{Format, Header, Symmetry};
 pub use options::{Decimal, Delimiter, Options};
 #[doc(hidden)]

@@ -18,6 +18,25 @@ const LONGEST_DICTIONARY: usize = 65535;
 /// Values converted at a time; they stay in L2.
 const BATCH: usize = 8192;
 
+/// Each type, with the other names that `numpy.dtype` takes for it. A C `long` is taken to have 64
+/// bits; where it had 32, the file is found to be too short.
+const SPELLINGS: [(&str, &str); 14] = [
+    ("f8", "d float64 double float float_"),
+    ("f4", "f float32 single"),
+    ("f2", "e float16 half"),
+    ("c16", "D complex128 cdouble complex complex_"),
+    ("c8", "F complex64 csingle"),
+    ("i8", "q l p n int64 longlong long int int_ intp"),
+    ("i4", "i int32 intc"),
+    ("i2", "h int16 short"),
+    ("i1", "b int8 byte"),
+    ("u8", "Q L P N uint64 ulonglong ulong uint uintp"),
+    ("u4", "I uint32 uintc"),
+    ("u2", "H uint16 ushort"),
+    ("u1", "B uint8 ubyte"),
+    ("b1", "? bool bool_"),
+];
+
 /// How the values are stored.
 pub(crate) struct Body {
     /// Converts little-endian numbers: whole values, or the parts of complex ones.
@@ -38,6 +57,8 @@ pub(crate) fn open(input: &mut dyn Read) -> Result<(Header, Body)> {
     if descr.starts_with('[') {
         return Err(Error::new("the array has named fields; save a plain array of numbers"));
     }
+    // Python 2 marked a Unicode string.
+    let descr = descr.strip_prefix('u').unwrap_or(descr);
     let descr = descr.strip_prefix('\'').and_then(|text| text.split('\'').next());
     let descr = descr.ok_or_else(|| damaged("descr"))?;
     let shape = shape(value("shape")?).ok_or_else(|| damaged("shape"))?;
@@ -66,6 +87,8 @@ pub(crate) fn open(input: &mut dyn Read) -> Result<(Header, Body)> {
         }};
     }
     let code = descr.strip_prefix(['<', '>', '|', '=']).unwrap_or(descr);
+    let spelled = |(_, others): &&(&str, &str)| others.split(' ').any(|other| other == code);
+    let code = SPELLINGS.iter().find(spelled).map_or(code, |(usual, _)| usual);
     let (convert, width) = match code {
         "f8" | "c16" => stored_as!(f64, |x| x),
         "f4" | "c8" => stored_as!(f32, f64::from),
@@ -86,7 +109,8 @@ pub(crate) fn open(input: &mut dyn Read) -> Result<(Header, Body)> {
     let big_endian =
         descr.starts_with('>') || cfg!(target_endian = "big") && !descr.starts_with('<');
     let (vector, complex) = (shape.len() == 1, code.starts_with('c'));
-    let header = Header { vector, complex, ..Header::new(Format::Npy, rows, cols) };
+    let single = matches!(code, "f2" | "f4" | "c8");
+    let header = Header { vector, complex, single, ..Header::new(Format::Npy, rows, cols) };
     Ok((header, Body { convert, width, big_endian, direction }))
 }
 

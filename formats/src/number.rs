@@ -35,6 +35,19 @@ pub(crate) fn parse_real(token: &[u8]) -> Option<f64> {
     real(&plain(token).filter(|text| !text.contains([',', '\'']))?, Decimal::Point)
 }
 
+/// A count or an index. Programs that know only floats write these as `3.0` or `3e+00`.
+#[inline]
+pub(crate) fn whole(token: &[u8]) -> Option<usize> {
+    let push = |number: usize, digit: &u8| {
+        number.checked_mul(10)?.checked_add(char::from(*digit).to_digit(10)? as usize)
+    };
+    token.iter().try_fold(0, push).or_else(|| {
+        let exact = 0.0..2f64.powi(f64::MANTISSA_DIGITS as i32);
+        let value = parse_real(token).filter(|v| exact.contains(v) && v.fract() == 0.0)?;
+        usize::try_from(value as u64).ok()
+    })
+}
+
 /// Reads a number under either decimal mark.
 pub(crate) fn parse_any(cell: &[u8]) -> Option<Number> {
     parse(cell, Decimal::Point).or_else(|| parse(cell, Decimal::Comma))
@@ -73,13 +86,20 @@ fn real(text: &str, decimal: Decimal) -> Option<f64> {
         return None;
     }
     let standard = |c| match c {
-        'd' | 'D' => 'e',
+        'd' | 'D' | 'q' | 'Q' => 'e',
         _ if c == mark => '.',
         _ => c,
     };
     let digits = whole.chars().filter(char::is_ascii_digit);
     let sign = text[..text.len() - unsigned.len()].chars();
-    let number: String = sign.chain(digits).chain(tail.chars().map(standard)).collect();
+    let mut number: String = sign.chain(digits).chain(tail.chars().map(standard)).collect();
+    // Fortran drops the letter from an exponent of three digits, as in `0.3-129`.
+    if let [b'.' | b',', fraction @ .., b'+' | b'-', b'1'..=b'9', b'0'..=b'9', b'0'..=b'9'] =
+        tail.as_bytes()
+        && fraction.iter().all(u8::is_ascii_digit)
+    {
+        number.insert(number.len() - "-129".len(), 'e');
+    }
     let value: f64 = fast_float2::parse(number).ok()?;
     // Digits that overflow do not stand for infinity.
     (value.is_finite() || !text.contains(|c: char| c.is_ascii_digit())).then_some(value)

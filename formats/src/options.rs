@@ -38,7 +38,7 @@ pub enum Decimal {
 }
 
 /// How to read a file. What is `None` is told from the content. Messages name these settings as
-/// the flags `--delimiter`, `--decimal`, `--skip-rows` and `--row-labels`.
+/// the flags `--delimiter`, `--decimal`, `--skip-rows`, `--row-labels` and `--variable`.
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct Options {
@@ -46,10 +46,13 @@ pub struct Options {
     pub delimiter: Option<Delimiter>,
     /// The decimal mark of delimited text.
     pub decimal: Option<Decimal>,
-    /// How many lines stand above the numbers of delimited text.
+    /// How many lines to skip at the top of delimited text. The last of them still shows whether the
+    /// rows have labels.
     pub skip_rows: Option<u64>,
     /// Whether the first column of delimited text holds labels.
     pub row_labels: Option<bool>,
+    /// Which variable of an Octave file. Other formats hold one matrix, and ignore it.
+    pub variable: Option<String>,
     /// Whether a file whose every line is like `1,5` is one column and not two, as is likely when
     /// it comes with a file that has decimal commas.
     pub expect_decimal_commas: bool,

@@ -42,3 +42,12 @@ pub(crate) fn quote(bytes: &[u8]) -> String {
 pub(crate) fn count(n: impl TryInto<u64> + fmt::Display + Copy, one: &str, many: &str) -> String {
     format!("{n} {}", if n.try_into().is_ok_and(|n| n == 1) { one } else { many })
 }
+
+/// `A`, `A and B`, `A, B and C`. The end of a long list is only counted.
+pub(crate) fn list(items: impl ExactSizeIterator<Item = String>) -> String {
+    const MOST: usize = 12;
+    let more = items.len().saturating_sub(MOST);
+    let mut shown: Vec<_> = items.take(MOST).collect();
+    let last = if more > 0 { format!("{more} more") } else { shown.pop().unwrap_or_default() };
+    if shown.is_empty() { last } else { format!("{} and {last}", shown.join(", ")) }
+}

@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::phrases::Size;
 use crate::run::Sink;
 use crate::text::Text;
-use crate::{Element, Header, Options, Run, Source, Symmetry, market, npy, table};
+use crate::{Element, Header, Options, Run, Source, Symmetry, market, npy, octave, table};
 
 /// A matrix file whose header has been read. Its entries can be read any number of times.
 pub struct Reader {
@@ -21,6 +21,7 @@ pub struct Reader {
 enum Body {
     Market(market::Body),
     Npy(npy::Body),
+    Octave(octave::Body),
     Table(table::Layout),
 }
 
@@ -34,12 +35,18 @@ impl Reader {
     }
 
     fn inspect(source: &Source, options: &Options) -> Result<(Header, Body)> {
-        match decode::open(source)? {
-            Content::Npy(mut input) => npy::open(&mut input).map(|(h, body)| (h, Body::Npy(body))),
-            Content::Text(input) => match market::open(Text::new(input))? {
-                Some((header, body)) => Ok((header, Body::Market(body))),
-                None => table::open(source, options).map(|(h, layout)| (h, Body::Table(layout))),
-            },
+        let text = match decode::open(source)? {
+            Content::Npy(mut input) => {
+                return npy::open(&mut input).map(|(header, body)| (header, Body::Npy(body)));
+            }
+            Content::Text(input) => Text::new(input),
+        };
+        if let Some((header, body)) = market::open(text)? {
+            Ok((header, Body::Market(body)))
+        } else if let Some((header, body)) = octave::open(source, options)? {
+            Ok((header, Body::Octave(body)))
+        } else {
+            table::open(source, options).map(|(header, layout)| (header, Body::Table(layout)))
         }
     }
 
@@ -85,6 +92,7 @@ impl Reader {
         match body {
             Body::Market(body) => market::read(source, header, body, options, sink),
             Body::Npy(body) => npy::read(source, header, body, options, sink),
+            Body::Octave(body) => octave::read(source, header, body, options, sink),
             Body::Table(layout) => table::read(source, header, layout, options, sink),
         }
     }
@@ -106,8 +114,10 @@ impl Reader {
     /// The entries of [`read_stored`](Self::read_stored) as (row, column, value), sorted by column
     /// and then by row, with repeats summed.
     pub fn read_triplets<T: Element>(&self) -> Result<Vec<(usize, usize, T)>> {
-        let mut triplets = self.reserve(self.header.stored as f64)?;
+        // Sorting takes half as much again, and cannot report a lack of it.
+        let mut triplets = self.reserve(1.5 * self.header.stored as f64)?;
         self.read_stored(|run: Run<'_, T>| triplets.extend(run.entries()))?;
+        triplets.shrink_to_fit();
         // Stable, so that repeats are summed in file order, as in a dense read.
         triplets.sort_by_key(|&(i, j, _)| (j, i));
         triplets.dedup_by(|next, kept| {

@@ -2,7 +2,7 @@
 
 use crate::Source;
 use crate::decode::{self, Content, Input};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, no_memory};
 use crate::phrases::Size;
 use std::io::Read;
 use std::sync::mpsc;
@@ -78,6 +78,8 @@ pub(crate) struct Text<'a> {
     partial: Vec<u8>,
     /// The lines handed out so far.
     pub line: u64,
+    /// The bytes before `block`.
+    before: u64,
 }
 
 /// What one thread made of one block.
@@ -90,20 +92,31 @@ pub(crate) struct Parsed<S> {
 
 impl<'a> Text<'a> {
     pub fn new(input: Input<'a>) -> Self {
-        Self { input, block: Vec::new(), start: 0, partial: Vec::new(), line: 0 }
+        Self { input, block: Vec::new(), start: 0, partial: Vec::new(), line: 0, before: 0 }
     }
 
     /// Starts another pass over a source that is known to be text, after `skip` lines.
     pub fn reopen(source: &'a Source, skip: u64) -> Result<Self> {
+        Self::reopen_until(source, skip, u64::MAX)
+    }
+
+    /// The same for a pass that stops at the [`offset`](Self::offset) `end`.
+    pub fn reopen_until(source: &'a Source, skip: u64, end: u64) -> Result<Self> {
         let (Content::Text(input) | Content::Npy(input)) = decode::open(source)?;
-        let mut text = Self::new(input);
+        let mut text = Self::new(Box::new(input.take(end)));
         while text.line < skip && text.next_line()?.is_some() {}
         Ok(text)
+    }
+
+    /// The bytes of the lines that [`next_line`](Self::next_line) has handed out.
+    pub fn offset(&self) -> u64 {
+        self.before + self.start as u64
     }
 
     /// The next line with its number.
     pub fn next_line(&mut self) -> Result<Option<(u64, &[u8])>> {
         if self.start == self.block.len() {
+            self.before = self.offset();
             (self.block, self.start) = (self.read_block()?, 0);
         }
         let mut lines = Lines::new(&self.block[self.start..]);
@@ -115,9 +128,10 @@ impl<'a> Text<'a> {
 
     /// Whole lines; none at the end of the text.
     fn read_block(&mut self) -> Result<Vec<u8>> {
-        let mut block = Vec::with_capacity(self.partial.len() + BLOCK);
-        block.append(&mut self.partial);
+        let mut block = std::mem::take(&mut self.partial);
         loop {
+            // With one byte to spare, reading never grows the block, which could not fail gently.
+            block.try_reserve(BLOCK + 1).map_err(no_memory).map_err(Error::new)?;
             let old = block.len();
             if self.input.by_ref().take(BLOCK as u64).read_to_end(&mut block)? < BLOCK {
                 return Ok(block);
@@ -160,7 +174,8 @@ impl<'a> Text<'a> {
             parsed.fault.map_or(Ok(()), |cause| Err(Error::at(line, cause)))
         };
 
-        finish(parse_block(self.block.split_off(self.start)))?;
+        self.block.drain(..self.start);
+        finish(parse_block(std::mem::take(&mut self.block)))?;
         let mut blocks = std::iter::from_fn(|| match self.read_block() {
             Ok(block) if block.is_empty() => None,
             result => Some(result),

@@ -58,6 +58,7 @@ pub fn write_dense<T: Element>(
             npy_header::<T>(&mut out, shape)?;
             by_columns(rows, cols, &mut fetch, |value| npy_value(&mut out, value))?;
         }
+        Format::Octave => refuse("Octave's format is not written; Octave loads .txt".into())?,
         Format::Delimited(delimiter) => {
             delimited(&mut out, delimiter.byte(), rows, cols, &mut fetch)?
         }
@@ -67,7 +68,7 @@ pub fn write_dense<T: Element>(
 
 /// Writes (row, column, value) entries, counted from 0, as Matrix Market in coordinate format.
 /// With a symmetry, they are those of the lower triangle. An entry out of place is refused before
-/// anything is written.
+/// anything is written. A skew-symmetric file has no diagonal, so zeros there are left out.
 ///
 /// ```
 /// use tilerun_formats::{Symmetry, write_sparse};
@@ -85,17 +86,23 @@ pub fn write_sparse<T: Element>(
     symmetry: Symmetry,
     entries: &[(usize, usize, T)],
 ) -> io::Result<()> {
+    // The format knows no real Hermitian matrix.
+    let real_hermitian = symmetry == Symmetry::Hermitian && !T::IMAGINARY;
+    let symmetry = if real_hermitian { Symmetry::Symmetric } else { symmetry };
     let (keyword, is_general) = (symmetry.keyword(), symmetry == Symmetry::General);
     if !is_general && rows != cols {
         return refuse(format!("a {keyword} matrix must be square, but this is {rows}×{cols}"));
     }
-    let is_stored = |i, j| i < rows && j < cols && (is_general || j <= i);
-    if let Some((i, j, _)) = entries.iter().find(|&&(i, j, _)| !is_stored(i, j)) {
+    let skew = symmetry == Symmetry::SkewSymmetric;
+    let is_implied = |i, j, value: T| skew && i == j && i < rows && value.widen() == 0.0.into();
+    let entries = entries.iter().filter(|&&(i, j, value)| !is_implied(i, j, value));
+    let is_stored = |i, j| i < rows && j < cols && (is_general || j < i || j == i && !skew);
+    if let Some((i, j, _)) = entries.clone().find(|&&(i, j, _)| !is_stored(i, j)) {
         return refuse(format!("a {keyword} {rows}×{cols} matrix stores no entry ({i}, {j})"));
     }
     let mut out = BufWriter::with_capacity(BUFFER, out);
     writeln!(out, "%%MatrixMarket matrix coordinate {} {keyword}", field::<T>())?;
-    writeln!(out, "{rows} {cols} {}", entries.len())?;
+    writeln!(out, "{rows} {cols} {}", entries.clone().count())?;
     for &(i, j, value) in entries {
         write!(out, "{} {} ", i + 1, j + 1)?;
         market_value(&mut out, value)?;
@@ -118,11 +125,14 @@ fn by_columns<T: Element>(
     if rows == 0 || cols == 0 {
         return Ok(());
     }
-    let mut column = vec![T::default(); rows];
-    (0..cols).try_for_each(|col| {
-        fetch(0, col, &mut column);
-        column.iter().try_for_each(|&value| put(value))
-    })
+    let mut buffer = vec![T::default(); rows.min(BUFFER / size_of::<T>())];
+    let height = buffer.len();
+    for (top, col) in (0..cols).flat_map(|col| (0..rows).step_by(height).map(move |i| (i, col))) {
+        let piece = &mut buffer[..height.min(rows - top)];
+        fetch(top, col, piece);
+        piece.iter().try_for_each(|&value| put(value))?;
+    }
+    Ok(())
 }
 
 fn field<T: Element>() -> &'static str {
@@ -181,6 +191,7 @@ fn delimited<T: Element>(
         ));
     }
     let mut band = Vec::new();
+    band.try_reserve_exact(BAND.min(rows).saturating_mul(cols))?;
     for first in (0..rows).step_by(BAND) {
         let height = BAND.min(rows - first);
         band.resize(height * cols, T::default());

@@ -1,4 +1,4 @@
-//! Delimited text, and the detection of formats and encodings. The first byte picks the options.
+//! Delimited and Octave's text, and the detection of formats. The first byte picks the options.
 #![no_main]
 
 use tilerun_formats::{Decimal, Delimiter, Options};

@@ -2,7 +2,7 @@
 //! survives being written and read again.
 
 use num_complex::Complex64;
-use tilerun_formats::{Options, Reader, Shape, Source, write_dense};
+use tilerun_formats::{Format, Options, Reader, Shape, Source, write_dense};
 
 /// Reads `bytes` as a file.
 pub fn check(bytes: &[u8], mut options: Options) {
@@ -19,7 +19,8 @@ pub fn check(bytes: &[u8], mut options: Options) {
     let fetch = |i: usize, j: usize, piece: &mut [Complex64]| {
         piece.copy_from_slice(&matrix[i + j * rows..][..piece.len()]);
     };
-    write_dense(&mut written, header.format, Shape::Matrix(rows, cols), fetch).unwrap();
+    let format = if header.format == Format::Octave { Format::Npy } else { header.format };
+    write_dense(&mut written, format, Shape::Matrix(rows, cols), fetch).unwrap();
     let again = Reader::open(Source::bytes("again", written), &Options::default()).unwrap();
     let again = again.read_dense::<Complex64>().unwrap();
     assert_eq!(matrix.len(), again.len());

@@ -2,7 +2,7 @@
 
 use super::{Body, is_blank_or_comment, starts_comment};
 use crate::element::admit;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, no_memory, push};
 use crate::phrases::{count, quote};
 use crate::run::{Cutter, Sink};
 use crate::text::{Lines, Parsed, Text};
@@ -81,6 +81,7 @@ impl Parser<'_> {
     fn refuse_mirrored_pairs<T: Element>(&self) -> Result<()> {
         let mut seen = HashSet::new();
         self.blocks(&mut |parsed: &Parsed<Entries<T>>, before| {
+            seen.try_reserve(parsed.state.positions.len()).map_err(no_memory).map_err(Error::new)?;
             for (k, &(i, j)) in parsed.state.positions.iter().enumerate() {
                 if i != j && seen.insert((i, j)) && seen.contains(&(j, i)) {
                     let (i, j, symmetry) = (i + 1, j + 1, self.header.symmetry.keyword());
@@ -154,10 +155,9 @@ impl Parser<'_> {
             if i == j {
                 self.check_diagonal(i, value)?;
             }
-            entries.positions.push((i, j));
+            push(&mut entries.positions, (i, j))?;
         }
-        entries.values.push(element);
-        Ok(())
+        push(&mut entries.values, element)
     }
 
     #[inline(always)]
@@ -185,14 +185,14 @@ impl Parser<'_> {
     #[inline(always)]
     fn index(&self, rest: &mut &[u8], what: &str, most: usize) -> Parse<usize> {
         let token = token(rest);
-        let index = whole_number(token).filter(|index| (1..=most).contains(index));
+        let index = number::whole(token).filter(|index| (1..=most).contains(index));
         index.map(|index| index - 1).ok_or_else(|| self.wrong_index(token, what))
     }
 
     #[cold]
     fn wrong_index(&self, token: &[u8], what: &str) -> String {
         let Header { rows, cols, .. } = self.header;
-        match whole_number(token) {
+        match number::whole(token) {
             Some(0) => format!("{what} 0 is out of range: Matrix Market counts from 1"),
             Some(index) => format!("{what} {index} is outside the {rows}×{cols} matrix"),
             None => format!("{} is not a {what} index of the {rows}×{cols} matrix", quote(token)),
@@ -247,17 +247,4 @@ fn real(rest: &mut &[u8]) -> Parse<f64> {
     }
     let token = token(rest);
     number::parse_real(token).ok_or_else(|| number::why_not(token))
-}
-
-/// A count or an index. Programs that know only floats write these as `3.0` or `3e+00`.
-#[inline]
-pub(super) fn whole_number(token: &[u8]) -> Option<usize> {
-    let push = |number: usize, digit: &u8| {
-        number.checked_mul(10)?.checked_add(char::from(*digit).to_digit(10)? as usize)
-    };
-    token.iter().try_fold(0, push).or_else(|| {
-        let exact = 0.0..2f64.powi(f64::MANTISSA_DIGITS as i32);
-        let value = number::parse_real(token).filter(|v| exact.contains(v) && v.fract() == 0.0)?;
-        usize::try_from(value as u64).ok()
-    })
 }

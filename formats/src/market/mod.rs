@@ -103,7 +103,7 @@ fn banner(words: &[String]) -> std::result::Result<(Header, bool), String> {
 fn size(line: &[u8], header: &mut Header) -> std::result::Result<(), String> {
     let words = line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty());
     let words = words.take_while(|word| !starts_comment(word[0])).take(4);
-    let numbers: Option<Vec<usize>> = words.map(entries::whole_number).collect();
+    let numbers: Option<Vec<usize>> = words.map(crate::number::whole).collect();
     let entries;
     (header.rows, header.cols, entries) = match (header.vector, header.sparse, numbers.as_deref()) {
         (false, true, Some(&[rows, cols, entries])) => (rows, cols, entries),

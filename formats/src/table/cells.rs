@@ -31,8 +31,13 @@ pub(super) fn kind(cell: &[u8]) -> Kind {
     let numeric = bare.starts_with(|c: char| c.is_ascii_digit()) && !is_date(&text);
     let fraction = |word: &str| word.contains('.') && number::parse_real(word.as_bytes()).is_some();
     let numeric = numeric || text.rsplit(' ').next().is_some_and(fraction);
-    let missing = MISSING.iter().any(|word| text.eq_ignore_ascii_case(word));
-    if numeric || missing || is_spreadsheet_error(cell) { Kind::Damaged } else { Kind::Label }
+    if numeric || is_missing(text.as_bytes()) { Kind::Damaged } else { Kind::Label }
+}
+
+/// Whether the cell stands for a value that is not known.
+pub(super) fn is_missing(cell: &[u8]) -> bool {
+    MISSING.iter().any(|word| cell.eq_ignore_ascii_case(word.as_bytes()))
+        || is_spreadsheet_error(cell)
 }
 
 /// Three runs of digits joined by the same mark, perhaps with a time after them.
@@ -60,7 +65,9 @@ pub(super) fn content(line: &[u8]) -> &[u8] {
         return &[];
     }
     let blank = |at: usize| line.get(at).is_none_or(u8::is_ascii_whitespace);
-    let end = memchr::memchr_iter(b'#', line).find(|&at| at > 0 && blank(at - 1) && blank(at + 1));
+    let label = quoted_length(line);
+    let end =
+        memchr::memchr_iter(b'#', line).find(|&at| at > label && blank(at - 1) && blank(at + 1));
     let line = &line[..end.unwrap_or(line.len())];
     // 0x1A is the end-of-file mark of DOS.
     let filler = |byte: &u8| byte.is_ascii_whitespace() || b",;|\"[]\x1A".contains(byte);
@@ -136,13 +143,20 @@ impl<'a> Iterator for Cells<'a> {
     }
 }
 
-/// The length of the quoted part that `text` starts with, or 0. A doubled quote does not end it.
-fn quoted_length(text: &[u8]) -> usize {
+/// The length of the quoted part that `text` starts with, or 0. A doubled quote does not end it, nor
+/// does one that R has put a backslash before.
+pub(super) fn quoted_length(text: &[u8]) -> usize {
+    if !text.starts_with(b"\"") {
+        return 0;
+    }
+    let mut quotes = memchr::memchr_iter(b'"', text).skip(1);
     let mut length = 0;
-    while text.get(length) == Some(&b'"') {
-        match memchr::memchr(b'"', &text[length + 1..]) {
-            Some(at) => length += at + 2,
-            None => break,
+    while let Some(at) = quotes.next() {
+        length = at + 1;
+        match text.get(length) {
+            Some(b'"') if text[at - 1] != b'\\' => drop(quotes.next()),
+            Some(next) if text[at - 1] == b'\\' && !b",;|\t".contains(next) => {}
+            _ => break,
         }
     }
     length

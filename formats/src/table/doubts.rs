@@ -1,7 +1,7 @@
 //! Tables that read without a fault, and may still stand for another matrix.
 
-use super::Layout;
-use super::layout::counts_up;
+use super::labels::counts_up;
+use super::layout::Layout;
 use super::sample::Line;
 use crate::error::{Error, Result};
 use crate::phrases::quote;

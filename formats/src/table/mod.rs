@@ -3,8 +3,10 @@
 //! The first lines give the delimiter and the layout. A pass over the whole text then gives the
 //! number of rows and the decimal mark, and only a later pass delivers values.
 
+mod advice;
 mod cells;
 mod doubts;
+mod labels;
 mod layout;
 mod sample;
 mod survey;
@@ -12,7 +14,7 @@ mod survey;
 pub(crate) use layout::Layout;
 
 use crate::element::admit;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, push};
 use crate::phrases::{count, quote};
 use crate::run::{Cutter, Sink};
 use crate::text::{Parsed, Text};
@@ -24,26 +26,26 @@ use survey::Survey;
 type Parse<T> = std::result::Result<T, String>;
 
 pub(crate) fn open(source: &Source, options: &Options) -> Result<(Header, Layout)> {
-    let sample = Sample::take(Text::reopen(source, options.skip_rows.unwrap_or(0))?)?;
-    if sample.lines.is_empty() {
+    let sample = Sample::take(Text::reopen(source, 0)?, options.skip_rows.unwrap_or(0))?;
+    if sample.lines.len() == sample.skipped {
         let below = if options.skip_rows > Some(0) { " below the skipped rows" } else { "" };
         return Err(Error::new(format!("the file is empty{below}: it holds no numbers")));
     }
-    let mut notes = Vec::new();
-    let layout = Layout::find(&sample.lines, sample.delimiter(options), options, &mut notes)?;
-    let rows = &sample.lines[sample.lines.partition_point(|line| line.number < layout.first_row)..];
+    let (table, mut notes) = (sample.table(options), Vec::new());
+    let layout = Layout::find(&table, sample.skipped, options, &mut notes)?;
+    let rows = &sample.lines[table.position(layout.first_row)..];
 
     let unsettled = options.decimal.is_none() && options.delimiter.is_none();
     let commas = layout.delimiter == Delimiter::Comma && doubts::may_be_one_column(rows);
     if options.expect_decimal_commas && unsettled && commas {
         let (mut header, layout) =
-            open(source, &Options { decimal: Some(Decimal::Comma), ..*options })?;
+            open(source, &Options { decimal: Some(Decimal::Comma), ..options.clone() })?;
         header.notes.push("read the commas as decimal marks, as in the other file".into());
         return Ok((header, layout));
     }
 
     let survey =
-        Survey::take(source, &layout, options).map_err(|e| layout.with_hint(e, options))?;
+        Survey::take(source, &layout, options).map_err(|e| table.explain(&layout, e, options))?;
     let decimal = match options.decimal {
         Some(given) => given,
         None => survey.decimal(layout.delimiter, &mut notes)?,
@@ -70,9 +72,7 @@ pub(crate) fn read<T: Element>(
     Text::reopen(source, layout.skip)?.parse(
         options.threads,
         |values: &mut Vec<T>, lines| {
-            layout
-                .row(lines.current(), options, |cell| value(cell).map(|v| values.push(v)))
-                .map(drop)
+            layout.row(lines.current(), options, |cell| push(values, value(cell)?)).map(drop)
         },
         |Parsed { state: values, .. }, _| {
             left = left.checked_sub(values.len() as u64).ok_or_else(changed)?;
@@ -119,22 +119,5 @@ impl Layout {
             ));
         }
         Ok(true)
-    }
-
-    /// Adds the flag that would get past a faulty line, where one is likely to.
-    fn with_hint(&self, error: Error, options: &Options) -> Error {
-        let (Some(line), cause) = (error.line(), error.cause()) else { return error };
-        let mut hint = String::new();
-        if cause.starts_with("ragged") && self.delimiter == Delimiter::Comma && self.cols <= 2 {
-            hint += "; if the commas are decimal marks, pass --decimal comma";
-        } else if cause.ends_with("is empty") && self.delimiter == Delimiter::Tab {
-            hint += "; if tabs only align the columns, pass --delimiter space";
-        } else if line == self.first_row {
-            hint += &format!("; if the line is a header, pass --skip-rows {line}");
-            if cause.starts_with("column 1:") && options.row_labels.is_none() && self.cols > 1 {
-                hint += ", and if the column holds labels, --row-labels yes";
-            }
-        }
-        Error::at(line, format!("{cause}{hint}"))
     }
 }

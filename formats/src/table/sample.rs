@@ -1,7 +1,7 @@
 //! The first lines of delimited text, from which its layout is told.
 
 use super::cells::{self, Cells, Kind};
-use crate::error::Result;
+use crate::error::{Error, Result, no_memory};
 use crate::text::Text;
 use crate::{Decimal, Delimiter, Options};
 
@@ -26,8 +26,17 @@ pub(super) struct Line {
 
 pub(super) struct Sample {
     pub lines: Vec<Line>,
+    /// 1 if the first of them is the last that the user has asked to skip, and otherwise 0.
+    pub skipped: usize,
     /// From a first line such as `sep=;`, which Excel reads.
     declared: Option<Delimiter>,
+}
+
+/// The sample's lines, split at the delimiter.
+pub(super) struct Table<'a> {
+    pub lines: &'a [Line],
+    pub profiles: Vec<Profile>,
+    pub delimiter: Delimiter,
 }
 
 /// The kinds of the cells in a line.
@@ -46,11 +55,26 @@ impl Line {
         Cells::new(&self.text, delimiter)
     }
 
+    /// Whether the first cell is in quotes, and others follow that are not.
+    pub fn quotes_first_alone(&self) -> bool {
+        let (first, rest) = self.text.split_at(cells::quoted_length(&self.text));
+        !first.is_empty() && rest.iter().any(u8::is_ascii_alphanumeric) && !rest.contains(&b'"')
+    }
+
+    /// Whether it is so, and not because of a comma in a number.
+    pub fn marks_first_as_text(&self, delimiter: Delimiter) -> bool {
+        let has_comma = || self.cells(delimiter).next().is_some_and(|cell| cell.contains(&b','));
+        self.quotes_first_alone() && !has_comma()
+    }
+
     pub fn profile(&self, delimiter: Delimiter) -> Profile {
         let mut profile =
             Profile { first: Kind::Empty, width: 0, numbers: 0, damaged: 0, labels: 0 };
-        for (k, kind) in self.cells(delimiter).map(cells::kind).enumerate() {
+        for (k, mut kind) in self.cells(delimiter).map(cells::kind).enumerate() {
             if k == 0 {
+                if kind == Kind::Damaged && self.marks_first_as_text(delimiter) {
+                    kind = Kind::Label;
+                }
                 profile.first = kind;
             }
             match kind {
@@ -79,8 +103,9 @@ impl Profile {
 }
 
 impl Sample {
-    pub fn take(mut text: Text<'_>) -> Result<Self> {
-        let (mut lines, mut declared, mut bytes) = (Vec::new(), None, 0);
+    /// Of the first `skip` lines, it keeps the last, which may be a header.
+    pub fn take(mut text: Text<'_>, skip: u64) -> Result<Self> {
+        let (mut lines, mut skipped, mut declared, mut bytes) = (Vec::new(), 0, None, 0);
         while lines.len() < LINES && (bytes < BYTES || lines.len() < FEWEST_LINES) {
             let Some((number, line)) = text.next_line()? else { break };
             match cells::content(line) {
@@ -89,17 +114,30 @@ impl Sample {
                     declared = DELIMITERS.into_iter().find(|delimiter| delimiter.byte() == *byte);
                 }
                 content => {
-                    bytes += content.len();
-                    lines.push(Line { number, text: content.to_vec() });
+                    if number <= skip {
+                        lines.clear();
+                        (skipped, bytes) = (1, 0);
+                    }
+                    let mut text = Vec::new();
+                    text.try_reserve_exact(content.len()).map_err(no_memory).map_err(Error::new)?;
+                    text.extend_from_slice(content);
+                    bytes += text.len();
+                    lines.push(Line { number, text });
                 }
             }
         }
-        Ok(Self { lines, declared })
+        Ok(Self { lines, skipped, declared })
+    }
+
+    pub fn table(&self, options: &Options) -> Table<'_> {
+        let delimiter = self.delimiter(options);
+        let profiles = self.lines.iter().map(|line| line.profile(delimiter)).collect();
+        Table { lines: &self.lines, profiles, delimiter }
     }
 
     /// The delimiter that makes the most lines into rows of several cells. Empty cells count, or
     /// spaces would win over tabs and close the gaps.
-    pub fn delimiter(&self, options: &Options) -> Delimiter {
+    fn delimiter(&self, options: &Options) -> Delimiter {
         if let Some(delimiter) = options.delimiter.or(self.declared) {
             return delimiter;
         }
@@ -109,7 +147,8 @@ impl Sample {
             !(delimiter == Delimiter::Comma && taken) && line.cells(delimiter).nth(1).is_some()
         };
         let score = |delimiter: Delimiter| {
-            let split = || self.lines.iter().filter(move |line| splits(line, delimiter));
+            let split =
+                || self.lines[self.skipped..].iter().filter(move |line| splits(line, delimiter));
             let rows =
                 split().map(|line| line.profile(delimiter)).filter(|p| p.is_row_with_holes());
             // A row that is one number and a stray delimiter is weak evidence.
@@ -120,5 +159,24 @@ impl Sample {
         let scores = DELIMITERS.into_iter().rev().map(|delimiter| (score(delimiter), delimiter));
         let best = scores.filter(|&(score, _)| score > (0, false)).max_by_key(|&(score, _)| score);
         best.map_or(Delimiter::Space, |(_, delimiter)| delimiter)
+    }
+}
+
+impl Table<'_> {
+    pub fn first_cell(&self, k: usize) -> &[u8] {
+        self.lines[k].cells(self.delimiter).next().unwrap_or_default()
+    }
+
+    /// Where in the sample the line with this number is.
+    pub fn position(&self, number: u64) -> usize {
+        self.lines.partition_point(|line| line.number < number)
+    }
+
+    /// What the header above line `start` calls a column. R's lacks a cell for the labels.
+    pub fn name_of(&self, column: usize, start: usize) -> Option<&[u8]> {
+        let above = start.checked_sub(1)?;
+        let lacking = self.profiles[start].width.checked_sub(self.profiles[above].width)?;
+        let name = self.lines[above].cells(self.delimiter).nth(column.checked_sub(lacking)?);
+        name.filter(|name| lacking <= 1 && !name.is_empty())
     }
 }

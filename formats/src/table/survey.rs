@@ -1,6 +1,6 @@
 //! The first pass over delimited text, which counts its rows and finds its decimal mark.
 
-use super::Layout;
+use super::layout::Layout;
 use crate::error::{Error, Result};
 use crate::number;
 use crate::phrases::{Size, quote};

@@ -2,6 +2,7 @@
 
 mod market;
 mod npy;
+mod octave;
 mod properties;
 mod sources;
 mod table;

@@ -205,3 +205,14 @@ fn public_test_files_agree_with_their_twins() {
     }
     assert!(compared > 0, "no file has a twin");
 }
+
+#[test]
+fn a_skew_symmetric_file_is_written_without_a_diagonal() {
+    let written = |diagonal: f64| {
+        let (mut text, skew) = (Vec::new(), tilerun_formats::Symmetry::SkewSymmetric);
+        tilerun_formats::write_sparse(&mut text, (2, 2), skew, &[(0, 0, diagonal), (1, 0, 3.0)])
+            .map(|()| text)
+    };
+    assert!(written(0.0).unwrap().ends_with(b"skew-symmetric\n2 2 1\n2 1 3.0\n"));
+    assert!(written(1.0).unwrap_err().to_string().contains("stores no entry (0, 0)"));
+}

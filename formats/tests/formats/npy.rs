@@ -51,6 +51,19 @@ fn every_type_is_read_in_either_byte_order() {
 }
 
 #[test]
+fn a_type_may_be_spelled_as_numpy_allows() {
+    let double = (-1.5f64).to_le_bytes();
+    for descr in ["'<d'", "'d'", "'=d'", "'float64'", "'double'", "u'<f8'"] {
+        assert_reads(file(descr, "False", "(1,)", &double), &[[-1.5]]);
+    }
+    assert_reads(file("'>f'", "False", "(1,)", &2f32.to_be_bytes()), &[[2.]]);
+    assert_reads(file("'complex128'", "False", "(1,)", &double.repeat(2)), &[[c(-1.5, -1.5)]]);
+    for (descr, value) in [("'b'", -1.), ("'B'", 255.), ("'int8'", -1.), ("'uint8'", 255.)] {
+        assert_reads(file(descr, "False", "(1,)", &[255]), &[[value]]);
+    }
+}
+
+#[test]
 fn faults_are_refused() {
     assert_refused(file("'|u1'", "False", "(2, 2)", &[1, 2, 3]), None, "ends after 3 of 4");
     assert_refused(file("'|u1'", "False", "(2,)", &[1, 2, 3]), None, "extra data");

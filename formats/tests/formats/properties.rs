@@ -15,6 +15,13 @@ const FORMATS: [Format; 5] = [
     Format::Delimited(Delimiter::Space),
 ];
 
+const OCTAVE: [&str; 4] = [
+    "sparse complex matrix\n# nnz: 2\n# rows: 2\n# columns: 3\n1 1 (1,2)\n2 3 (3,4)",
+    "diagonal matrix\n# rows: 3\n# columns: 2\n1\n2",
+    "permutation matrix\n# size: 3\n# orient: c\n2\n3\n1",
+    "int8 matrix\n# ndims: 2\n 1 2\n 5\n 6",
+];
+
 /// The number of rows, and the entries by columns.
 fn matrix() -> impl Strategy<Value = (usize, Vec<Complex64>)> {
     use proptest::num::f64::{INFINITE, NEGATIVE, NORMAL, POSITIVE, SUBNORMAL, ZERO};
@@ -122,8 +129,8 @@ proptest! {
         edits in vec((any::<Index>(), select(&b"019 ,;.\n\r\t\"#%()+-ej[]\0\xFF"[..])), 1..4),
         cut: Option<Index>,
     ) {
-        for format in FORMATS {
-            let mut bytes = written(format, rows, &entries);
+        let octave = OCTAVE.map(|text| format!("# name: A\n# type: {text}\n").into_bytes());
+        for mut bytes in FORMATS.map(|format| written(format, rows, &entries)).into_iter().chain(octave) {
             edits.iter().for_each(|(at, byte)| *at.get_mut(&mut bytes) = *byte);
             bytes.truncate(cut.map_or(usize::MAX, |cut| cut.index(bytes.len())));
             let outcome = open(&bytes, &Options::default()).and_then(|reader| {

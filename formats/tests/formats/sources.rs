@@ -18,6 +18,15 @@ fn gzip_wraps_any_format() {
 }
 
 #[test]
+fn zeros_may_pad_gzip_but_nothing_else_may_follow_it() {
+    for zeros in [1, 512, 100_000] {
+        let padded = |text| [gzip(text), vec![0; zeros]].concat();
+        assert_reads([padded("1 2\n"), padded("3 4\n")].concat(), &[[1., 2.], [3., 4.]]);
+        assert_refused([padded("1 2\n"), b"3 4\n".into()].concat(), None, "other data follows");
+    }
+}
+
+#[test]
 fn damaged_gzip_is_refused() {
     let mut bytes = gzip("1 2\n3 4\n");
     assert_refused(&bytes[..bytes.len() - 3], None, "truncated");

@@ -101,6 +101,7 @@ fn a_mistake_is_never_skipped_as_a_header_or_a_label() {
     assert_refused("#DIV/0!,2\n3,4\n", 1, "'#DIV/0!'");
     assert_refused("1 kg,2\n3 kg,4\n", 1, "'1 kg'");
     assert_refused(",2\n3,4\n", 1, "empty");
+    assert_refused(",0\n3,4\n", 1, "empty");
     assert_refused("1,\n3,4\n", 1, "empty");
     assert_refused("about 1.5\n2\n3\n", 1, "'about'");
     assert_refused("k,x,y\na,about 1,2\nb,3,4\n", 2, "'about 1'");
@@ -164,4 +165,93 @@ fn a_late_line_settles_the_decimal_mark_and_the_field() {
     let rows = rows_of(&open(text, &options).unwrap()).unwrap();
     assert_eq!(rows.len(), 50_001);
     assert_eq!((rows[0][0], rows[50_000][1]), (c(1.25, 0.), c(0., 1.)));
+}
+
+#[test]
+fn fortran_may_leave_the_letter_out_of_a_long_exponent() {
+    assert_reads(" 0.2000000E+01 0.3000000-129\n -.5+200 1.0Q+00\n", &[[2., 3e-130], [-5e199, 1.]]);
+    assert_reads("%%MatrixMarket matrix array real general\n1 1\n0.3-129\n", &[[3e-130]]);
+    assert_reads("1.5+100i\n", &[[c(1.5, 100.)]]);
+    for cell in ["3-129", "0.3-12", "0.3-1290", "0.3-012", "0.3E1-129"] {
+        assert_refused(format!("1,2\n3,{cell}\n"), 2, "is not a number");
+    }
+}
+
+#[test]
+fn the_row_names_of_r_may_have_any_value() {
+    for [a, b] in [
+        ["2", "4"],
+        ["3", "3.1"],
+        ["-1.5", "1e3"],
+        ["7", "x"],
+        ["10 kg", "NA"],
+        ["a # b", "say \\\"1\\\" 2"],
+    ] {
+        for (header, delimiter) in [
+            ("\"x\" \"y\"\n", " "),
+            ("\"1\" \"2\"\n", " "),
+            ("", " "),
+            ("\"x\"\t\"y\"\n", "\t"),
+            ("\"\",\"x\",\"y\"\n", ","),
+            ("\"\",\"2020\",\"2021\"\n", ","),
+        ] {
+            let rows = format!("\"{a}\"|1.5|-2\n\"{b}\"|3|4000.25\n").replace('|', delimiter);
+            assert_reads(header.to_owned() + &rows, &CLEAN);
+        }
+    }
+    for [a, b] in [["", "x"], ["name", "x"], ["1,5", "2,5"]] {
+        assert_reads(format!("\"x\" \"y\"\n\"{a}\" 1.5 -2\n\"{b}\" 3 4000.25\n"), &CLEAN);
+    }
+    // Without quotes, only the header tells.
+    for header in ["a b", "V1 V2"] {
+        assert_reads(format!("{header}\n4 1.5 -2\n2 3 4000.25\n"), &CLEAN);
+    }
+    assert_reads("height,weight\n4,1.5,-2\nx,3,4000.25\n", &CLEAN);
+    assert_refused("height weight\n4 1.5 -2\n2 3 4000.25\n", 2, "--row-labels yes or");
+    for title in ["Stiffness matrix", "Matrix A", "A =", "a b\n"] {
+        assert_reads(format!("{title}\n4 1 0\n1 3 1\n"), &[[4., 1., 0.], [1., 3., 1.]]);
+    }
+    assert_reads("\"1,5\",-2\n\"3,0\",4000\n", &[[1.5, -2.], [3., 4000.]]);
+}
+
+#[test]
+fn skipped_lines_still_show_the_labels() {
+    let mut options = strict();
+    options.skip_rows = Some(1);
+    for text in [
+        ",0,1\n0,1.5,-2\n1,3,4000.25\n",
+        "id,x,y\n7,1.5,-2\n9,3,4000.25\n",
+        "1,2,3,4\n,0,1\n5,1.5,-2\n2,3,4000.25\n",
+        "sep=;\n1.5;-2\n3;4000.25\n",
+        "0,1\n1.5,-2\n3,4000.25\n",
+    ] {
+        assert_reads_with(text, &options, &CLEAN);
+    }
+    let notes = open("6.5\n7\n", &options).unwrap().header().notes.concat();
+    assert!(notes.contains("skipped line 1, '6.5', a row of numbers"), "{notes}");
+}
+
+#[test]
+fn a_text_column_is_named_and_no_advice_drops_a_number() {
+    for (text, cause) in [
+        ("x,group,y\n1,a,2\n3,b,4\n", "column 2, 'group', holds text"),
+        ("1,2,setosa\n3,4,setosa\n", "column 3 holds text"),
+        ("1,2,setosa\n", "column 3 holds text"),
+        ("\"x\" \"f\"\n\"1\" 5 \"a\"\n\"2\" 6 \"b\"\n", "column 3, 'f', holds text"),
+        ("who,town,job,age\nann,Ely,vet,34\nbo,Rye,cook,41\n", "column 2, 'town', holds text"),
+        ("x,flag\n1,True\n2,False\n", "column 2, 'flag', holds text"),
+        ("n/a,2\n3,4\n5,6\n", "'n/a' is not a number"),
+        ("NA,NA\n3,4\n5,6\n", "'NA' is not a number"),
+        ("1\t2\t3\n4\t\t6\n", "the cell is empty"),
+    ] {
+        let error = open(text, &strict()).unwrap_err();
+        assert!(error.cause().contains(cause) && !error.cause().contains("--"), "{error}");
+    }
+    assert_refused("1st,2nd\n1,2\n3,4\n", 1, "if the line is a header, pass --skip-rows 1");
+    assert_refused(
+        "1st,5\n2nd,6\n",
+        1,
+        "column 1 holds text: if those are labels, pass --row-labels",
+    );
+    assert_refused("1\t\t2\n300\t4\n", 1, "--delimiter space");
 }
