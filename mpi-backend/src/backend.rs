@@ -1,5 +1,6 @@
 //! The back end over a communicator.
 
+use std::num::NonZeroUsize;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::{env, fmt};
 
@@ -9,6 +10,7 @@ use mpi::traits::Communicator;
 use tilerun_host_backend::{Builder, Host, Topology};
 use tilerun_runtime::backend::{Backend, Graph, Session, now};
 use tilerun_runtime::{Home, Runtime};
+use tilerun_tile_kernels::Isa;
 
 use crate::channel::check_thread;
 use crate::lockstep::{Intent, Lockstep};
@@ -84,7 +86,7 @@ impl Mpi {
     ///
     /// The back end talks on a duplicate of the communicator, so the application may go on using
     /// its own. How tasks are cut depends on the number of workers, so every rank gets as many as
-    /// the rank that asked for fewest.
+    /// the rank that asked for fewest. Ranks with different instruction sets are refused.
     pub fn with(
         communicator: &impl Communicator,
         grid: Option<Grid>,
@@ -102,6 +104,11 @@ impl Mpi {
         let workers = all.clone().map(|theirs| theirs[0]).min().unwrap_or(1);
         if all.clone().any(|theirs| theirs[1..] != settings[1..]) {
             return Err(Error::Unalike);
+        }
+        let names = channel.gather(Isa::current().name().as_bytes(), true);
+        if let Some(rank) = names.iter().position(|name| *name != names[0]) {
+            let [first, other] = [0, rank].map(|rank| String::from_utf8_lossy(&names[rank]).into());
+            return Err(Error::InstructionSets { first, rank, other });
         }
         if grid.ranks() != ranks {
             return Err(Error::WrongSize { grid, ranks });
@@ -126,6 +133,13 @@ impl Mpi {
     /// What all ranks together have sent in the scopes that have ended.
     pub fn traffic(&self) -> Traffic {
         *self.0.sent.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Splits messages at fewer bytes than MPI demands, so that small data can test that. It is
+    /// collective.
+    #[doc(hidden)]
+    pub fn split_messages_at(&self, bytes: NonZeroUsize) -> Result<(), Error> {
+        self.0.channel(Intent::Exchange).map(|channel| channel.split_at(bytes))
     }
 
     /// Every rank's `bytes`, in the order of the ranks. It is collective, and lets ranks agree on

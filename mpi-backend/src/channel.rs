@@ -1,8 +1,10 @@
 //! Every call into MPI. An error there ends the job, so none is checked here.
 
+use std::cell::Cell;
 use std::ffi::c_int;
 use std::fmt::Display;
 use std::mem::MaybeUninit;
+use std::num::NonZeroUsize;
 use std::ptr::NonNull;
 use std::time::{Duration, Instant};
 
@@ -11,12 +13,15 @@ use mpi::ffi::{self, MPI_Request, MPI_Status};
 use mpi::raw::AsRaw;
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::Communicator;
+use smallvec::SmallVec;
 
 use crate::Error;
 
 /// Transfers use the tags below this, the largest that every MPI must allow.
 pub(crate) const TAGS: u64 = 32767;
 const NOTE_TAG: c_int = TAGS as c_int;
+/// The most bytes in one call of MPI, whose counts have 31 bits. Longer messages go in parts.
+const LONGEST_PART: usize = 1 << 30;
 /// The exit status of a job that is aborted: that of a Rust program that panics.
 const ABORTED: c_int = 101;
 
@@ -28,11 +33,15 @@ const NAP: Duration = Duration::from_micros(50);
 
 pub(crate) type Note = [u64; 2];
 
+/// A request for each part of a message. The parts share a tag, so MPI matches them in order.
+pub(crate) type Parts = SmallVec<[MPI_Request; 1]>;
+
 /// A private duplicate of the application's communicator.
 pub(crate) struct Channel {
     communicator: Option<SimpleCommunicator>,
     pub(crate) rank: usize,
     pub(crate) ranks: usize,
+    longest_part: Cell<usize>,
 }
 
 // SAFETY: a communicator belongs to the process. Whoever takes a channel first asks `check_thread`,
@@ -62,7 +71,7 @@ impl Channel {
         // SAFETY: both handles are valid.
         unsafe { ffi::MPI_Comm_set_errhandler(own.as_raw(), ffi::RSMPI_ERRORS_ARE_FATAL) };
         let (rank, ranks) = (own.rank() as usize, own.size() as usize);
-        Ok(Self { communicator: Some(own), rank, ranks })
+        Ok(Self { communicator: Some(own), rank, ranks, longest_part: Cell::new(LONGEST_PART) })
     }
 
     fn raw(&self) -> ffi::MPI_Comm {
@@ -77,78 +86,113 @@ impl Channel {
         std::process::abort()
     }
 
-    fn count(&self, bytes: usize) -> c_int {
-        bytes.try_into().unwrap_or_else(|_| self.abort("a message would be larger than 2 GiB"))
+    pub(crate) fn split_at(&self, bytes: NonZeroUsize) {
+        self.longest_part.set(bytes.get().min(LONGEST_PART));
     }
 
-    /// # Safety
-    /// Nobody may write or free `bytes` until the request has completed.
-    pub(crate) unsafe fn send(&self, bytes: NonNull<[u8]>, to: usize, tag: c_int) -> MPI_Request {
-        let (start, count) = (bytes.as_ptr().cast(), self.count(bytes.len()));
-        // SAFETY: by the contract.
-        start_request(|request| unsafe {
-            ffi::MPI_Isend(start, count, ffi::RSMPI_UINT8_T, to as c_int, tag, self.raw(), request)
+    /// The start and the count of each part of a message of `len` bytes, as far as `bytes` fills it.
+    fn parts(&self, bytes: NonNull<[u8]>, len: usize) -> impl Iterator<Item = (*mut u8, c_int)> {
+        let longest = self.longest_part.get();
+        (0..len.max(1)).step_by(longest).map(move |offset| {
+            let offset = offset.min(bytes.len());
+            let count = longest.min(bytes.len() - offset) as c_int;
+            (bytes.cast::<u8>().as_ptr().wrapping_add(offset), count)
         })
     }
 
+    /// Sends `bytes` to a rank that receives `len` of them. They are as many, or none.
+    ///
     /// # Safety
-    /// Nobody may use or free `bytes` until the request has completed.
-    pub(crate) unsafe fn receive(
+    /// Nobody may write or free `bytes` until the requests have completed.
+    pub(crate) unsafe fn send(
         &self,
         bytes: NonNull<[u8]>,
-        from: usize,
+        len: usize,
+        to: usize,
         tag: c_int,
-    ) -> MPI_Request {
-        let (start, count, from) = (bytes.as_ptr().cast(), self.count(bytes.len()), from as c_int);
-        // SAFETY: by the contract.
-        start_request(|request| unsafe {
-            ffi::MPI_Irecv(start, count, ffi::RSMPI_UINT8_T, from, tag, self.raw(), request)
-        })
+    ) -> Parts {
+        let send = |(start, count): (*mut u8, _)| {
+            // SAFETY: by the contract, since the part lies within `bytes`.
+            start_request(|request| unsafe {
+                let byte = ffi::RSMPI_UINT8_T;
+                ffi::MPI_Isend(start.cast(), count, byte, to as c_int, tag, self.raw(), request)
+            })
+        };
+        self.parts(bytes, len).map(send).collect()
+    }
+
+    /// # Safety
+    /// Nobody may use or free `bytes` until the requests have completed.
+    pub(crate) unsafe fn receive(&self, bytes: NonNull<[u8]>, from: usize, tag: c_int) -> Parts {
+        let receive = |(start, count): (*mut u8, _)| {
+            // SAFETY: by the contract, since the part lies within `bytes`.
+            start_request(|request| unsafe {
+                let byte = ffi::RSMPI_UINT8_T;
+                ffi::MPI_Irecv(start.cast(), count, byte, from as c_int, tag, self.raw(), request)
+            })
+        };
+        self.parts(bytes, bytes.len()).map(receive).collect()
     }
 
     /// Every rank's `bytes`, in the order of the ranks. If `everywhere` is false, only rank 0
     /// gets them, and the others get an empty list.
     pub(crate) fn gather(&self, bytes: &[u8], everywhere: bool) -> Vec<Vec<u8>> {
-        let (count, mut counts) = (self.count(bytes.len()), vec![0; self.ranks]);
-        let (from, to) = ((&raw const count).cast(), counts.as_mut_ptr().cast());
-        // SAFETY: there is room for a count from each rank, and both buffers outlive the wait.
+        let (len, mut lens) = (bytes.len() as u64, vec![0u64; self.ranks]);
+        let (from, to) = ((&raw const len).cast(), lens.as_mut_ptr().cast());
+        // SAFETY: there is room for a length from each rank, and both buffers outlive the wait.
         complete(start_request(|request| unsafe {
-            let int = ffi::RSMPI_INT32_T;
-            ffi::MPI_Iallgather(from, 1, int, to, 1, int, self.raw(), request)
+            let long = ffi::RSMPI_UINT64_T;
+            ffi::MPI_Iallgather(from, 1, long, to, 1, long, self.raw(), request)
         }));
-        let (mut starts, mut total) = (Vec::new(), 0);
-        for &count in &counts {
-            starts.push(self.count(total));
-            total += count as usize;
-        }
         let receives = everywhere || self.rank == 0;
-        let mut all = vec![0u8; if receives { total } else { 0 }];
-        if total > 0 {
-            // An empty slice may lie at address 1, which is Open MPI's `MPI_IN_PLACE`.
-            let from = if bytes.is_empty() { from } else { bytes.as_ptr().cast() };
-            let (to, raw) = (all.as_mut_ptr().cast(), self.raw());
-            let (counts, starts) = (counts.as_ptr(), starts.as_ptr());
-            // SAFETY: a rank that receives has room for all counts, and the buffers outlive the wait.
-            complete(start_request(|request| unsafe {
-                let byte = ffi::RSMPI_UINT8_T;
-                if everywhere {
-                    ffi::MPI_Iallgatherv(from, count, byte, to, counts, starts, byte, raw, request)
-                } else {
-                    ffi::MPI_Igatherv(from, count, byte, to, counts, starts, byte, 0, raw, request)
-                }
-            }));
+        let mut all = vec![Vec::new(); if receives { self.ranks } else { 0 }];
+        // In each round, the shares of all ranks together make one part.
+        let share = (self.longest_part.get() / self.ranks).max(1);
+        for offset in (0..lens.iter().copied().max().unwrap_or(0)).step_by(share) {
+            let count = |len: &u64| len.saturating_sub(offset).min(share as u64) as c_int;
+            let counts: Vec<_> = lens.iter().map(count).collect();
+            let own = &bytes[offset.min(len) as usize..][..counts[self.rank] as usize];
+            let mut round = &self.gather_part(own, &counts, everywhere)[..];
+            for (theirs, count) in all.iter_mut().zip(counts) {
+                theirs.extend(round.split_off(..count as usize).expect("the counts add up"));
+            }
         }
-        let part = |(&start, &count)| all[start as usize..][..count as usize].to_vec();
-        starts.iter().zip(&counts).filter(|_| receives).map(part).collect()
+        all
+    }
+
+    /// The `bytes` of all ranks, one after another. Each gives as many as `counts` says.
+    fn gather_part(&self, bytes: &[u8], counts: &[c_int], everywhere: bool) -> Vec<u8> {
+        assert!(counts.len() == self.ranks && counts[self.rank] as usize == bytes.len());
+        let (mut starts, mut total) = (Vec::new(), 0);
+        for count in counts {
+            starts.push(total);
+            total += count;
+        }
+        let mut all = vec![0u8; if everywhere || self.rank == 0 { total as usize } else { 0 }];
+        // An empty slice may lie at address 1, which is Open MPI's `MPI_IN_PLACE`.
+        let from = if bytes.is_empty() { counts.as_ptr().cast() } else { bytes.as_ptr().cast() };
+        let (to, raw, count) = (all.as_mut_ptr().cast(), self.raw(), counts[self.rank]);
+        let (counts, starts) = (counts.as_ptr(), starts.as_ptr());
+        // SAFETY: a rank that receives has room for all counts, and the buffers outlive the wait.
+        complete(start_request(|request| unsafe {
+            let byte = ffi::RSMPI_UINT8_T;
+            if everywhere {
+                ffi::MPI_Iallgatherv(from, count, byte, to, counts, starts, byte, raw, request)
+            } else {
+                ffi::MPI_Igatherv(from, count, byte, to, counts, starts, byte, 0, raw, request)
+            }
+        }));
+        all
     }
 
     /// Sends a short note beside the transfers. `meanwhile` is called while that takes time.
     pub(crate) fn tell(&self, to: usize, note: Note, mut meanwhile: impl FnMut()) {
         // SAFETY: the note outlives the wait.
-        let mut request = unsafe { self.send(bytemuck::bytes_of(&note).into(), to, NOTE_TAG) };
+        let mut parts =
+            unsafe { self.send(bytemuck::bytes_of(&note).into(), size_of::<Note>(), to, NOTE_TAG) };
         wait_until(|| {
             meanwhile();
-            is_complete(&mut request)
+            parts.iter_mut().all(is_complete)
         });
     }
 
@@ -162,9 +206,9 @@ impl Channel {
         }
         (found != 0).then(|| {
             // SAFETY: the note is left alone until the wait is over.
-            complete(unsafe {
-                self.receive(bytemuck::bytes_of_mut(&mut note).into(), from, NOTE_TAG)
-            });
+            let parts =
+                unsafe { self.receive(bytemuck::bytes_of_mut(&mut note).into(), from, NOTE_TAG) };
+            parts.into_iter().for_each(complete);
             note
         })
     }
@@ -184,10 +228,12 @@ impl Drop for Channel {
     }
 }
 
-/// Requests under way, each with what it is for.
+/// Messages under way, each with what it is for.
 pub(crate) struct Requests<T> {
+    /// One part of each message, which is being watched.
     requests: Vec<MPI_Request>,
-    purposes: Vec<Option<T>>,
+    /// With the parts that are watched after that one.
+    purposes: Vec<(Option<T>, Parts)>,
     indices: Vec<c_int>,
     statuses: Vec<MaybeUninit<MPI_Status>>,
 }
@@ -197,12 +243,12 @@ impl<T> Requests<T> {
         Self { requests: vec![], purposes: vec![], indices: vec![], statuses: vec![] }
     }
 
-    pub(crate) fn push(&mut self, request: MPI_Request, purpose: T) {
-        self.requests.push(request);
-        self.purposes.push(Some(purpose));
+    pub(crate) fn push(&mut self, mut parts: Parts, purpose: T) {
+        self.requests.push(parts.pop().expect("a message has a part"));
+        self.purposes.push((Some(purpose), parts));
     }
 
-    /// Lets MPI move data, and hands `done` each purpose whose request has completed, with whether
+    /// Lets MPI move data, and hands `done` each purpose whose message has completed, with whether
     /// the message was empty. That means something only for a receive.
     pub(crate) fn poll(&mut self, mut done: impl FnMut(T, bool)) -> bool {
         let (len, mut count) = (self.requests.len(), 0);
@@ -217,15 +263,20 @@ impl<T> Requests<T> {
         unsafe { ffi::MPI_Testsome(len as c_int, requests, &raw mut count, indices, statuses) };
         let completed = &mut self.indices[..count as usize];
         for (&index, status) in completed.iter().zip(&self.statuses) {
-            let mut bytes = 0;
+            let ((purpose, parts), mut bytes) = (&mut self.purposes[index as usize], 0);
             // SAFETY: MPI has just written the status.
             unsafe { ffi::MPI_Get_count(status.as_ptr(), ffi::RSMPI_UINT8_T, &raw mut bytes) };
-            self.purposes[index as usize].take().into_iter().for_each(|it| done(it, bytes == 0));
+            match parts.pop() {
+                Some(next) => self.requests[index as usize] = next,
+                None => purpose.take().into_iter().for_each(|it| done(it, bytes == 0)),
+            }
         }
         completed.sort_unstable();
-        for &index in completed.iter().rev() {
-            self.requests.swap_remove(index as usize);
-            self.purposes.swap_remove(index as usize);
+        for index in completed.iter().rev().map(|&index| index as usize) {
+            if self.purposes[index].0.is_none() {
+                self.requests.swap_remove(index);
+                self.purposes.swap_remove(index);
+            }
         }
         count > 0
     }

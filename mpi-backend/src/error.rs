@@ -21,6 +21,20 @@ pub enum Error {
     /// The ranks asked for different things.
     #[error("the ranks differ in their grid or grain")]
     Unalike,
+    /// The ranks would round differently, and so disagree on what each computes for itself.
+    #[error(
+        "rank 0 uses the instruction set {first}, but rank {rank} uses {other}; set TILERUN_ISA \
+         on every rank to one that all have"
+    )]
+    #[non_exhaustive]
+    InstructionSets {
+        /// The name of that of rank 0.
+        first: String,
+        /// The first rank that has another.
+        rank: usize,
+        /// The name of that one.
+        other: String,
+    },
     /// The communicator joins two groups.
     #[error("the back end needs an intracommunicator")]
     Intercommunicator,

@@ -111,19 +111,19 @@ impl Post {
                 data => data.bytes().unwrap_or_else(|error| channel.abort(error)),
             };
             let (tag, start) = ((letter.number % TAGS) as i32, self.log.as_ref().map(|_| now()));
-            let request = if letter.outgoing {
+            let parts = if letter.outgoing {
                 self.sent.messages += 1;
                 self.sent.bytes += bytes.len() as u64;
                 // SAFETY: the transfer holds its read access, and is kept with the token until the
-                // request completes.
-                unsafe { channel.send(bytes, letter.peer, tag) }
+                // message completes.
+                unsafe { channel.send(bytes, letter.bytes, letter.peer, tag) }
             } else {
                 // SAFETY: the same for write access. The data is not read-only, since such data is
                 // at its home and no task writes it, so that it is never lacking here.
                 unsafe { channel.receive(bytes, letter.peer, tag) }
             };
             let start = start.unwrap_or(0);
-            self.requests.push(request, Underway { transfer, letter, start, _token: token });
+            self.requests.push(parts, Underway { transfer, letter, start, _token: token });
         }
     }
 }

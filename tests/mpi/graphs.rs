@@ -125,3 +125,38 @@ fn rank_0_records_every_ranks_tasks_and_joins_each_receive_to_its_send() {
         }
     });
 }
+
+#[test]
+fn a_long_message_goes_in_parts() {
+    passes(this_test!(), &["1x3"], |world, grid| {
+        for (seed, longest) in [(0, 3), (1, 8), (2, 1)] {
+            let mpi = backend(world, grid, 1);
+            mpi.split_messages_at(longest.try_into().unwrap()).unwrap();
+            let runtime = mpi.runtime();
+            let is_own = |home| runtime.rank_of(home) == runtime.rank();
+            for faulty in [false, true] {
+                let [got, want] = [&runtime, &Runtime::inline()]
+                    .map(|runtime| run(runtime, seed, faulty, is_own));
+                assert!(got == want, "parts of {longest} bytes, faulty {faulty}");
+            }
+            let bytes_of = |rank: usize| (0..10 * rank as u8).collect::<Vec<_>>();
+            assert_eq!(mpi.exchange(&bytes_of(runtime.rank())).unwrap(), [0, 1, 2].map(bytes_of));
+        }
+    });
+}
+
+#[test]
+#[ignore = "needs 5 GB of memory"]
+fn a_message_may_be_longer_than_2_gib() {
+    passes(this_test!(), &["1x2"], |world, grid| {
+        let (len, step) = ((2 << 30) + 5, 4093);
+        let arrived = backend(world, grid, 1).runtime().scope(|s| {
+            let long = s.temporary::<u8>(len, Home::new(0, 0));
+            s.task("set").offload(long.overwrite(), move |long| {
+                (0..len).rev().step_by(step).for_each(|k| long[k] = (k % 251) as u8);
+            });
+            s.wait(long, |long| (0..len).rev().step_by(step).all(|k| long[k] == (k % 251) as u8))
+        });
+        assert!(arrived.unwrap().unwrap());
+    });
+}

@@ -37,7 +37,9 @@ pub fn jobs(
     let start = |grid: &&str| {
         let mut job = mpirun(grid.parse::<Grid>().unwrap().ranks());
         job.env(GRID, grid).arg(std::env::current_exe().unwrap());
-        job.args(["--exact", test, "--nocapture"]).output().expect("mpirun is installed")
+        job.args(["--exact", test, "--include-ignored", "--nocapture"])
+            .output()
+            .expect("mpirun is installed")
     };
     grids.iter().map(start).collect()
 }
