@@ -116,7 +116,9 @@ impl<T: Scalar> Index<(usize, usize)> for Matrix<T> {
 
     #[track_caller]
     fn index(&self, (i, j): (usize, usize)) -> &T {
-        &self.data[j * self.rows..][..self.rows][i]
+        let (rows, cols) = self.shape();
+        assert!(i < rows && j < cols, "({i}, {j}) is outside the {rows}×{cols} matrix");
+        &self.data[i + j * rows]
     }
 }
 

@@ -7,7 +7,7 @@ use crate::layout::Source;
 use crate::problem::{Error, Norm, Result, Structure, Symmetric, check};
 use crate::submit::Tasks;
 use crate::tiles::TileMatrix;
-use crate::workspace::with_workspace;
+use crate::workspace::{filled, with_workspace};
 
 /// LAPACK's limit on the number of corrections.
 const MAX_ITERATIONS: usize = 30;
@@ -66,7 +66,7 @@ pub fn refine<T: Scalar>(
     let mut x = TileMatrix::zeros(context, n, count, Structure::General)?;
     let mut r = TileMatrix::unspecified(context, b.rows(), b.cols(), Structure::General)?;
     let mut correction = Source::Tiles(b).to_single()?;
-    let mut before = vec![f64::INFINITY; count];
+    let mut before = filled(count, f64::INFINITY)?;
 
     for iterations in 0..=MAX_ITERATIONS {
         solve(&mut correction)?;

@@ -31,11 +31,17 @@ pub(crate) fn with_tile<T: Scalar, R>(
     with_workspace(shape.storage::<T>(), |workspace| work(MatMut::from_tile(workspace, shape)))
 }
 
-/// Makes `len` copies of `value`, or says that there is no room for them.
-pub(crate) fn filled<E: Clone>(len: usize, value: E) -> Result<Vec<E>, OutOfMemory> {
+/// An empty list with room for `len` items, or says that there is none.
+pub(crate) fn reserved<E>(len: usize) -> Result<Vec<E>, OutOfMemory> {
     let mut list = Vec::new();
     list.try_reserve_exact(len)
         .map_err(|_| OutOfMemory { bytes: len.saturating_mul(size_of::<E>()) })?;
+    Ok(list)
+}
+
+/// Makes `len` copies of `value`, or says that there is no room for them.
+pub(crate) fn filled<E: Clone>(len: usize, value: E) -> Result<Vec<E>, OutOfMemory> {
+    let mut list = reserved(len)?;
     list.resize(len, value);
     Ok(list)
 }

@@ -21,3 +21,30 @@ fn bare_float_literals_need_no_annotation() -> Result<()> {
     assert_eq!(rcond, 0.0625);
     Ok(())
 }
+
+#[test]
+fn an_index_that_would_wrap_is_outside_the_matrix() -> Result<()> {
+    let a = Matrix::<f64>::zeros(2, 2)?;
+    let tiles = TileMatrix::from_view(global(), a.as_matrix(), Structure::General)?;
+    for (i, j) in [(0, 1 << (usize::BITS - 1)), (usize::MAX, 1), (2, 0), (0, 2)] {
+        // The message shows that it is no overflow check, which a release build lacks.
+        let panic = std::panic::catch_unwind(|| a[(i, j)]).unwrap_err();
+        assert!(panic.downcast_ref::<String>().unwrap().contains("outside the 2×2 matrix"));
+        assert!(std::panic::catch_unwind(|| a.clone()[(i, j)] = 1.0).is_err());
+        assert!(std::panic::catch_unwind(|| a.as_matrix().at(i, j)).is_err());
+        assert_eq!(tiles.get(i, j), None);
+    }
+    Ok(())
+}
+
+#[test]
+fn a_shape_that_would_wrap_is_an_error() {
+    let half = 1 << (usize::BITS - 1);
+    for (rows, cols) in [(half, 2), (2, half), (half, half), (usize::MAX, usize::MAX)] {
+        assert!(Matrix::<f64>::zeros(rows, cols).is_err());
+        assert!(Matrix::<f64>::from_vec(Vec::new(), rows, cols).is_err());
+        assert!(TileMatrix::<f64>::zeros(global(), rows, cols, Structure::General).is_err());
+        assert!(graph::QrFactors::<f64>::new(global(), rows.max(cols), cols).is_err());
+        assert!(dense::transpose::<f64>(global(), &mut [], rows, cols).is_err());
+    }
+}

@@ -7,6 +7,7 @@ use crate::problem::{Context, Error, Result, Structure, check};
 use crate::submit::Tasks;
 use crate::tiles::{Origin, Shared, TileMatrix};
 use crate::tuning::speed;
+use crate::workspace::reserved;
 
 /// Fills a part of the tile that has the given corner.
 type Fill<'f, T> = dyn Fn((usize, usize), Part, MatMut<T>) + Sync + 'f;
@@ -82,9 +83,10 @@ impl<T: Scalar> TileMatrix<T> {
     fn fill_tiles(&mut self, fill: &Fill<T>) -> Result<()> {
         let grid = self.grid;
         let stored = grid.tiles().zip(self.store.iter_mut());
-        let mut tiles: Vec<_> = stored
-            .filter_map(|((i, j), data)| Some((i, j, grid.part.of_block(i, j)?, data?)))
-            .collect();
+        let mut tiles = reserved(grid.len())?;
+        tiles.extend(
+            stored.filter_map(|((i, j), data)| Some((i, j, grid.part.of_block(i, j)?, data?))),
+        );
         // The data comes from this process, so on other back ends this is not part of the graph.
         Context::from(&self.runtime).in_memory().run([grid.rows, grid.cols, 1], |s| {
             for batch in tiles.chunks_mut(speed::FILL_TILES) {

@@ -8,6 +8,7 @@ use tilerun_tile_kernels::Scalar;
 
 use crate::problem::{Context, Error, Result, check};
 use crate::tiles::{Store, Tiles};
+use crate::workspace::reserved;
 
 /// The row exchanges of an LU factorization: row k was exchanged with row `pivots[k]`.
 pub struct Pivots {
@@ -61,7 +62,7 @@ impl Pivots {
     /// All the pivots, on every rank.
     pub fn to_vec(&self) -> Result<Vec<u32>> {
         let [_, count, tile] = self.sizes;
-        let mut pivots = Vec::with_capacity(count);
+        let mut pivots = reserved(count)?;
         if self.runtime.ranks() == 1 {
             pivots.extend((0..count.div_ceil(tile)).filter_map(|k| self.panels.get(k)).flatten());
         } else {

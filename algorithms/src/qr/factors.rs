@@ -10,7 +10,7 @@ use super::tasks::Factored;
 use super::tree::Tree;
 use crate::problem::{Context, Error, Result};
 use crate::submit::{Group, then};
-use crate::tiles::{Grid, Shared, Store, Tiles};
+use crate::tiles::{Grid, RECORD_BYTES, Shared, Store, Tiles};
 
 /// The part of Q that a tile QR does not leave in the matrix itself.
 pub struct QrFactors<T: Scalar> {
@@ -31,7 +31,11 @@ pub struct SharedQrFactors<'a, 's, T: Scalar> {
 /// The grid whose tile (leaf, k) holds the reflectors of that leaf's triangle in panel k.
 fn heads_grid(grid: &Grid) -> Grid {
     let (leaves, height) = (Tree::new(grid).leaves(), grid.tile.min(grid.rows));
-    Grid { rows: leaves * height, cols: grid.cols.min(grid.down() * grid.tile), ..*grid }
+    Grid {
+        rows: leaves.saturating_mul(height),
+        cols: grid.cols.min(grid.down().saturating_mul(grid.tile)),
+        ..*grid
+    }
 }
 
 impl<T: Scalar> QrFactors<T> {
@@ -44,7 +48,7 @@ impl<T: Scalar> QrFactors<T> {
         let segments =
             heads.tiles().map(|(leaf, k)| (heads.shape(leaf, k).storage::<T>(), home(leaf, k)));
 
-        let per_panel = tree.rows + tree.leaves();
+        let per_panel = tree.rows.saturating_add(tree.leaves());
         let factors = (0..per_panel.saturating_mul(heads.across())).map(|index| {
             let (i, k) = (index % per_panel, index / per_panel);
             let len = if i > k { t_factors_len(grid.shape(k, k).cols) } else { 0 };
@@ -53,6 +57,18 @@ impl<T: Scalar> QrFactors<T> {
         let heads = Store::new(context.runtime(), segments, Buffer::recycled)?;
         let factors = Store::new(context.runtime(), factors, Buffer::recycled)?;
         Ok(QrFactors { grid, heads, factors })
+    }
+
+    /// About the bytes that they take on each rank, while a scope has them.
+    #[doc(hidden)]
+    pub fn footprint(context: Context, rows: usize, cols: usize) -> f64 {
+        let grid = Grid::new((rows, cols), context.tile_size(), Part::Full);
+        let (heads, ranks) = (heads_grid(&grid), context.runtime().ranks());
+        let nodes = (grid.down() as f64 + heads.down() as f64) * heads.across() as f64;
+        let t_factor = (t_factors_len(grid.tile.min(cols)) * size_of::<T>()) as f64;
+        // The nodes above the diagonal have a record, but no T factor.
+        let below = nodes - (heads.across() as f64).powi(2) / 2.0;
+        heads.footprint::<T>(ranks) + below * t_factor / ranks as f64 + nodes * RECORD_BYTES
     }
 
     /// Lends the factors to a scope, for [`qr`](crate::graph::qr()) to write.

@@ -24,7 +24,7 @@ impl Tree {
         let rows = grid.down();
         Tree {
             rows,
-            leaf: if rows >= bits::TREE_TALL * grid.across() {
+            leaf: if rows / bits::TREE_TALL >= grid.across() {
                 bits::TREE_LEAF
             } else {
                 rows.max(1)

@@ -2,9 +2,12 @@
 
 use std::ops::Range;
 
-use tilerun_tile_kernels::{Layout, Part, TileShape};
+use tilerun_tile_kernels::{Layout, Part, Scalar, TileShape};
 
 use crate::tuning::bits;
+
+/// About what a store and a scope keep for each tile beside its elements, on every rank.
+pub(crate) const RECORD_BYTES: f64 = 384.0;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Grid {
@@ -56,6 +59,19 @@ impl Grid {
 
     pub fn len(&self) -> usize {
         self.down().saturating_mul(self.across())
+    }
+
+    /// About the bytes that all tiles take on each of `ranks` ranks, while a scope has them.
+    pub fn footprint<T: Scalar>(&self, ranks: usize) -> f64 {
+        let (along, across) = if self.layout == Layout::Columns {
+            (self.rows, self.cols)
+        } else {
+            (self.cols, self.rows)
+        };
+        let padded = |len: usize| len.next_multiple_of(T::STRIP) as f64;
+        let along = (along / self.tile) as f64 * padded(self.tile) + padded(along % self.tile);
+        let records = self.down() as f64 * self.across() as f64 * RECORD_BYTES;
+        along * across as f64 * size_of::<T>() as f64 / ranks as f64 + records
     }
 
     /// Every tile, stored or not, in the order in which they are numbered.

@@ -9,6 +9,7 @@ use super::grid::Grid;
 use super::shared::Shared;
 use super::store::{Allocate, Store};
 use crate::problem::{Context, Error, Result, Structure, check};
+use crate::workspace::reserved;
 
 /// A matrix stored as the kernels read it, so that operations on it convert nothing.
 ///
@@ -96,6 +97,14 @@ impl<T: Scalar> TileMatrix<T> {
         Ok(TileMatrix { runtime: context.runtime().clone(), grid, structure, store })
     }
 
+    /// About the bytes that a general matrix takes on each rank, while a scope has it. It is a
+    /// float because a shape can overflow any integer.
+    #[doc(hidden)]
+    pub fn footprint(context: Context, shape: (usize, usize), layout: Option<Layout>) -> f64 {
+        let grid = Grid::new(shape, context.tile_size(), Part::Full);
+        grid.with_layout(layout.unwrap_or(grid.layout)).footprint::<T>(context.runtime().ranks())
+    }
+
     /// The length and the home of each tile.
     pub(crate) fn segments(grid: Grid) -> impl ExactSizeIterator<Item = (usize, Home)> {
         grid.tiles().map(move |(i, j)| {
@@ -154,7 +163,8 @@ impl<T: Scalar> TileMatrix<T> {
 
     /// The diagonal, on every rank.
     pub fn diagonal(&self) -> Result<Vec<T>> {
-        let (mut diagonal, tiles) = (Vec::new(), self.grid.down().min(self.grid.across()));
+        let mut diagonal = reserved(self.rows().min(self.cols()))?;
+        let tiles = self.grid.down().min(self.grid.across());
         self.visit((0..tiles).map(|k| (k, k)), |_, _, tile| {
             diagonal.extend((0..tile.rows().min(tile.cols())).map(|k| tile.at(k, k)));
         })?;

@@ -12,7 +12,7 @@ mod staged;
 mod store;
 
 pub use block::Tiles;
-pub(crate) use grid::Grid;
+pub(crate) use grid::{Grid, RECORD_BYTES};
 pub use matrix::TileMatrix;
 pub(crate) use operands::{Muts, Refs, views};
 pub(crate) use origin::{Origin, take_rows};

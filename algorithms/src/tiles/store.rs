@@ -5,6 +5,7 @@ use std::ops::{Deref, DerefMut};
 use tilerun_runtime::{Buffer, Handle, Home, OutOfMemory, Pod, Runtime, Scope};
 
 use crate::problem::Result;
+use crate::workspace::reserved;
 
 /// `Buffer::zeroed` or `Buffer::recycled`.
 pub(super) type Allocate<E> = fn(usize) -> Result<Buffer<E>, OutOfMemory>;
@@ -68,9 +69,7 @@ impl<E: Pod + Send + Sync> Store<E> {
         runtime: &Runtime,
         wanted: impl ExactSizeIterator<Item = (usize, Home)>,
     ) -> Result<(Vec<Segment>, usize), OutOfMemory> {
-        let (mut segments, mut total, rank) = (Vec::new(), 0usize, runtime.rank());
-        let bytes = wanted.len().saturating_mul(size_of::<Segment>());
-        segments.try_reserve_exact(wanted.len()).map_err(|_| OutOfMemory { bytes })?;
+        let (mut segments, mut total, rank) = (reserved(wanted.len())?, 0usize, runtime.rank());
         for (len, home) in wanted {
             let local = runtime.rank_of(home) == rank;
             segments.push(Segment { start: local.then_some(total), len, home });

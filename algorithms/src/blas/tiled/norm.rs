@@ -5,6 +5,7 @@ use tilerun_tile_kernels::{Layout, Measure, Part, Scalar, Triangle};
 use crate::problem::{Norm, Result, Structure, check};
 use crate::submit::Tasks;
 use crate::tiles::{Grid, Shared, TileMatrix, Tiles};
+use crate::workspace::reserved;
 
 /// A norm of the matrix that A stands for. It is NaN if an element is, and overflows or underflows
 /// only if its true value does.
@@ -117,7 +118,7 @@ fn measure_rows<T: Scalar>(
 
 /// Waits for a column of sizes.
 fn collect<T: Scalar>(sizes: Tiles<T>) -> Result<Vec<T::Real>> {
-    let mut all = Vec::with_capacity(sizes.shape().0);
+    let mut all = reserved(sizes.shape().0)?;
     for i in 0..sizes.rows() {
         sizes.at(i, 0).wait(|tile| all.extend((0..tile.rows()).map(|k| tile.at(k, 0).re())))?;
     }
