@@ -19,7 +19,7 @@ Exit status:
 
 /// Dense linear algebra on a dataflow task runtime.
 ///
-/// Reads Matrix Market, NumPy .npy and delimited text, gzipped or not.
+/// Reads Matrix Market, NumPy .npy, Octave's text and delimited text, gzipped or not.
 #[derive(Parser)]
 #[command(name = "tilerun", version, after_help = AFTER_HELP)]
 pub struct Cli {

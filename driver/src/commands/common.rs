@@ -4,6 +4,7 @@ use crate::engine::{Engine, EngineFlags};
 use crate::failure::Result;
 use crate::io::input::TextFlags;
 use crate::io::output::Output;
+use crate::io::per_file::File;
 use crate::io::report::{ReportFlags, Reporter};
 use crate::matrix::original::RandomFlags;
 use clap::Args;
@@ -22,12 +23,16 @@ pub struct CommonFlags {
 }
 
 impl CommonFlags {
-    /// Where to compute, where to report, and how to read. `result` is the command's own output.
-    pub fn start(&self, result: Option<&Output>) -> Result<(Engine, Reporter, Options)> {
+    /// Where to compute, and where to report. `result` is the command's own output.
+    pub fn start(&self, result: Option<&Output>) -> Result<(Engine, Reporter)> {
         let reporter = self.report.prepare(result)?;
-        let engine = self.engine.start(reporter.needs_schedule())?;
-        let mut options = self.text.options(engine.threads);
+        Ok((self.engine.start(reporter.needs_schedule())?, reporter))
+    }
+
+    /// How to read a file.
+    pub fn options(&self, file: File, engine: &Engine) -> Result<Options> {
+        let mut options = self.text.options(file, engine.threads)?;
         options.finite = true;
-        Ok((engine, reporter, options))
+        Ok(options)
     }
 }

@@ -3,6 +3,7 @@
 use crate::failure::Result;
 use crate::io::input::{self, TextFlags};
 use crate::io::output::{FormatName, Output};
+use crate::io::per_file::File;
 use clap::Args;
 use std::path::PathBuf;
 use tilerun::C64;
@@ -16,7 +17,7 @@ Examples:
 
 /// Rewrite a matrix in another format
 ///
-/// From Matrix Market to Matrix Market, a sparse matrix stays sparse.
+/// In Matrix Market, a sparse matrix stays sparse.
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Convert {
@@ -37,7 +38,7 @@ impl Convert {
     pub fn run(self) -> Result<()> {
         let (output, format) = Output::for_matrix(&self.output, self.format)?;
         let threads = tilerun::host::default_threads();
-        let reader = input::open(&self.input, &self.text.options(threads))?;
+        let reader = input::open(&self.input, &self.text.options(File::Only, threads)?)?;
         let convert = if reader.header().complex { convert::<C64> } else { convert::<f64> };
         convert(&reader, &output, format)
     }

@@ -4,6 +4,7 @@ use super::common::CommonFlags;
 use crate::engine::Engine;
 use crate::failure::{Failure, Result};
 use crate::io::output::FormatName;
+use crate::io::per_file::File;
 use crate::io::report::{Report, Reporter};
 use crate::matrix::algebra::cast;
 use crate::matrix::original::Original;
@@ -58,7 +59,8 @@ impl Factor {
                 "--precision mixed refines a solution; factors are in f64 or f32".into(),
             ));
         }
-        let (engine, reporter, options) = self.common.start(None)?;
+        let (engine, reporter) = self.common.start(None)?;
+        let options = self.common.options(File::Only, &engine)?;
         let original = self.common.random.open(
             self.a.as_deref(),
             self.method == Method::Cholesky,
@@ -115,13 +117,19 @@ impl Factor {
 
     fn peak_bytes<T: Number>(&self, engine: &Engine, original: &Original) -> f64 {
         let (rows, cols) = original.shape();
+        let whole = |cols: usize| rows as f64 * cols as f64 * size_of::<T>() as f64;
+        let (side, gathers) = (rows.min(cols), engine.context().runtime().ranks() > 1);
         let beside = match (self.method, &self.output) {
             // Q is formed in tiles and then whole.
-            (Method::Qr, Some(_)) => 2.0 * engine.bytes::<T>((rows, rows.min(cols))),
-            (Method::Qr, None) => engine.bytes::<T>((rows.min(cols), cols)),
+            (Method::Qr, Some(_)) => engine.bytes::<T>((rows, side)) + whole(side),
+            (Method::Qr, None) => engine.bytes::<T>((side, cols)),
             _ => 0.0,
         };
+        // Every rank holds the factors whole while they are written: L and U at once.
+        let copies = if self.method == Method::Lu { 2.0 } else { 1.0 };
+        let gathered = if gathers && self.output.is_some() { copies * whole(cols) } else { 0.0 };
         Method::peak_bytes::<T>(Some(self.method), engine, original, self.precision, PROBES)
             + beside
+            + gathered
     }
 }

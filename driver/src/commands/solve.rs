@@ -1,11 +1,12 @@
 //! `tilerun solve`.
 
 use super::common::CommonFlags;
-use crate::engine::{Engine, thin_bytes};
+use crate::engine::Engine;
 use crate::failure::{Failure, Result};
 use crate::io::console;
 use crate::io::input::{self, is_dash};
 use crate::io::output::{FormatName, Output};
+use crate::io::per_file::File;
 use crate::io::report::{Report, Reporter};
 use crate::matrix::algebra::cast;
 use crate::matrix::original::Original;
@@ -88,8 +89,7 @@ impl Solve {
         let (a_path, b_path) = self.paths()?;
         let output =
             self.output.as_deref().map(|path| Output::for_matrix(path, self.format)).transpose()?;
-        let (engine, reporter, mut options) =
-            self.common.start(output.as_ref().map(|(output, _)| output))?;
+        let (engine, reporter) = self.common.start(output.as_ref().map(|(output, _)| output))?;
         let stored =
             self.factors.as_deref().map(|folder| Stored::open(folder, &engine)).transpose()?;
         let (method, precision) = match &stored {
@@ -98,12 +98,18 @@ impl Solve {
         };
 
         let has_a = stored.is_none() || a_path.is_some() || self.common.random.random.is_some();
+        let two = a_path.is_some() && b_path.is_some();
+        let (a_file, b_file) = if two { (File::A, File::B) } else { (File::Only, File::Only) };
+        let options = self.common.options(a_file, &engine)?;
         let a = has_a
             .then(|| self.common.random.open(a_path, method == Some(Method::Cholesky), &options))
-            .transpose()?;
+            .transpose()
+            .map_err(|failure| input::advise_for(a_file, failure))?;
+        let mut options = self.common.options(b_file, &engine)?;
         options.expect_decimal_commas =
             matches!(&a, Some(Original::File(a)) if a.header().decimal == Decimal::Comma);
-        let b = b_path.map(|path| input::open(path, &options)).transpose()?;
+        let b = b_path.map(|path| input::open(path, &options)).transpose();
+        let b = b.map_err(|failure| input::advise_for(b_file, failure))?;
 
         let complex = a.as_ref().is_some_and(Original::is_complex)
             || b.as_ref().is_some_and(|b| b.header().complex)
@@ -199,7 +205,7 @@ impl Job {
         engine.require(
             &stored.name(),
             shape,
-            stored.bytes::<T>(engine) + thin_bytes::<T>(shape, count),
+            stored.bytes::<T>(engine) + engine.sides_bytes::<T>(shape, count),
         )?;
         let b = self.read_b::<T>(rows)?.expect("--factors needs B");
         let solution = stored.solve::<T>(engine, &cast(&b)?)?;

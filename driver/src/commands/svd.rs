@@ -4,6 +4,7 @@ use super::common::CommonFlags;
 use crate::engine::Engine;
 use crate::failure::{Failure, Result};
 use crate::io::output::{FormatName, Output};
+use crate::io::per_file::File;
 use crate::io::report::{Report, Reporter};
 use crate::matrix::original::Original;
 use crate::number::{Number, Precision, with_number};
@@ -58,8 +59,8 @@ impl Svd {
         }
         let output =
             self.output.as_deref().map(|path| Output::for_matrix(path, self.format)).transpose()?;
-        let (engine, reporter, options) =
-            self.common.start(output.as_ref().map(|(output, _)| output))?;
+        let (engine, reporter) = self.common.start(output.as_ref().map(|(output, _)| output))?;
+        let options = self.common.options(File::Only, &engine)?;
         let original = self.common.random.open(self.a.as_deref(), false, &options)?;
         with_number!(self.precision, original.is_complex(), T => self.find::<T>(&engine, &original, &reporter, output))
     }
@@ -73,9 +74,13 @@ impl Svd {
     ) -> Result<()> {
         let shape @ (rows, cols) = original.shape();
         let (long, short) = (rows.max(cols), rows.min(cols));
-        // A matrix that is far from square has its R beside it.
-        let beside = if long / 3 > short / 2 { engine.bytes::<T>((short, short)) } else { 0.0 };
-        engine.require(original.name(), shape, engine.bytes::<T>(shape) + beside)?;
+        // A matrix that is far from square has its QR factors beside it.
+        let qr = engine.bytes::<T>((short, short)) + engine.q_bytes::<T>(shape);
+        let beside = if long / 3 >= short / 2 { qr } else { 0.0 };
+        // The size of each row, in tiles and whole, and the band that the matrix is reduced to.
+        let band = (3 * engine.context().tile_size()).min(short);
+        let lines = 2.0 * engine.bytes::<T>((rows, 1)) + engine.bytes::<T>((short, band));
+        engine.require(original.name(), shape, engine.bytes::<T>(shape) + beside + lines)?;
         let a = original.load::<T>(engine, Structure::General)?;
         let (m, n) = (long as f64, short as f64);
         let flops = T::FLOPS * n * n * f64::min(4.0 * (m - n / 3.0), 2.0 * (m + n));

@@ -2,17 +2,14 @@
 
 use crate::failure::{Failure, Result};
 use crate::io::console;
-use crate::io::input::is_dash;
 use crate::io::output::{self, Output};
 use crate::io::report::Report;
+use crate::io::trace;
 use clap::Args;
-use flate2::bufread::MultiGzDecoder;
 use serde_json::json;
-use std::fs::File;
-use std::io::{self, BufRead, BufReader, Read};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
-use tilerun_traces::{ReadError, Record, Replay, read_chrome, write_dot, write_svg};
+use tilerun_traces::{Record, Replay, write_dot, write_svg};
 
 const EXAMPLES: &str = "\
 Example:
@@ -23,6 +20,9 @@ Example:
 const WINDOW: NonZeroUsize = NonZeroUsize::new(tilerun::host::DEFAULT_WINDOW).unwrap();
 
 /// Explain a recorded schedule: kernels, idle time, locality and the critical path
+///
+/// A trace may take a quarter of the available memory. Past 16 MiB, a gzipped one may expand to 100
+/// times its size.
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Trace {
@@ -47,8 +47,7 @@ impl Trace {
         let svg = self.svg.as_deref().map(Output::new).transpose()?;
         let graph = self.graph.as_deref().map(Output::new).transpose()?;
         let displaced = output::take_stdout(&[svg.as_ref(), graph.as_ref()], self.json)?;
-        let record = self
-            .read()
+        let record = trace::read(&self.file)
             .map_err(|error| Failure::Input(format!("{}: {error}", self.file.display())))?;
         let files = [
             svg.map(|svg| svg.stage(|out| write_svg(out, &record))).transpose()?,
@@ -69,20 +68,6 @@ impl Trace {
         } else {
             let text = replays.fold(found.to_string(), |text, replay| format!("{text}\n{replay}"));
             console::print(text.trim_end())
-        }
-    }
-
-    fn read(&self) -> std::result::Result<Record, ReadError> {
-        let input: Box<dyn Read> = if is_dash(&self.file) {
-            Box::new(io::stdin())
-        } else {
-            Box::new(File::open(&self.file)?)
-        };
-        let mut input = BufReader::new(input);
-        if input.fill_buf()?.starts_with(b"\x1F\x8B") {
-            read_chrome(MultiGzDecoder::new(input))
-        } else {
-            read_chrome(input)
         }
     }
 }

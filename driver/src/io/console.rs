@@ -8,6 +8,7 @@ use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
+use tilerun_traces::printable;
 
 /// Work that ends sooner than this shows no bar.
 const PATIENCE: Duration = Duration::from_millis(500);
@@ -55,6 +56,8 @@ fn say(kind: &str, colour: AnsiColor, message: impl Display) {
         return;
     }
     end_progress();
+    // Messages quote files and their names, which may hold anything.
+    let message = printable(&message.to_string());
     let style = Style::new().bold().fg_color(Some(colour.into()));
     // `anstream` drops the colour off a terminal and under NO_COLOR. If standard error is closed,
     // there is nowhere left to say so.
@@ -84,7 +87,7 @@ pub fn progress(label: &str, done: f64) {
             let style =
                 ProgressStyle::with_template("{msg} [{wide_bar}] {percent:>3}%, {prefix:>4} left");
             let style = style.expect("the template is valid").progress_chars("=> ");
-            let bar = ProgressBar::new(STEPS).with_style(style).with_message(label.to_owned());
+            let bar = ProgressBar::new(STEPS).with_style(style).with_message(printable(label));
             work.bar = Some(bar.with_prefix(left).with_position(position));
         }
     }

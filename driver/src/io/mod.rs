@@ -3,4 +3,6 @@
 pub mod console;
 pub mod input;
 pub mod output;
+pub mod per_file;
 pub mod report;
+pub mod trace;

@@ -55,7 +55,7 @@ impl Report {
 
     pub fn print(self, json: bool) -> Result<()> {
         if json {
-            console::print(Value::Object(self.object))
+            console::print(tilerun_traces::printable(&Value::Object(self.object).to_string()))
         } else {
             console::print(self.text.trim_end())
         }

@@ -2,15 +2,22 @@
 
 use std::sync::OnceLock;
 
-/// This process's rank, and the number of ranks, once it has joined a job.
-pub static PLACE: OnceLock<(usize, usize)> = OnceLock::new();
+/// Set once this process has joined a job.
+pub static PLACE: OnceLock<Place> = OnceLock::new();
+
+pub struct Place {
+    pub rank: usize,
+    pub ranks: usize,
+    /// For each other rank on this host, the list of its cgroups.
+    pub neighbours: Vec<String>,
+}
 
 /// Whether this process prints and writes files.
 pub fn leads() -> bool {
-    PLACE.get().is_none_or(|&(rank, _)| rank == 0)
+    PLACE.get().is_none_or(|place| place.rank == 0)
 }
 
-/// Whether no other process runs the command.
-pub fn is_alone() -> bool {
-    PLACE.get().is_none_or(|&(_, ranks)| ranks == 1)
+/// How many processes run the command.
+pub fn ranks() -> usize {
+    PLACE.get().map_or(1, |place| place.ranks)
 }

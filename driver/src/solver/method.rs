@@ -1,6 +1,6 @@
 //! Which factorization is used, what it costs, and the loading of a matrix in the form that it takes.
 
-use crate::engine::{Engine, thin_bytes};
+use crate::engine::Engine;
 use crate::failure::{Failure, Result};
 use crate::matrix::algebra;
 use crate::matrix::original::{HERMITIAN, Original};
@@ -116,7 +116,9 @@ impl Method {
             f64::max(loaded, factored * if precision == Precision::Mixed { 1.5 } else { 1.0 });
         let large =
             f64::max(copies * engine.bytes::<T>(shape), checked * engine.bytes::<T::Wide>(shape));
-        large + thin_bytes::<T>(shape, thin)
+        let by_qr = method == Some(Self::Qr) || shape.0 != shape.1;
+        let q = if by_qr { engine.q_bytes::<T>(shape) } else { 0.0 };
+        large + q + engine.sides_bytes::<T>(shape, thin)
     }
 }
 

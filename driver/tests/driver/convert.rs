@@ -86,3 +86,48 @@ fn no_color_overrides_a_request_for_colour() {
 fn completions_know_the_flags() {
     assert!(Folder::with(&[]).run("completions fish").succeeds().stdout.contains("skip-rows"));
 }
+
+#[test]
+fn a_flag_may_have_a_value_for_each_file() {
+    let saved = "# name: K\n# type: diagonal matrix\n# rows: 2\n# columns: 2\n6\n3.5\n\
+                 # name: f\n# type: matrix\n# rows: 2\n# columns: 1\n 6\n 7\n";
+    let folder = Folder::with(&[
+        ("a", "0,1\n4.0,1.0\n1.0,3.0\n"),
+        ("indexed", ",0\n0,6.0\n1,7.0\n"),
+        ("bare", "6\n7\n"),
+        ("counted", "1,6\n2,7\n"),
+        ("saved", saved),
+    ]);
+    folder.run("solve a bare").fails(2, "for this file alone: --skip-rows 1,auto");
+    folder.run("solve saved saved").fails(2, "holds 'K' and 'f'");
+    for arguments in [
+        "a indexed --skip-rows 1",
+        "a bare --skip-rows 1,auto",
+        "a counted --skip-rows 1,0 --row-labels no,yes",
+        "saved saved --variable K,f",
+        "saved bare --variable K",
+    ] {
+        folder.run(&format!("solve {arguments} -o x.csv")).succeeds();
+        assert_near(&folder.numbers("x.csv"), &[1., 2.], 1e-15);
+    }
+    folder.run("convert a - --skip-rows 1,0").fails(2, "there is one file");
+    folder.run("solve a bare --skip-rows 1,0,0").fails(2, "two with a comma");
+}
+
+#[test]
+fn no_control_character_of_a_file_reaches_the_terminal() {
+    let is_plain =
+        |text: &str| text.chars().all(|c| c == '\n' || !c.is_control() && c != '\u{202E}');
+    let folder = Folder::with(&[("a.csv", "1,2\n3,\x1B[2J\u{202E}\n")]);
+    folder.run("factor cholesky --random 8 --trace run.json").succeeds();
+    let odd = folder.text("run.json").replace("potrf", "\\u001b]0;x\\u0007\u{9B}");
+    fs::write(folder.path("run.json"), odd).unwrap();
+    for arguments in
+        ["convert a.csv -", "convert \u{9B}2J -", "trace run.json", "trace run.json --json"]
+    {
+        let Outcome { stdout, stderr, .. } = folder.run(arguments);
+        let said = stdout + &stderr;
+        assert!(is_plain(&said) && said.contains("\\u"), "{said:?}");
+    }
+    assert!(folder.json("trace run.json")["kinds"].to_string().contains('\u{9B}'));
+}

@@ -42,15 +42,65 @@ fn stored_factors_keep_their_precision_and_field() {
     folder.run("solve --factors f other b").fails(1, "the check failed");
 }
 
+/// Sets a key of the manifest in the folder `f`, and lays it out anew.
+fn edit_manifest(folder: &Folder, key: &str, value: Value) {
+    let mut manifest: Value = serde_json::from_str(&folder.text("f/manifest.json")).unwrap();
+    manifest[key] = value;
+    fs::write(folder.path("f/manifest.json"), manifest.to_string()).unwrap();
+}
+
+#[test]
+fn checksums_show_any_change_to_stored_factors() {
+    let folder = Folder::with(&[("a", "4 2\n2 5"), ("b", "1\n1")]);
+    folder.run("factor cholesky a -o f --format csv").succeeds();
+    // From zlib's `crc32`.
+    assert!(folder.text("f/manifest.json").contains(r#""L.csv": "crc32:c1757150""#));
+    edit_manifest(&folder, "norm", 7.into());
+    folder.run("solve --factors f b").succeeds();
+    edit_manifest(&folder, "rcond", 1.into());
+    folder.run("solve --factors f b").fails(2, "manifest.json: it has changed");
+
+    for (method, file) in [("cholesky", "L.npy"), ("lu", "U.npy"), ("qr", "Q.npy")] {
+        folder.run(&format!("factor {method} a -o f")).succeeds();
+        let mut bytes = fs::read(folder.path("f").join(file)).unwrap();
+        *bytes.iter_mut().nth_back(2).unwrap() ^= 1;
+        fs::write(folder.path("f").join(file), bytes).unwrap();
+        folder.run("solve --factors f b").fails(2, &format!("{file}: it has changed"));
+    }
+}
+
+#[test]
+fn a_manifest_without_checksums_must_agree_with_its_files() {
+    let folder = Folder::with(&[("a", "1 2\n3 4"), ("b", "1\n1")]);
+    let twice = serde_json::json!({"L": "L.npy", "U": "L.npy", "P": "P.mtx"});
+    for (flags, key, value, cause) in [
+        ("", "method", "cholesky".into(), "Cholesky has the factors L, but"),
+        ("", "files", twice, "the same file"),
+        ("", "complex", true.into(), "it is real"),
+        ("", "precision", "mixed".into(), "not in mixed"),
+        ("--format csv", "precision", "f32".into(), "it is in f32"),
+        ("--precision f32", "precision", "f64".into(), "it is in f64"),
+        ("", "norm", (-1).into(), "norm must be positive"),
+        ("", "rcond", 7.into(), "between 0 and 1"),
+    ] {
+        folder.run(&format!("factor lu a -o f {flags}")).succeeds();
+        edit_manifest(&folder, "checksums", Value::Null);
+        folder.run("solve --factors f b").succeeds();
+        edit_manifest(&folder, key, value);
+        folder.run("solve --factors f b").fails(2, cause);
+    }
+}
+
 #[test]
 fn damaged_factors_are_refused() {
     let folder = Folder::with(&[("a", "1 2\n3 4"), ("b", "1\n1")]);
     let after = |file: &str, change: &dyn Fn(String) -> String| {
         folder.run("factor lu a -o f --format csv").succeeds();
+        edit_manifest(&folder, "checksums", Value::Null);
         fs::write(folder.path(file), change(folder.text(file))).unwrap();
         folder.run("solve --factors f b")
     };
-    after("f/manifest.json", &|text| text.replace("\"version\": 1", "\"version\": 2"))
+    after("f/manifest.json", &|text| text.replace("\"version\":1", "\"version\":2"))
         .fails(2, "format version 2");
     after("f/manifest.json", &|_| "{".into()).fails(2, "not a manifest");
     after("f/U.csv", &|_| "1".into()).fails(2, "by the manifest U is 2×2");

@@ -8,8 +8,14 @@ use std::process::Command;
 /// Runs each rank in a shell, which shows its status and hides it from `mpirun`. `$RANK` in the
 /// arguments is the rank.
 fn mpirun(folder: &Folder, ranks: usize, arguments: &str) -> Outcome {
-    let script =
-        format!("RANK=$OMPI_COMM_WORLD_RANK; \"$0\" {arguments} --backend mpi; echo status $? >&2");
+    mpirun_after("", folder, ranks, arguments)
+}
+
+/// The same after a line of `setup` in each shell.
+fn mpirun_after(setup: &str, folder: &Folder, ranks: usize, arguments: &str) -> Outcome {
+    let script = format!(
+        "RANK=$OMPI_COMM_WORLD_RANK; {setup}\n\"$0\" {arguments} --backend mpi; echo status $? >&2"
+    );
     let output = Command::new("mpirun")
         .args("--allow-run-as-root --oversubscribe --bind-to none --timeout 300".split(' '))
         .args("--mca pml ob1 --mca btl self,vader --mca oob_tcp_if_include lo".split(' '))
@@ -109,4 +115,25 @@ fn a_failure_gives_every_rank_one_status_and_is_told_once() {
         assert_eq!(outcome.stderr.matches("error:").count(), 1, "{}", outcome.stderr);
         outcome.fails(status, message);
     }
+}
+
+#[test]
+fn ranks_with_different_instruction_sets_are_refused() {
+    let (folder, widest) = (Folder::with(&[]), tilerun::Isa::available().next().unwrap().name());
+    let setup = format!("export TILERUN_ISA={widest}; [ $RANK = 1 ] && TILERUN_ISA=portable");
+    let outcome = mpirun_after(&setup, &folder, 3, "solve --random 100");
+    if widest == "portable" {
+        outcome.succeeds();
+    } else {
+        assert_eq!(outcome.stderr.matches("error:").count(), 1, "{}", outcome.stderr);
+        outcome.fails(2, &format!("{widest}, but rank 1 uses portable"));
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn the_ranks_of_a_host_share_its_memory() {
+    let folder = Folder::with(&[]);
+    let [one, four] = [1, 4].map(|ranks| number(&json(&folder, ranks, "info"), "memory_bytes"));
+    assert!(four < one / 2.0, "one rank has {one} bytes, and each of four {four}");
 }

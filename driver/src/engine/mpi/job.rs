@@ -6,21 +6,36 @@
 use super::Sent;
 use crate::failure::{Failure, Result};
 use crate::io::report::Report;
-use crate::process::place::PLACE;
+use crate::process::memory::CGROUP_LIST;
+use crate::process::place::{PLACE, Place};
 use std::cell::RefCell;
-use tilerun::mpi::bindings::environment::Universe;
+use std::path::Path;
+use tilerun::mpi::bindings::environment::{Universe, processor_name};
 use tilerun::mpi::bindings::topology::SimpleCommunicator;
+use tilerun::mpi::bindings::traits::Communicator;
 use tilerun::mpi::bindings::{Threading, initialize_with_threading};
 use tilerun::mpi::{self, Mpi};
 use tilerun::{Runtime, host};
 
 thread_local! {
-    /// Joins the ranks before and after the back end that the flags describe.
-    static CONTROL: RefCell<Option<Mpi>> = const { RefCell::new(None) };
+    /// Joins the ranks before and after the back end that the flags describe. Ranks that cannot work
+    /// together all have the same error here.
+    static CONTROL: RefCell<std::result::Result<Mpi, mpi::Error>> =
+        const { RefCell::new(Err(mpi::Error::NotRunning)) };
 }
 
 fn refused(error: mpi::Error) -> Failure {
     Failure::Input(error.to_string())
+}
+
+/// For each other rank on this host, the list of its cgroups. It is collective.
+fn neighbours(control: &Mpi) -> Option<Vec<String>> {
+    let host = format!("{:?}\n", processor_name());
+    let cgroups = std::fs::read_to_string(Path::new("/").join(CGROUP_LIST)).unwrap_or_default();
+    let mut all = control.exchange((host.clone() + &cgroups).as_bytes()).ok()?;
+    all.remove(control.runtime().rank());
+    let here = all.iter().filter_map(|theirs| theirs.strip_prefix(host.as_bytes()));
+    Some(here.map(|list| String::from_utf8_lossy(list).into()).collect())
 }
 
 /// Keeps MPI running, if the command line asks for it.
@@ -38,17 +53,19 @@ impl Job {
         let universe = wanted.then(|| initialize_with_threading(Threading::Funneled)).flatten();
         let universe = universe.map(|(universe, _)| universe);
         if let Some(universe) = &universe {
-            let control = Mpi::with(&universe.world(), None, host::Builder::new().threads(1))
-                .expect("one thread on the default grid suits any job");
-            PLACE.get_or_init(|| (control.runtime().rank(), control.grid().ranks()));
-            CONTROL.set(Some(control));
+            let world = universe.world();
+            let control = Mpi::with(&world, None, host::Builder::new().threads(1));
+            let (rank, ranks) = (world.rank() as usize, world.size() as usize);
+            let neighbours = control.as_ref().ok().and_then(neighbours).unwrap_or_default();
+            PLACE.get_or_init(|| Place { rank, ranks, neighbours });
+            CONTROL.set(control);
         }
         Self { _universe: universe }
     }
 
     /// The outcome of the whole job, given that of this rank.
     pub fn conclude(&self, outcome: Result<()>) -> Result<()> {
-        let Some(control) = CONTROL.take() else { return outcome };
+        let Ok(control) = CONTROL.replace(Err(mpi::Error::NotRunning)) else { return outcome };
         let own = match &outcome {
             Err(Failure::Numerical(message)) => format!("1{message}"),
             Err(Failure::Input(message)) => format!("2{message}"),
@@ -68,7 +85,7 @@ impl Job {
 impl Drop for Job {
     fn drop(&mut self) {
         // Before MPI is finalised. After a panic, this ends the job.
-        CONTROL.take();
+        CONTROL.set(Err(mpi::Error::NotRunning));
     }
 }
 
@@ -81,10 +98,9 @@ impl Ranks {
             text.parse().map_err(|error| Failure::Input(format!("--grid {text}: {error}")))
         };
         let grid = grid.map(parse).transpose()?;
-        let control = CONTROL.with_borrow(|control| control.as_ref().map(Mpi::runtime));
+        let control = CONTROL.with_borrow(|control| control.clone()).map_err(refused)?;
         // What follows would wait for a rank that has failed already. An empty scope does not.
-        let control = control.ok_or_else(|| refused(mpi::Error::NotRunning))?;
-        control.scope(|_| ()).map_err(tilerun::Error::from)?;
+        control.runtime().scope(|_| ()).map_err(tilerun::Error::from)?;
 
         let world = SimpleCommunicator::world();
         let suited = mpi::default_threads(&world).map_err(refused)?;

@@ -1,21 +1,23 @@
 //! Reading factors back, and solving with them.
 
-use super::{FORMAT, MANIFEST, Manifest, Signature, VERSION};
+use super::{FORMAT, MANIFEST, Manifest, Signature, VERSION, checksum};
 use crate::engine::Engine;
 use crate::failure::{Failure, Result};
 use crate::io::input;
 use crate::matrix::algebra::{product, to_tiles};
 use crate::matrix::original::HERMITIAN;
-use crate::number::Number;
+use crate::number::{Number, Precision};
 use crate::solver::factors::{Factors, minimum_norm};
 use crate::solver::method::Method;
 use crate::solver::solution::Solution;
 use std::fmt::Display;
+use std::io;
 use std::path::{Path, PathBuf};
 use tilerun::{
-    Cholesky, Lu, Matrix, Part, Real, Side, Structure, TileMatrix, Transpose, Triangular, graph,
+    Cholesky, Lu, Matrix, Part, Real, Scalar, Side, Structure, TileMatrix, Transpose, Triangular,
+    graph,
 };
-use tilerun_formats::{Options, Reader, Run};
+use tilerun_formats::{Format, Options, Reader, Run};
 
 /// A folder of factors whose manifest has been read.
 pub struct Stored {
@@ -55,13 +57,30 @@ impl Stored {
             ));
         }
         let manifest: Manifest = serde_json::from_str(&text).map_err(damaged)?;
-        if manifest.method != Method::Qr && manifest.rows != manifest.cols {
-            return Err(fault(&name, format!("{} factors must be square", manifest.method.name())));
-        }
+        manifest.check().map_err(|cause| fault(&name, cause))?;
         let mut options = Options::default();
         (options.finite, options.threads, options.memory) =
             (true, engine.threads, crate::process::memory::available());
-        Ok(Self { folder: folder.into(), options, manifest })
+        let stored = Self { folder: folder.into(), options, manifest };
+        let values = serde_json::from_str(&text).map_err(damaged)?;
+        stored.verify(MANIFEST, |_| Ok(checksum::of_manifest(&values)))?;
+        Ok(stored)
+    }
+
+    /// Refuses a file that has changed since it was written, if the manifest has checksums.
+    fn verify(&self, file: &str, sum: impl FnOnce(&Path) -> io::Result<String>) -> Result<()> {
+        let Some(checksums) = &self.manifest.checksums else { return Ok(()) };
+        let written =
+            checksums.get(file).ok_or_else(|| self.lacks(&format!("checksum of {file}")))?;
+        let path = self.folder.join(file);
+        let cause = match sum(&path) {
+            Ok(found) if found == *written => return Ok(()),
+            Ok(found) => format!(
+                "it has changed since the factors were written: its checksum is {found}, not {written}; factor again"
+            ),
+            Err(error) => error.to_string(),
+        };
+        Err(fault(path.display(), cause))
     }
 
     pub fn name(&self) -> String {
@@ -147,12 +166,10 @@ impl Stored {
     }
 
     fn factor(&self, factor: &str, (rows, cols): (usize, usize)) -> Result<Reader> {
-        let file = self
-            .manifest
-            .files
-            .get(factor)
-            .ok_or_else(|| self.lacks(&format!("file of {factor}")))?;
+        let file = &self.manifest.files[factor];
         let reader = input::open(&self.folder.join(file), &self.options)?;
+        // After the file is open, so that it cannot be replaced between the check and its use.
+        self.verify(file, checksum::of_file)?;
         let (m, n) = (reader.header().rows, reader.header().cols);
         if (m, n) != (rows, cols) {
             return Err(fault(
@@ -166,8 +183,17 @@ impl Stored {
     /// Adds `part` of a factor to `tiles`. The rest must be zeros, with ones on the diagonal.
     fn read<T: Number>(&self, factor: &str, part: Part, tiles: &mut TileMatrix<T>) -> Result<()> {
         let (reader, mut stray) = (self.factor(factor, tiles.shape())?, None);
-        reader.read(|run: Run<'_, T>| {
-            for (i, j, value) in run.entries() {
+        let (header, single) = (reader.header(), self.manifest.precision == Precision::F32);
+        if header.complex != self.manifest.complex {
+            let field = if header.complex { "complex" } else { "real" };
+            return Err(fault(reader.name(), format!("it is {field}, but not by the manifest")));
+        }
+        // Text has no type, so there only the values tell.
+        let mut other_precision = header.format == Format::Npy && header.single != single;
+        reader.read(|run: Run<'_, T::Wide>| {
+            for (i, j, wide) in run.entries() {
+                let value: T = wide.cast();
+                other_precision |= value.cast::<T::Wide>() != wide;
                 if part.contains(i, j) {
                     tiles.get_mut(i, j).into_iter().for_each(|entry| *entry += value);
                 } else if value != T::of(f64::from(i == j)) {
@@ -175,6 +201,13 @@ impl Stored {
                 }
             }
         })?;
+        if other_precision {
+            let cause = format!(
+                "by the manifest it is in {}, but it is not",
+                if single { "f32" } else { "f64" }
+            );
+            return Err(fault(reader.name(), cause));
+        }
         stray.map_or(Ok(()), |(i, j)| {
             Err(fault(
                 reader.name(),

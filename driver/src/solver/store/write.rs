@@ -1,6 +1,6 @@
 //! Writing factors.
 
-use super::{FORMAT, MANIFEST, Manifest, Signature, VERSION};
+use super::{FORMAT, MANIFEST, Manifest, Signature, VERSION, checksum};
 use crate::failure::{Failure, Result};
 use crate::io::output::{FormatName, Output, Staged};
 use crate::number::{Number, Precision};
@@ -9,9 +9,13 @@ use crate::solver::factors::{Factors, row_order};
 use crate::solver::method::Method;
 use std::collections::BTreeMap;
 use std::fs;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use tilerun::{Matrix, Part, Real, TileMatrix};
 use tilerun_formats::{Shape, Symmetry, write_dense, write_sparse};
+
+/// Writes what a file holds.
+type Content<'a> = &'a dyn Fn(&mut dyn Write) -> io::Result<()>;
 
 /// A folder that factors will be written to. If it is new and stays empty, it is removed again.
 pub struct Destination {
@@ -47,18 +51,20 @@ impl Destination {
         factors: &Factors<T>,
         precision: Precision,
     ) -> Result<Vec<Staged>> {
-        let (mut files, mut staged) = (BTreeMap::new(), Vec::new());
-        let mut output = |factor: &str, extension: &str| {
+        let (mut files, mut checksums, mut staged) = (BTreeMap::new(), BTreeMap::new(), Vec::new());
+        let mut stage = |factor: &str, extension: &str, content: Content<'_>| {
             let name = format!("{factor}.{extension}");
             files.insert(factor.to_owned(), name.clone());
-            Output::new(&self.folder.join(name))
+            Output::new(&self.folder.join(&name))?.stage(|out| {
+                checksums.insert(name, checksum::of_written(out, content)?);
+                Ok(())
+            })
         };
         let mut dense = |factor, (rows, cols), entry: &dyn Fn(usize, usize) -> T| {
             let fetch = |top, j, piece: &mut [T]| {
                 piece.iter_mut().zip(top..).for_each(|(slot, i)| *slot = entry(i, j))
             };
-            let output = output(factor, &self.format.extension())?;
-            output.stage(|out| {
+            stage(factor, &self.format.extension(), &|out| {
                 write_dense(out, self.format.format(), Shape::Matrix(rows, cols), fetch)
             })
         };
@@ -75,10 +81,9 @@ impl Destination {
                 staged.push(dense("U", shape, &entries(lu.tiles(), Part::Upper)?)?);
                 let ones: Vec<_> =
                     row_order(lu)?.into_iter().enumerate().map(|(k, row)| (k, row, 1.0)).collect();
-                staged.push(
-                    output("P", "mtx")?
-                        .stage(|out| write_sparse(out, shape, Symmetry::General, &ones))?,
-                );
+                staged.push(stage("P", "mtx", &|out| {
+                    write_sparse(out, shape, Symmetry::General, &ones)
+                })?);
                 (Method::Lu, shape, Some(lu.norm()))
             }
             Factors::Qr(qr) => {
@@ -88,7 +93,7 @@ impl Destination {
                 (Method::Qr, a.shape(), None)
             }
         };
-        let manifest = Manifest {
+        let mut manifest = Manifest {
             signature: Signature { format: FORMAT.into(), version: VERSION },
             method,
             rows: shape.0,
@@ -98,7 +103,11 @@ impl Destination {
             norm: norm.map(Real::to_f64),
             rcond: factors.rcond()?,
             files,
+            checksums: None,
         };
+        let values = serde_json::to_value(&manifest).expect("keys are strings");
+        checksums.insert(MANIFEST.into(), checksum::of_manifest(&values));
+        manifest.checksums = Some(checksums);
         let output = Output::new(&self.folder.join(MANIFEST))?;
         staged.push(
             output.stage(|out| writeln!(out, "{}", serde_json::to_string_pretty(&manifest)?))?,

@@ -1,0 +1,50 @@
+//! Work that needs more memory than there is ends with status 2.
+
+use crate::*;
+use flate2::{Compression, write::GzEncoder};
+
+/// Runs on one thread, with `ulimit -v` at this many megabytes.
+#[cfg(target_os = "linux")]
+fn within(megabytes: f64, arguments: &str) -> Outcome {
+    let script =
+        format!("ulimit -v {:.0}; exec \"$0\" {arguments} --threads 1", megabytes * 1e6 / 1024.0);
+    Command::new("sh").args(["-c", &script, env!("CARGO_BIN_EXE_tilerun")]).output().unwrap().into()
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn the_memory_that_a_refusal_states_is_enough() {
+    let info: Value =
+        serde_json::from_str(&within(1000.0, "info --json").succeeds().stdout).unwrap();
+    let idle = 1000.0 - number(&info, "memory_bytes") / 1e6;
+    for command in [
+        "svd --random 400000x2",
+        "svd --random 2x400000",
+        "solve --random 300000x1",
+        "solve --random 1x300000",
+        "solve --random 4000x3 --tile-size 1",
+        "factor qr --random 100000x17",
+    ] {
+        let refusal = within(idle + 8.0, command);
+        let stated = refusal.stderr.split_once("needs ").and_then(|(_, it)| it.split_once(" MB"));
+        let stated: f64 = stated.expect(&refusal.stderr).0.parse().unwrap();
+        refusal.fails(2, "is available");
+        within(idle + stated + 1.0, command).succeeds();
+    }
+}
+
+#[test]
+fn a_gzipped_trace_opens_but_a_bomb_is_refused() {
+    let gzip = |bytes: &[u8]| {
+        let mut encoder = GzEncoder::new(Vec::new(), Compression::default());
+        encoder.write_all(bytes).unwrap();
+        encoder.finish().unwrap()
+    };
+    let folder = Folder::with(&[]);
+    let tasks = folder.json("factor lu --random 200 --trace run.json")["tasks"].clone();
+    let trace = gzip(folder.text("run.json").as_bytes());
+    fs::write(folder.path("padded.gz"), [&trace[..], &[0; 512]].concat()).unwrap();
+    assert_eq!(folder.json("trace padded.gz")["tasks"], tasks);
+    fs::write(folder.path("bomb.gz"), gzip(&[b' '; 1 << 20]).repeat(1000)).unwrap();
+    folder.run("trace bomb.gz").fails(2, "the limit of 100 times its size");
+}
