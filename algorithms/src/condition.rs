@@ -119,5 +119,5 @@ fn estimate_norm<T: Scalar>(
 
 fn sign<T: Scalar>(x: T) -> T {
     let size = x.modulus();
-    if size > T::Real::MIN_POSITIVE { T::from_parts(x.re() / size, x.im() / size) } else { T::ONE }
+    if size > T::Real::MIN_POSITIVE { x.divided(size) } else { T::ONE }
 }

@@ -205,8 +205,7 @@ fn make_reflector<T: Scalar>(x: &mut [T], k: usize) -> T::Real {
         return size;
     }
     let length = (rest + size * size).sqrt();
-    let phase =
-        if size > tiny { T::from_parts(pivot.re() / size, pivot.im() / size) } else { T::ONE };
+    let phase = if size > tiny { pivot.divided(size) } else { T::ONE };
     x[k] = phase.scaled(length + size);
     let factor = T::Real::ONE / (length * (length + size)).sqrt();
     x.iter_mut().for_each(|x| *x = x.scaled(factor));

@@ -28,7 +28,7 @@ impl<T: Scalar> Reflector<T> {
         if squares < tiny && (first.im() == T::Real::ZERO || length < tiny) {
             return Reflector { beta: first.re().to_f64(), tau: T::ZERO, factor };
         }
-        let tau = -T::from_parts(difference.re() / beta, difference.im() / beta);
+        let tau = -difference.divided(beta);
         Reflector { beta: beta.to_f64(), tau, factor }
     }
 }

@@ -1,6 +1,7 @@
 //! The four element types, behind one trait.
 
 use std::fmt::{Debug, Display};
+use std::hint::black_box;
 use std::ops::{Add, AddAssign, Div, IndexMut, Mul, MulAssign, Neg, Sub, SubAssign};
 
 use num_complex::Complex;
@@ -86,6 +87,16 @@ pub trait Scalar:
         Self::from_parts(self.re() * factor, self.im() * factor)
     }
 
+    /// The quotient by a real number.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn divided(self, by: Self::Real) -> Self {
+        // The compiler would put two divisions of `f32` in one register, whose other lanes then
+        // divide 0 by 0 and raise a flag. It cannot pair those whose results it must store.
+        let part = |x| if size_of::<Self::Real>() < 8 { black_box(x / by) } else { x / by };
+        Self::from_parts(part(self.re()), if Self::COMPLEX { part(self.im()) } else { self.im() })
+    }
+
     /// The square of the absolute value.
     #[inline(always)]
     fn modulus_squared(self) -> Self::Real {
@@ -159,11 +170,11 @@ fn complex_quotient<R: Real>(x: Complex<R>, y: Complex<R>) -> Complex<R> {
     if c.modulus() >= d.modulus() {
         let ratio = d / c;
         let size = c + d * ratio;
-        Complex::new((a + b * ratio) / size, (b - a * ratio) / size)
+        Complex::new((a + b * ratio).divided(size), (b - a * ratio).divided(size))
     } else {
         let ratio = c / d;
         let size = c * ratio + d;
-        Complex::new((a * ratio + b) / size, (b * ratio - a) / size)
+        Complex::new((a * ratio + b).divided(size), (b * ratio - a).divided(size))
     }
 }
 

@@ -184,7 +184,7 @@ impl<T: Scalar> Panel<'_, '_, T> {
             return None;
         }
         let largest = largest.max_or_nan(size(first));
-        self.for_column(s, j, lane, &mut |x| *x = divided(*x, largest));
+        self.for_column(s, j, lane, &mut |x| *x = x.divided(largest));
         Some(largest)
     }
 
@@ -307,7 +307,7 @@ impl<T: Scalar> Reflector<T> {
     fn new(first: T, length: T::Real, scale: Option<T::Real>) -> Self {
         let beta = if first.re().to_f64().is_sign_positive() { -length } else { length };
         let difference = first - T::from_real(beta);
-        let (factor, tau) = (T::ONE.quotient(difference), -divided(difference, beta));
+        let (factor, tau) = (T::ONE.quotient(difference), -difference.divided(beta));
         Reflector { beta: scale.map_or(beta, |scale| beta * scale), tau, factor }
     }
 
@@ -315,9 +315,4 @@ impl<T: Scalar> Reflector<T> {
     fn identity(first: T) -> Self {
         Reflector { beta: first.re(), tau: T::ZERO, factor: T::ONE }
     }
-}
-
-#[inline(always)]
-fn divided<T: Scalar>(x: T, by: T::Real) -> T {
-    T::from_parts(x.re() / by, x.im() / by)
 }
