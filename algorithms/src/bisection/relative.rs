@@ -59,7 +59,7 @@ fn bisect(squares: &[(f64, f64)], first: usize) -> [f64; LANES] {
 
 /// How many singular values are below each bound x: as many as `Bᵀ·B - x²` has negative pivots.
 ///
-/// The pivots come from the squares of the elements of B, and never from `Bᵀ·B` itb. The count
+/// The pivots come from the squares of the elements of B, and never from `Bᵀ·B` itself. The count
 /// is then exact for a matrix whose elements differ from those of B by a few roundings each.
 fn count_below(squares: &[(f64, f64)], bounds: [f64; LANES]) -> [u64; LANES] {
     let shifts = bounds.map(|x| x * x);
