@@ -7,6 +7,7 @@
 #![allow(clippy::too_many_arguments)]
 
 mod routines;
+mod spectral;
 
 use std::slice;
 

@@ -21,7 +21,7 @@ pub fn threads() -> Par {
 }
 
 /// Lends memory that is kept between calls, so that no timed call meets fresh pages.
-fn with_workspace<R>(need: StackReq, work: impl FnOnce(&mut MemStack) -> R) -> R {
+pub fn with_workspace<R>(need: StackReq, work: impl FnOnce(&mut MemStack) -> R) -> R {
     thread_local! {
         static KEPT: RefCell<MemBuffer> = RefCell::new(MemBuffer::new(StackReq::EMPTY));
     }
@@ -72,12 +72,16 @@ pub fn geqrf<T: ComplexField>(a: MatMut<T>, tau: &mut [T]) {
         let (mut factors, stack) = unsafe { temp_mat_uninit::<T, _, _>(block, tau.len(), stack) };
         let mut factors = factors.as_mat_mut();
         qr::qr_in_place(a, factors.rb_mut(), threads(), stack, Default::default());
-        // faer divides by the scalar that LAPACK multiplies by.
-        for (k, tau) in tau.iter_mut().enumerate() {
-            let divisor = math_utils::real(&factors[(k % block, k)]);
-            *tau = math_utils::from_real(&math_utils::recip(&divisor));
-        }
+        scalars(factors.as_ref(), tau);
     });
+}
+
+/// Takes LAPACK's scalars from the diagonals of the blocks. faer divides where LAPACK multiplies.
+pub fn scalars<T: ComplexField>(factors: MatRef<T>, tau: &mut [T]) {
+    for (k, tau) in tau.iter_mut().enumerate() {
+        let divisor = math_utils::real(&factors[(k % factors.nrows(), k)]);
+        *tau = math_utils::from_real(&math_utils::recip(&divisor));
+    }
 }
 
 pub fn potrs(l: MatRef<f64>, mut b: MatMut<f64>) {

@@ -13,6 +13,11 @@ OPTIONS = {
     "getrf": ("",),
     "getrs": ("N",),
     "geqrf": ("",),
+    "geqp3": ("",),
+    "syevd": ("V", "N"),
+    "heevd": ("V", "N"),
+    "gesdd": ("S", "N"),
+    "gelsd": ("",),
 }
 # The same for levels 1 and 2, whose one size is the length of their vectors.
 ON_VECTORS = {
@@ -56,7 +61,7 @@ class Case:
             if n:
                 raise ValueError(f"`{text}`: {routine} takes one size")
             n, k = "1", m
-        if operation in ("syrk", "potrf") and (n or m) != m:
+        if operation in ("syrk", "potrf", "syevd", "heevd") and (n or m) != m:
             raise ValueError(f"`{text}`: {routine} takes square sizes only")
         sides = int(m), int(n or m), int(k or n or m)
         return Case(routine, options or allowed[0], *sides)
@@ -79,7 +84,11 @@ class Case:
             "potrs": 2 * m * m * n,
             "getrf": elimination,
             "getrs": 2 * m * m * n,
-            "geqrf": 2 * elimination,
+            **dict.fromkeys(("geqrf", "geqp3"), 2 * elimination),
+            # These counts are nominal, so only ratios of their rates mean anything.
+            **dict.fromkeys(
+                ("syevd", "heevd", "gesdd", "gelsd"), 4 * m * n * min(m, n)
+            ),
             **dict.fromkeys(("axpy", "dot", "nrm2"), 2 * m),
             **dict.fromkeys(("gemv", "symv"), 2 * m * m),
             "trsv": m * m,

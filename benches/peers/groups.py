@@ -74,6 +74,23 @@ GROUPS = {
         least=0.9,
         note="A solve is order x right-hand sides, and a product is m x n x k.",
     ),
+    "spectra": Group(
+        "Eigenvalues and singular values in double precision",
+        cross("dsyevd dsyevd:N dgesdd dgesdd:N", "64 256 1024 2048"),
+        least=1.1,
+        mean=1.5,
+        note="With AVX-512 the target for the mean is 1.8.",
+    ),
+    "spectra-other": Group(
+        "The same in other precisions and shapes",
+        cross("ssyevd sgesdd cheevd cgesdd zheevd zgesdd", "64 256 1024")
+        + cross("dgesdd dgelsd", "20000x200 200x20000 2000x1000 1000x2000"),
+        least=1.0,
+        mean=1.5,
+    ),
+    "pivoted": Group(
+        "QR with column pivoting", cross("dgeqp3", "256 1024 2048"), least=1.2
+    ),
     "odd": cliffs(
         "Sizes that are not multiples of 64",
         {

@@ -1,7 +1,7 @@
 """The operands of each case, and a check of its result that calls no BLAS."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -28,6 +28,8 @@ class Problem:
     sides: Callable[[], tuple[Array, Array]]
     # For a function, whose value is put in `out`: the number of terms that it sums.
     terms: int = 0
+    # What else the call overwrites, each with its start.
+    others: list[tuple[Array, Array]] = field(default_factory=list)
 
     def is_solved(self) -> bool:
         """Whether `out` holds the result, to rounding."""

@@ -9,7 +9,8 @@ from collections.abc import Callable
 
 import numpy as np
 from cases import Case
-from problems import Argument, Maker, Problem
+from problems import Argument, Problem
+from spectral import SpectralMaker
 
 # A shorter call is made once untimed, to load code, start threads and touch workspace.
 WARM_UP_FLOPS = 1e10
@@ -38,7 +39,8 @@ def median_call(
     calls: list[float] = []
     deadline = time.perf_counter() + seconds
     while not calls or time.perf_counter() < deadline:
-        problem.out[...] = problem.start
+        for array, start in [(problem.out, problem.start), *problem.others]:
+            array[...] = start
         begin = time.perf_counter()
         value = function(*pointers)
         calls.append(time.perf_counter() - begin)
@@ -58,7 +60,7 @@ def serve(path: str) -> None:
         answer: float | str = "absent"
         if found:
             if fresh:
-                current, problem = text, Maker(case).make()
+                current, problem = text, SpectralMaker(case).make()
                 if problem.terms:
                     found[0].restype = np.ctypeslib.as_ctypes_type(problem.out.dtype)
                 if case.flops < WARM_UP_FLOPS:
