@@ -84,6 +84,13 @@ pub mod bits {
     pub const SCATTER_COST: f64 = 32.0;
     /// Likewise, the kernel calls of one supernode, however small.
     pub const CALL_COST: f64 = 20_000.0;
+    /// A factor stores at most this many elements for each of its nonzeros, before strips are padded.
+    pub const SPARSE_FILL: usize = 4;
+    /// The ordering reads the neighbours of a row once for each of them. Hubs are set aside until
+    /// that makes at most this many reads for each entry, which is about what the rest of a solve takes,
+    pub const ORDERING_READS: usize = 128;
+    /// or this many times the entries of an average row, so that ordinary rows are never hubs.
+    pub const HUB_RATIO: usize = 10;
     /// A sparse tile is this many dense ones wide, so that one product is as deep as a chain of those.
     pub const SPARSE_TILES: usize = 4;
     /// The rows of a contribution that are formed at once, and subtracted while they are in cache.

@@ -109,6 +109,25 @@ fn the_ordering_keeps_an_arrow_from_filling() {
 }
 
 #[test]
+fn hubs_are_ordered_among_themselves() {
+    // A binary tree of hubs, root first, with leaves on each. In that order they would fill.
+    let (hubs, n) = (63, 63 * 400);
+    let edges = (1..n).map(|k| (k, if k < hubs { (k - 1) / 2 } else { k % hubs }, -1.0));
+    let a = lower(n, &edges.chain((0..n).map(|k| (k, k, 500.0))).collect::<Vec<_>>());
+    assert!(SparseAnalysis::new(&a).unwrap().factor_nonzeros() < 2 * n + hubs);
+}
+
+#[test]
+fn a_narrow_band_stores_few_zeros() {
+    for sides in [&[20_000][..], &[2, 10_000], &[4, 5000]] {
+        let (n, entries) = laplacian(sides);
+        let analysis = SparseAnalysis::new(&lower(n, &entries)).unwrap();
+        let bytes = analysis.factor_bytes::<f64>(global().into()) / analysis.factor_nonzeros();
+        assert!(bytes <= 48, "{sides:?}: {bytes} bytes for each nonzero");
+    }
+}
+
+#[test]
 fn an_analysis_serves_new_values_and_refuses_another_pattern() {
     let (n, mut entries) = laplacian(&[9, 7]);
     let first = SparseCholesky::new(&lower(n, &entries)).unwrap();
@@ -175,7 +194,8 @@ fn a_failing_column_is_reported_in_the_callers_numbering() {
 
 #[test]
 fn a_matrix_that_is_singular_to_working_precision_is_refused() {
-    let cholesky = SparseCholesky::new(&lower(2, &[(0, 0, 1.0), (1, 1, 1e-20)])).unwrap();
+    let entries = [(0, 0, 1.0), (1, 0, 1.0), (1, 1, 1.0 + f64::EPSILON)];
+    let cholesky = SparseCholesky::new(&lower(2, &entries)).unwrap();
     assert!(matches!(cholesky.solve(&[1.0, 1.0]), Err(Error::IllConditioned { .. })));
 }
 

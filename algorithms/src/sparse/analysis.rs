@@ -94,11 +94,14 @@ impl SparseAnalysis {
         let (parents, counts): (Vec<_>, Vec<_>) =
             postorder.iter().map(|&node| (renamed(tree.parents[node]), counts[node])).unzip();
 
+        drop((tree, by_count, postorder));
+
         let entries = pattern.pairs().enumerate().map(|(index, (j, i))| {
             let (i, j) = (steps[i as usize], steps[j]);
             (i.min(j), Entry { row: i.max(j) as u32, mirrored: i < j, index })
         });
         let entries = Lists::deal(n, entries)?;
+        drop(steps);
         let nodes = Supernodes::new(&parents, &counts, |columns| {
             columns.flat_map(|column| &entries[column]).map(|entry| entry.row)
         })?;

@@ -76,6 +76,15 @@ impl<T: Scalar> SparseFactor<T> {
     }
 }
 
+impl SparseAnalysis {
+    /// The memory of a factor with elements of type `T`, with the zeros that it stores.
+    #[doc(hidden)]
+    pub fn factor_bytes<T: Scalar>(&self, context: Context) -> usize {
+        let tiling = Tiling::new(self.clone(), context.tile_size(), T::STRIP);
+        tiling.starts[self.0.nodes.len()].saturating_mul(size_of::<T>())
+    }
+}
+
 /// Submits tasks from the left of L to its right. The buffer is lent out segment by segment on the way.
 struct Graph<'a, 's, T> {
     s: &'a Scope<'s>,

@@ -6,6 +6,7 @@
 
 mod analysis;
 mod factor;
+mod hubs;
 mod lists;
 mod matrix;
 mod ordering;

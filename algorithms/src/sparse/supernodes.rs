@@ -34,30 +34,47 @@ struct Trapezoid {
     first: usize,
     width: usize,
     height: usize,
+    nonzeros: usize,
 }
 
 impl Trapezoid {
+    fn elements(self) -> usize {
+        self.width * self.height
+    }
+
     /// What it costs to factor, and to subtract from its ancestors.
     fn cost(self) -> f64 {
         let (width, below) = (self.width as f64, (self.height - self.width) as f64);
         let arithmetic = width * (below * below + width * below + width * width / 3.0);
-        let elements = width * self.height as f64;
+        let elements = self.elements() as f64;
         let scatter = bits::SCATTER_COST * below * below / 2.0;
         arithmetic + bits::ELEMENT_COST * elements + scatter + bits::CALL_COST
     }
 }
 
-/// Joins columns that have the same rows, and then a child to its parent wherever the zeros that
-/// this stores cost less than it saves.
+/// The fastest supernodes, unless they would be mostly zeros, as those of a narrow band are.
 fn partition(parents: &[usize], counts: &[usize]) -> Vec<Trapezoid> {
+    let fastest = join(parents, counts, |_| true);
+    let elements: usize = fastest.iter().map(|node| node.elements()).sum();
+    if elements <= bits::SPARSE_FILL * counts.iter().sum::<usize>() {
+        return fastest;
+    }
+    join(parents, counts, |node| node.elements() <= bits::SPARSE_FILL * node.nonzeros)
+}
+
+/// Joins columns that have the same rows, and then a child to its parent wherever that is `allowed`,
+/// and the zeros that it stores cost less than it saves.
+fn join(parents: &[usize], counts: &[usize], allowed: fn(Trapezoid) -> bool) -> Vec<Trapezoid> {
     let (n, mut done, mut first) = (parents.len(), Vec::<Trapezoid>::new(), 0);
     for end in (1..=n).filter(|&j| j == n || parents[j - 1] != j || counts[j - 1] != counts[j] + 1)
     {
-        let mut node = Trapezoid { first, width: end - first, height: counts[first] };
+        let nonzeros = counts[first..end].iter().sum();
+        let mut node = Trapezoid { first, width: end - first, height: counts[first], nonzeros };
         while let Some(&child) = done.last().filter(|_| parents[node.first - 1] < end) {
             let (width, height) = (child.width + node.width, child.width + node.height);
-            let joined = Trapezoid { first: child.first, width, height };
-            if joined.cost() > child.cost() + node.cost() {
+            let nonzeros = child.nonzeros + node.nonzeros;
+            let joined = Trapezoid { first: child.first, width, height, nonzeros };
+            if !allowed(joined) || joined.cost() > child.cost() + node.cost() {
                 break;
             }
             node = joined;
