@@ -1,7 +1,9 @@
 //! One system, by the method that suits it.
 
-use crate::factors::trusted;
-use crate::{AsMatrix, Cholesky, Error, Lq, Lu, MatRef, Matrix, Qr, Result, Scalar};
+use tilerun_algorithms::Source;
+
+use crate::factors::{Square, is_finite};
+use crate::{AsMatrix, Error, Lq, MatRef, Matrix, Qr, Result, Scalar, Structure, Triangle, global};
 
 /// A factorization.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -11,7 +13,7 @@ pub enum Method {
     Cholesky,
     /// [`Lu`], for any other square matrix.
     Lu,
-    /// [`Qr`], for a tall matrix.
+    /// [`Qr`], for a tall matrix, or a square one on which LU is unstable.
     Qr,
     /// [`Lq`], for a wide matrix.
     Lq,
@@ -25,14 +27,16 @@ pub struct Solution<T: Scalar> {
     pub x: Matrix<T>,
     /// How it was found.
     pub method: Method,
-    /// An estimate of the reciprocal condition number. About `log10(1 / rcond)` digits may be lost.
+    /// An estimate of the reciprocal condition number. Up to about `log10(1 / rcond)` digits may be
+    /// lost, and far fewer if it is small only because of the scaling.
     pub rcond: T::Real,
 }
 
 /// Solves `A·X = B`: by least squares if A is tall, and with the smallest X if it is wide.
 ///
-/// A Hermitian matrix is tried with Cholesky first. The condition number is always estimated, and a
-/// matrix that is singular to working precision is an error.
+/// A Hermitian matrix is tried with Cholesky first. The residual of LU is checked, and if refinement
+/// does not make it small, QR takes over. The condition number is always estimated, and a matrix
+/// that is singular to working precision, even once it is equilibrated, is an error.
 ///
 /// ```
 /// let solution = tilerun::solve(&[[0.0, 2.0], [1.0, 1.0]], &[4.0, 3.0])?;
@@ -47,26 +51,44 @@ pub fn solve<T: Scalar>(
     a: &(impl AsMatrix<T> + ?Sized),
     b: &(impl AsMatrix<T> + ?Sized),
 ) -> Result<Solution<T>> {
-    let a = a.as_matrix();
-    let solution = |method, x: Result<Matrix<T>>, rcond: Result<T::Real>| {
-        Ok(Solution { x: x?, method, rcond: trusted(rcond?)? })
-    };
-    if a.rows() > a.cols() {
+    let (a, b) = (a.as_matrix(), b.as_matrix());
+    let solution = if a.rows() > a.cols() {
         let qr = Qr::new(&a)?;
-        return solution(Method::Qr, qr.solve(b), qr.rcond());
-    }
-    if a.rows() < a.cols() {
+        let x = qr.solve_regardless(&b)?;
+        qr.check_condition()?;
+        Solution { x, method: Method::Qr, rcond: qr.rcond()? }
+    } else if a.rows() < a.cols() {
         let lq = Lq::new(&a)?;
-        return solution(Method::Lq, lq.solve(b), lq.rcond());
-    }
-    match is_hermitian(a).then(|| Cholesky::new(&a)) {
-        Some(Ok(cholesky)) => solution(Method::Cholesky, cholesky.solve(b), cholesky.rcond()),
-        None | Some(Err(Error::NotPositiveDefinite { .. })) => {
-            let lu = Lu::new(&a)?;
-            solution(Method::Lu, lu.solve(b), lu.rcond())
+        let x = lq.solve_regardless(&b)?;
+        lq.check_condition()?;
+        Solution { x, method: Method::Lq, rcond: lq.rcond()? }
+    } else {
+        match is_hermitian(a).then(|| solve_square(a, Structure::Hermitian(Triangle::Lower), b)) {
+            None | Some(Err(Error::NotPositiveDefinite { .. })) => {
+                solve_square(a, Structure::General, b)?
+            }
+            Some(solution) => solution?,
         }
-        Some(Err(error)) => Err(error),
-    }
+    };
+    let overflowed = !solution.x.as_slice().iter().all(|x| x.is_finite()) && is_finite(b);
+    if overflowed { Err(Error::NotFinite) } else { Ok(solution) }
+}
+
+fn solve_square<T: Scalar>(
+    a: MatRef<T>,
+    structure: Structure,
+    b: MatRef<T>,
+) -> Result<Solution<T>> {
+    let a = Source::View(a, structure, global().into());
+    let mut factors = Square::new(a)?;
+    let x = factors.solve(a, b)?;
+    factors.check_condition()?;
+    let method = match factors {
+        Square::Cholesky(_) => Method::Cholesky,
+        Square::Lu(_) => Method::Lu,
+        Square::Qr(_) => Method::Qr,
+    };
+    Ok(Solution { x, method, rcond: factors.rcond()? })
 }
 
 fn is_hermitian<T: Scalar>(a: MatRef<T>) -> bool {

@@ -27,6 +27,7 @@ mod qr;
 mod reduction;
 mod refine;
 pub mod routes;
+pub mod scaling;
 pub mod sparse;
 mod submit;
 mod svd;
@@ -34,13 +35,14 @@ mod tiles;
 mod tuning;
 mod workspace;
 
-pub use blas::tiled::one_and_infinity_norms;
+pub use blas::tiled::line_sums;
 pub use condition::estimate_rcond;
 pub use layout::Source;
 pub use problem::check::square as check_square;
 pub use problem::{
     Context, DEFAULT_TILE_SIZE, Error, Norm, Pivoting, Result, Structure, Symmetric,
 };
-pub use refine::{Fallback, Refinement, abandoned, refine};
+pub use refine::{Fallback, Refinement, abandoned, refine, residual, rounding_noise};
 pub use svd::singular_values;
 pub use tiles::{Shared, TileMatrix, Tiles};
+pub use tuning::bits::{LEAST_NOISE, LU_CORRECTIONS, PROBE_LIMIT, PROBE_SLACK, SPREAD};

@@ -6,14 +6,9 @@ use crate::blas::{host, tiled};
 use crate::layout::Source;
 use crate::problem::{Error, Norm, Result, Structure, Symmetric, check};
 use crate::submit::Tasks;
-use crate::tiles::TileMatrix;
+use crate::tiles::{TileMatrix, Tiles};
+use crate::tuning::bits;
 use crate::workspace::with_workspace;
-
-/// LAPACK's limit on the number of corrections.
-const MAX_ITERATIONS: usize = 30;
-
-/// A correction that leaves more than this share of the residual would not finish within the limit.
-const PROGRESS: f64 = 0.5;
 
 /// How a mixed-precision solve went.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,7 +28,7 @@ pub enum Fallback {
     Overflow,
     /// In single precision the matrix is singular, or not positive definite.
     Breakdown,
-    /// The corrections stopped shrinking the residual: the matrix is too ill-conditioned.
+    /// The corrections would not reach double accuracy: the matrix is too ill-conditioned.
     Stalled,
 }
 
@@ -42,18 +37,120 @@ pub const fn abandoned(reason: Fallback) -> Refinement {
     Refinement { iterations: 0, fallback: Some(reason) }
 }
 
+/// The relative error that rounding alone may leave after sums of `terms` terms.
+pub fn rounding_noise<R: Real>(terms: usize) -> R {
+    R::EPSILON * R::from_f64(bits::LEAST_NOISE + (terms as f64).sqrt())
+}
+
 /// Solves `A·X = B` for a general or Hermitian A whose ∞-norm is `norm`. `solve` replaces a matrix
 /// in single precision by A⁻¹ times it.
 ///
 /// It stops by LAPACK's rule, once `‖r‖ ≤ √n·u·‖A‖·‖x‖` for each column, where u is the unit
-/// roundoff. X is meaningless if the result asks for a fallback.
+/// roundoff. That rule sees only the heavy lines of a badly scaled A. Given the size of the
+/// `lightest`, it also waits until the corrections have died down. X is meaningless if the result
+/// asks for a fallback.
 pub fn refine<T: Scalar>(
     a: Source<T>,
-    norm: f64,
+    (norm, lightest): (f64, Option<f64>),
     b: &TileMatrix<T>,
     mut solve: impl FnMut(&mut TileMatrix<T::Single>) -> Result<()>,
 ) -> Result<(TileMatrix<T>, Refinement)> {
     check::applies(Side::Left, a.shape(), b.shape())?;
+    let (context, (n, count)) = (a.context(), b.shape());
+    let epsilon = T::Real::EPSILON.to_f64();
+    let goal = Goal { tolerance: (n as f64).sqrt() * epsilon / 2.0 * norm, epsilon, lightest };
+    let mut x = TileMatrix::zeros(context, n, count, Structure::General)?;
+    let mut r = TileMatrix::unspecified(context, b.rows(), b.cols(), Structure::General)?;
+    let mut correction = Source::Tiles(b).to_single()?;
+    let mut histories = vec![Vec::new(); count];
+
+    for iterations in 0..=bits::MIXED_CORRECTIONS {
+        solve(&mut correction)?;
+        let changes = context.run([n, count, 1], |s| {
+            let r = r.share(s);
+            Tasks::ANY.widen(correction.share_ref(s).tiles(), r.tiles());
+            tiled::axpy(T::ONE, r.tiles(), x.share(s).tiles())?;
+            if lightest.is_some() { largest(r.tiles()) } else { Ok(vec![0.0; count]) }
+        })?;
+        residual(a, (&x, b), &mut r)?;
+        let (xs, rs) = context.run([n, count, 1], |s| {
+            let (x, r) = (x.share_ref(s), r.share_ref(s));
+            Tasks::ANY.narrow(r.tiles(), correction.share(s).tiles(), Part::Full);
+            Ok((largest(x.tiles())?, largest(r.tiles())?))
+        })?;
+
+        let (mut done, mut fallback) = (true, None);
+        for (j, history) in histories.iter_mut().enumerate() {
+            history.push(Sizes { x: xs[j], residual: rs[j], change: changes[j] });
+            match goal.is_reached(history) {
+                Ok(reached) => done &= reached,
+                Err(reason) => fallback = fallback.or(Some(reason)),
+            }
+        }
+        if done || fallback.is_some() {
+            return Ok((x, Refinement { iterations, fallback }));
+        }
+    }
+    Ok((x, Refinement { iterations: bits::MIXED_CORRECTIONS, fallback: Some(Fallback::Stalled) }))
+}
+
+/// The ∞-norm of each column.
+fn largest<T: Scalar>(a: Tiles<T>) -> Result<Vec<f64>> {
+    let sizes = tiled::column_norms(Norm::Max, a, Part::Full)?;
+    Ok(sizes.into_iter().map(Real::to_f64).collect())
+}
+
+/// The ∞-norms of one column, after one step.
+#[derive(Clone, Copy)]
+struct Sizes {
+    x: f64,
+    residual: f64,
+    change: f64,
+}
+
+struct Goal {
+    /// The largest residual for a solution of size 1.
+    tolerance: f64,
+    epsilon: f64,
+    lightest: Option<f64>,
+}
+
+impl Goal {
+    /// Whether a column is finished after these steps, or why it never will be.
+    fn is_reached(&self, history: &[Sizes]) -> Result<bool, Fallback> {
+        let steps = history.len() - 1;
+        let (now, ago) = (history[steps], |back| steps.checked_sub(back).map(|k| history[k]));
+        if !(now.x + now.residual).is_finite() {
+            return Err(Fallback::Overflow);
+        }
+        if now.residual > self.tolerance * now.x {
+            let hopeless = ago(bits::PROGRESS_STEPS).is_some_and(|then| {
+                let left = (bits::MIXED_CORRECTIONS - steps) as f64 / bits::PROGRESS_STEPS as f64;
+                let last = now.residual * (now.residual / then.residual).powf(left);
+                last > bits::PROGRESS_SLACK * self.tolerance * now.x
+            });
+            return if hopeless { Err(Fallback::Stalled) } else { Ok(false) };
+        }
+        let Some(lightest) = self.lightest.filter(|_| now.residual != 0.0) else { return Ok(true) };
+        // Single precision would lose the residual of that line, or the line itself.
+        if lightest * now.x.min(1.0) * self.epsilon < f32::MIN_POSITIVE.into() {
+            return Err(Fallback::Stalled);
+        }
+        if ago(1).is_none_or(|then| now.change < then.change / 2.0) {
+            return Ok(now.change <= self.epsilon * now.x);
+        }
+        // Noise in the corrections is about ε times a condition that single precision can handle.
+        if now.change <= self.epsilon.sqrt() * now.x { Ok(true) } else { Err(Fallback::Stalled) }
+    }
+}
+
+/// `R = B - A·X`. The sums start from B, as a caller's own check with GEMM does. In another order, a
+/// residual that just passes here can just fail there.
+pub fn residual<T: Scalar>(
+    a: Source<T>,
+    (x, b): (&TileMatrix<T>, &TileMatrix<T>),
+    r: &mut TileMatrix<T>,
+) -> Result<()> {
     let symmetric = match a.structure() {
         Structure::General => None,
         Structure::Hermitian(triangle) => Some(Symmetric::hermitian(triangle)),
@@ -61,55 +158,6 @@ pub fn refine<T: Scalar>(
             return Err(Error::Invalid("refinement needs a general or Hermitian matrix"));
         }
     };
-    let (context, (n, count)) = (a.context(), b.shape());
-    let tolerance = (n as f64).sqrt() * T::Real::EPSILON.to_f64() / 2.0 * norm;
-    let mut x = TileMatrix::zeros(context, n, count, Structure::General)?;
-    let mut r = TileMatrix::unspecified(context, b.rows(), b.cols(), Structure::General)?;
-    let mut correction = Source::Tiles(b).to_single()?;
-    let mut before = vec![f64::INFINITY; count];
-
-    for iterations in 0..=MAX_ITERATIONS {
-        solve(&mut correction)?;
-        context.run([n, count, 1], |s| {
-            let r = r.share(s);
-            Tasks::ANY.widen(correction.share_ref(s).tiles(), r.tiles());
-            tiled::axpy(T::ONE, r.tiles(), x.share(s).tiles())
-        })?;
-        residual(a, symmetric, (&x, b), &mut r)?;
-        let (x_sizes, r_sizes) = context.run([n, count, 1], |s| {
-            let (x, r) = (x.share_ref(s), r.share_ref(s));
-            let (x, r) = (x.tiles(), r.tiles());
-            Tasks::ANY.narrow(r, correction.share(s).tiles(), Part::Full);
-            let sizes = |a| tiled::column_norms(Norm::Max, a, Part::Full);
-            Ok((sizes(x)?, sizes(r)?))
-        })?;
-
-        let (mut done, mut fallback) = (true, None);
-        for ((x, r), before) in x_sizes.iter().zip(&r_sizes).zip(&mut before) {
-            let (x, r) = (x.to_f64(), r.to_f64());
-            if !(x + r).is_finite() {
-                fallback = Some(Fallback::Overflow);
-            } else if r > tolerance * x {
-                done = false;
-                fallback = fallback.or((r > PROGRESS * *before).then_some(Fallback::Stalled));
-            }
-            *before = r;
-        }
-        if done || fallback.is_some() {
-            return Ok((x, Refinement { iterations, fallback }));
-        }
-    }
-    Ok((x, Refinement { iterations: MAX_ITERATIONS, fallback: Some(Fallback::Stalled) }))
-}
-
-/// `R = B - A·X`. The sums start from B, as a caller's own check with GEMM does. In another order, a
-/// residual that just passes here can just fail there.
-fn residual<T: Scalar>(
-    a: Source<T>,
-    symmetric: Option<Symmetric>,
-    (x, b): (&TileMatrix<T>, &TileMatrix<T>),
-    r: &mut TileMatrix<T>,
-) -> Result<()> {
     let (context, (n, count)) = (a.context(), b.shape());
     // Tiles would cut the columns of a view short, and memory gives short runs at half the speed.
     if let (Source::View(a, ..), 1) = (a, count) {

@@ -73,6 +73,25 @@ pub mod bits {
     /// From this ratio of rows to columns on, the columns alone offer tile QR too little to do at once.
     pub const TREE_TALL: usize = 4;
 
+    // Trust and refinement
+    /// Rows or columns whose sizes differ by more than this are badly scaled, and a pivot that is this
+    /// much larger than the norm has grown. Up to here, ignoring either costs under four digits.
+    pub const SPREAD: f64 = 4096.0;
+    /// Rounding leaves about `√n` epsilons in a sum of n terms, and for few terms up to this many.
+    pub const LEAST_NOISE: f64 = 8.0;
+    /// QR may miss a known solution by this many times what the condition number explains,
+    pub const PROBE_SLACK: f64 = 16.0;
+    /// but by no more than this share, which a singular matrix would seldom come within.
+    pub const PROBE_LIMIT: f64 = 0.05;
+    /// The corrections that LU's solution gets. Factors that need more are too far off to be kept.
+    pub const LU_CORRECTIONS: usize = 2;
+    /// LAPACK's limit on the corrections in mixed precision.
+    pub const MIXED_CORRECTIONS: usize = 30;
+    /// Their progress is judged over this many, since a single one may well make things worse.
+    pub const PROGRESS_STEPS: usize = 5;
+    /// They go on while that progress would come within this factor of the goal, as it is uneven.
+    pub const PROGRESS_SLACK: f64 = 1000.0;
+
     // Singular values
     /// From this ratio of rows to columns on, QR and then the reduction of R take fewer operations.
     pub const SVD_TALL: f64 = 5.0 / 3.0;

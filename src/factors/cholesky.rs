@@ -1,9 +1,13 @@
 //! The factor object for a positive definite matrix.
 
-use super::{Health, in_tiles};
+use tilerun_algorithms::scaling::Scaling;
+
+use super::health::{Health, reciprocals};
+use super::in_tiles;
+use super::triangles::Triangles;
 use crate::{
-    AsMatrix, AsMatrixMut, Context, Error, Matrix, Norm, Result, Scalar, Structure, TileMatrix,
-    Triangle, global, graph,
+    AsMatrix, AsMatrixMut, Context, Error, Matrix, Norm, Part, Result, Scalar, Structure,
+    TileMatrix, Transpose, Triangle, Triangular, global, graph,
 };
 
 /// The factorization `A = L·Lᴴ` of a symmetric or Hermitian positive definite matrix.
@@ -63,9 +67,8 @@ impl<T: Scalar> Cholesky<T> {
 
     /// Solves `A·X = B`.
     ///
-    /// If a pivot is tiny the condition number is estimated first, and a matrix that is singular to
-    /// working precision is an error. Not every such matrix has a tiny pivot: [`rcond`](Self::rcond)
-    /// is the full test.
+    /// If a pivot is tiny, [`check_condition`](Self::check_condition) comes first. A few matrices
+    /// are singular to working precision without a tiny pivot, so call that when in doubt.
     pub fn solve(&self, b: &(impl AsMatrix<T> + ?Sized)) -> Result<Matrix<T>> {
         let mut x = Matrix::from_view(b.as_matrix())?;
         self.solve_in_place(&mut x)?;
@@ -74,11 +77,16 @@ impl<T: Scalar> Cholesky<T> {
 
     /// Like [`solve`](Self::solve), with X in the place of B.
     pub fn solve_in_place(&self, b: &mut (impl AsMatrixMut<T> + ?Sized)) -> Result<()> {
-        self.health.check(|| self.rcond())?;
-        in_tiles(self.factor.context(), b.as_matrix_mut(), |b| self.solve_tiles(b))
+        self.health.screen(|| self.check_condition())?;
+        self.solve_regardless(b)
     }
 
     /// Replaces B by `A⁻¹·B`, however ill-conditioned A is.
+    pub fn solve_regardless(&self, b: &mut (impl AsMatrixMut<T> + ?Sized)) -> Result<()> {
+        in_tiles(self.factor.context(), b.as_matrix_mut(), |b| self.solve_tiles(b))
+    }
+
+    /// The same in tiles.
     pub fn solve_tiles(&self, b: &mut TileMatrix<T>) -> Result<()> {
         self.health.regular()?;
         self.factor.context().run([b.rows(), b.rows(), b.cols()], |s| {
@@ -92,7 +100,7 @@ impl<T: Scalar> Cholesky<T> {
 
     /// A⁻¹, with both triangles. It is refused as [`solve`](Self::solve) is.
     pub fn inverse(&self) -> Result<Matrix<T>> {
-        self.health.check(|| self.rcond())?;
+        self.health.screen(|| self.check_condition())?;
         let mut tiles = self.factor.try_clone()?;
         self.factor.context().run([tiles.rows(); 3], |s| {
             graph::cholesky_inverse(tiles.share(s).tiles(), self.triangle)
@@ -110,7 +118,27 @@ impl<T: Scalar> Cholesky<T> {
 
     /// An estimate of the reciprocal condition number in the 1-norm. It takes a few solves, once.
     pub fn rcond(&self) -> Result<T::Real> {
-        self.health.rcond(self.factor.context(), |x, _| self.solve_tiles(x))
+        self.health.rcond(|x, _| self.solve_regardless(x))
+    }
+
+    /// Fails if A is singular to working precision, both as it is and once it is equilibrated. It
+    /// takes a few solves, once.
+    pub fn check_condition(&self) -> Result<()> {
+        self.health.check(self.rcond()?, || self.equilibrated_rcond())
+    }
+
+    /// That of A with ones on its diagonal, whose square roots are the lengths of the rows of L.
+    fn equilibrated_rcond(&self) -> Result<T::Real> {
+        let (tiles, n) = (&self.factor, self.factor.rows());
+        let (form, left, right) = match self.triangle {
+            Triangle::Lower => (Triangular::LOWER, Transpose::No, Transpose::Adjoint),
+            Triangle::Upper => (Triangular::UPPER, Transpose::Adjoint, Transpose::No),
+        };
+        let rows = reciprocals(&tiles.context().run([n, n, 1], |s| {
+            graph::column_norms(Norm::Frobenius, tiles.share_ref(s).tiles().op(right), Part::Upper)
+        })?);
+        let product = Triangles { tiles, factors: [(form, left), (form, right)] };
+        product.rcond(&Scaling { cols: rows.clone(), rows })
     }
 
     /// The 1-norm of A.

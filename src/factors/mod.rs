@@ -1,100 +1,53 @@
-//! Factorizations as objects, and what they share: knowing when not to be trusted.
+//! Factorizations as objects.
 
 mod cholesky;
+mod health;
+mod lq;
 mod lu;
 mod mixed;
+mod probe;
 mod qr;
 mod singular_values;
 mod sparse;
-
-use std::sync::OnceLock;
+mod square;
+mod triangles;
+mod weights;
 
 pub use cholesky::Cholesky;
+pub use lq::Lq;
 pub use lu::{LogDeterminant, Lu};
 pub use mixed::Mixed;
-pub use qr::{Lq, Qr};
+pub use qr::Qr;
 pub use singular_values::SingularValues;
 pub use sparse::SparseCholesky;
-use tilerun_algorithms::estimate_rcond;
+pub(crate) use square::Square;
+use tilerun_algorithms::scaling::Lines;
 
-use crate::{
-    Context, Error, MatMut, MatRef, Real, Result, Scalar, Structure, TileMatrix, Transpose,
-};
+use crate::{Context, MatMut, MatRef, Real, Result, Scalar, Shared, Structure, TileMatrix, Tiles};
 
-/// What is known of how near to singular a factored matrix is.
-#[derive(Debug)]
-struct Health<T: Scalar> {
-    /// The 1-norm of the matrix.
-    norm: T::Real,
-    pivots: Vec<T>,
-    rcond: OnceLock<T::Real>,
+/// The matrix that has the `lines` of `a` as its rows.
+fn turned<'a, 's, T: Scalar>(a: &'a Shared<'_, 's, T>, lines: Lines) -> Tiles<'a, 's, T> {
+    if lines == Lines::Rows { a.tiles() } else { a.tiles().transposed() }
 }
 
-impl<T: Scalar> Health<T> {
-    fn new(norm: T::Real, pivots: Vec<T>) -> Result<Self> {
-        let finite = norm.is_finite() && pivots.iter().all(|pivot| pivot.is_finite());
-        if finite {
-            Ok(Health { norm, pivots, rcond: OnceLock::new() })
-        } else {
-            Err(Error::NotFinite)
-        }
-    }
-
-    fn zero_pivot(&self) -> Option<usize> {
-        self.pivots.iter().position(|&pivot| pivot == T::ZERO)
-    }
-
-    fn regular(&self) -> Result<()> {
-        self.zero_pivot().map_or(Ok(()), |column| Err(Error::Singular { column }))
-    }
-
-    /// Whether a pivot has lost half of the digits, so that the condition is worth estimating.
-    fn is_suspect(&self) -> bool {
-        self.pivots.iter().any(|pivot| pivot.modulus() < self.norm * T::Real::EPSILON.sqrt())
-    }
-
-    /// Refuses a matrix whose pivots are suspect, and whose `rcond` confirms it.
-    fn check(&self, rcond: impl FnOnce() -> Result<T::Real>) -> Result<()> {
-        self.regular()?;
-        if self.is_suspect() { trusted(rcond()?).map(drop) } else { Ok(()) }
-    }
-
-    /// The same as [`estimate`](Self::estimate), for a `solve` that works on tiles.
-    fn rcond(
-        &self,
-        context: Context,
-        solve: impl Fn(&mut TileMatrix<T>, Transpose) -> Result<()>,
-    ) -> Result<T::Real> {
-        self.estimate(|x, transpose| in_tiles(context, x, |x| solve(x, transpose)))
-    }
-
-    /// The reciprocal condition number, estimated once. `solve` applies the inverse or its adjoint.
-    fn estimate(&self, solve: impl Fn(MatMut<T>, Transpose) -> Result<()>) -> Result<T::Real> {
-        if let Some(&rcond) = self.rcond.get() {
-            return Ok(rcond);
-        }
-        let solve = |x: &mut [T], transpose| solve(MatMut::from_column(x), transpose);
-        let rcond = if self.zero_pivot().is_some() {
-            T::Real::ZERO
-        } else {
-            estimate_rcond(self.pivots.len(), self.norm, solve)?
-        };
-        Ok(*self.rcond.get_or_init(|| rcond))
-    }
-
-    /// The logarithm of the absolute value of the product of the pivots.
-    fn log_product(&self) -> T::Real {
-        Real::from_f64(self.pivots.iter().map(|pivot| pivot.modulus().to_f64().ln()).sum())
-    }
+/// The shape of that matrix.
+fn shape_by((rows, cols): (usize, usize), lines: Lines) -> (usize, usize) {
+    if lines == Lines::Rows { (rows, cols) } else { (cols, rows) }
 }
 
-/// `rcond`, unless it says that no digit of an answer may be right.
-pub(crate) fn trusted<R: Real>(rcond: R) -> Result<R> {
-    if rcond >= R::EPSILON {
-        Ok(rcond)
-    } else {
-        Err(Error::IllConditioned { rcond: rcond.to_f64() })
-    }
+/// Number `k` of a sequence between 1 and 2 in size, which no structure in a matrix is likely to match.
+fn irregular<T: Scalar>(k: usize) -> T {
+    let size = 1.0 + ((k + 2) as f64).powf(std::f64::consts::SQRT_2).fract();
+    T::from_real(Real::from_f64(if k.count_ones().is_multiple_of(2) { size } else { -size }))
+}
+
+/// The largest of `sizes`, or NaN if one is.
+fn largest<R: Real>(sizes: &[R]) -> R {
+    sizes.iter().copied().fold(R::ZERO, Real::max_or_nan)
+}
+
+pub(crate) fn is_finite<T: Scalar>(a: MatRef<T>) -> bool {
+    (0..a.cols()).all(|j| (0..a.rows()).all(|i| a.at(i, j).is_finite()))
 }
 
 fn to_tiles<T: Scalar>(context: Context, b: MatRef<T>) -> Result<TileMatrix<T>> {

@@ -1,10 +1,13 @@
 //! The factor object for a sparse positive definite matrix.
 
+use tilerun_algorithms::scaling::{Scaling, is_spread};
 use tilerun_algorithms::sparse::SparseFactor;
 
-use super::Health;
+use super::health::{Health, scaled_rcond};
+use super::largest;
 use crate::{
-    AsMatrix, AsMatrixMut, Context, Matrix, Result, Scalar, SparseAnalysis, SparseMatrix, global,
+    AsMatrix, AsMatrixMut, Context, Matrix, Real, Result, Scalar, SparseAnalysis, SparseMatrix,
+    global,
 };
 
 /// The factorization `P·A·Pᵀ = L·Lᴴ` of a sparse symmetric or Hermitian positive definite matrix.
@@ -22,6 +25,8 @@ use crate::{
 pub struct SparseCholesky<T: Scalar> {
     factor: SparseFactor<T>,
     health: Health<T>,
+    /// If A is badly scaled: the scaling that puts ones on its diagonal, and its norm after that.
+    scaled: Option<(Scaling<T::Real>, T::Real)>,
 }
 
 impl<T: Scalar> SparseCholesky<T> {
@@ -38,7 +43,11 @@ impl<T: Scalar> SparseCholesky<T> {
     ) -> Result<Self> {
         let factor = SparseFactor::new(context.into(), analysis, a)?;
         let pivots = factor.diagonal().into_iter().map(|root| root * root).collect();
-        Ok(SparseCholesky { health: Health::new(a.norm(), pivots)?, factor })
+        Ok(SparseCholesky {
+            health: Health::new(a.norm(), pivots)?,
+            factor,
+            scaled: equilibrate(a),
+        })
     }
 
     /// Solves `A·X = B`. It is refused as [`Cholesky::solve`](crate::Cholesky::solve) is.
@@ -50,7 +59,7 @@ impl<T: Scalar> SparseCholesky<T> {
 
     /// Like [`solve`](Self::solve), with X in the place of B.
     pub fn solve_in_place(&self, b: &mut (impl AsMatrixMut<T> + ?Sized)) -> Result<()> {
-        self.health.check(|| self.rcond())?;
+        self.health.screen(|| self.check_condition())?;
         self.solve_regardless(b)
     }
 
@@ -66,7 +75,17 @@ impl<T: Scalar> SparseCholesky<T> {
 
     /// An estimate of the reciprocal condition number in the 1-norm. It takes a few solves, once.
     pub fn rcond(&self) -> Result<T::Real> {
-        self.health.estimate(|x, _| self.factor.solve(x))
+        self.health.rcond(|x, _| self.solve_regardless(x))
+    }
+
+    /// Fails if A is singular to working precision, both as it is and once it is equilibrated. It
+    /// takes a few solves, once.
+    pub fn check_condition(&self) -> Result<()> {
+        let rcond = self.rcond()?;
+        self.health.check(rcond, || match &self.scaled {
+            Some((scaling, norm)) => scaled_rcond(scaling, *norm, |x, _| self.solve_regardless(x)),
+            None => Ok(rcond),
+        })
     }
 
     /// The 1-norm of A.
@@ -84,4 +103,19 @@ impl<T: Scalar> SparseCholesky<T> {
     pub fn l(&self) -> impl Iterator<Item = (usize, usize, T)> {
         self.factor.entries()
     }
+}
+
+/// The scaling of a positive definite matrix and the norm that it leaves, if the matrix needs one.
+fn equilibrate<T: Scalar>(a: &SparseMatrix<T>) -> Option<(Scaling<T::Real>, T::Real)> {
+    let diagonal: Vec<_> = a.entries().filter(|(i, j, _)| i == j).map(|(.., x)| x.re()).collect();
+    is_spread(&diagonal).then(|| {
+        let rows: Vec<_> = diagonal.into_iter().map(|x| T::Real::ONE / x.sqrt()).collect();
+        let mut sums = vec![T::Real::ONE; rows.len()];
+        for (i, j, x) in a.entries().filter(|(i, j, _)| i != j) {
+            let size = x.modulus() * rows[i] * rows[j];
+            sums[i] += size;
+            sums[j] += size;
+        }
+        (Scaling { cols: rows.clone(), rows }, largest(&sums))
+    })
 }

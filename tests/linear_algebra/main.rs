@@ -14,4 +14,5 @@ mod singular_values;
 mod sparse;
 mod support;
 mod tiles;
+mod trust;
 mod vectors;

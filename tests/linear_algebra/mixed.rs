@@ -27,17 +27,14 @@ fn refinement_reaches_double_accuracy() {
 }
 
 #[test]
-fn one_pass_finds_both_norms() {
+fn one_pass_sums_the_columns_and_the_rows() {
     let a = Rng(6).matrix::<C64>(333, 270);
     let tiles = TileMatrix::from_view(global(), a.as_matrix(), Structure::General).unwrap();
-    let found =
-        global().scope(|s| tilerun_algorithms::one_and_infinity_norms(tiles.share_ref(s).tiles()));
+    let found = tilerun_algorithms::line_sums(&tiles).unwrap();
     let row_sum = |a: MatRef<C64>, i| (0..a.cols()).map(|j| a.at(i, j).norm()).sum::<f64>();
-    for (found, a) in
-        found.unwrap().unwrap().into_iter().zip([a.as_matrix().transposed(), a.as_matrix()])
-    {
-        let wanted = (0..a.rows()).map(|i| row_sum(a, i)).fold(0.0, f64::max);
-        assert!((found - wanted).abs() < 1e-12 * wanted);
+    for (found, a) in found.into_iter().zip([a.as_matrix().transposed(), a.as_matrix()]) {
+        assert_eq!(found.len(), a.rows());
+        assert!(found.iter().enumerate().all(|(i, sum)| (sum / row_sum(a, i) - 1.0).abs() < 1e-12));
     }
 }
 
@@ -59,6 +56,41 @@ fn a_hilbert_matrix_falls_back() {
         fallback(&a, &b, Method::Cholesky),
         Some(Fallback::Breakdown | Fallback::Stalled)
     ));
+}
+
+/// A matrix whose singular values fall evenly from 1 to `1 / condition`, on a logarithmic scale.
+fn conditioned(rng: &mut Rng, n: usize, condition: f64) -> Matrix<f64> {
+    let [u, v] = [(); 2].map(|()| Qr::new(&rng.matrix::<f64>(n, n)).unwrap().q().unwrap());
+    let values: Vec<_> = (0..n).map(|k| condition.powf(-(k as f64) / (n - 1) as f64)).collect();
+    Matrix::from_fn(n, n, |i, j| (0..n).map(|k| u[(i, k)] * values[k] * v[(j, k)]).sum()).unwrap()
+}
+
+#[test]
+fn uneven_progress_goes_on_and_none_stops_early() {
+    let (rng, mut refined) = (&mut Rng(7), 0);
+    for _ in 0..20 {
+        let (hard, hopeless) = (conditioned(rng, 50, 1e8), conditioned(rng, 50, 1e12));
+        let b = rng.matrix::<f64>(50, 1);
+        refined += usize::from(fallback(&hard, &b, Method::Lu).is_none());
+        let (_, refinement) = Mixed::lu(&hopeless).unwrap().solve(&b).unwrap();
+        assert!(refinement.fallback.is_some() && refinement.iterations <= 6, "{refinement:?}");
+    }
+    assert!(refined >= 14, "{refined} of 20");
+}
+
+#[test]
+fn a_step_that_makes_things_worse_is_forgiven() {
+    let tiles = |a: &[f64]| TileMatrix::from_view(global(), a.as_matrix(), Structure::General);
+    let (a, b) = (tiles(&[1.0]).unwrap(), tiles(&[0.1]).unwrap());
+    // Each step multiplies the residual by the next of these.
+    let mut shares = [0.1f32, 0.01, 1.5, 0.9].into_iter().cycle();
+    let solve = |r: &mut TileMatrix<f32>| {
+        *r.get_mut(0, 0).unwrap() *= 1.0 - shares.next().unwrap();
+        Ok(())
+    };
+    let a = tilerun_algorithms::Source::Tiles(&a);
+    let (x, refinement) = tilerun_algorithms::refine(a, (1.0, None), &b, solve).unwrap();
+    assert_eq!((x.get(0, 0), refinement.fallback), (Some(0.1), None));
 }
 
 #[test]

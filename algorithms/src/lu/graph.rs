@@ -120,6 +120,15 @@ pub fn lu_inverse<'s, T: Scalar>(a: Tiles<'_, 's, T>, pivots: &SharedPivots<'s>)
     Ok(())
 }
 
+impl<'s> SharedPivots<'s> {
+    /// Exchanges the rows of B as these pivots say, or undoes that.
+    #[doc(hidden)]
+    pub fn exchange<T: Scalar>(&self, undo: bool, b: Tiles<'_, 's, T>) -> Result<()> {
+        b.check_output(Part::Full)?;
+        self.for_rows_of(b).map(|pivots| swap_all(pivots, undo, b))
+    }
+}
+
 fn swap_all<'s, T: Scalar>(pivots: &[Handle<'s, [u32]>], undo: bool, b: Tiles<'_, 's, T>) {
     (0..b.cols())
         .for_each(|j| Tasks::ANY.swap(pivots, (0..pivots.len()).into(), undo, b.col(.., j)));

@@ -91,6 +91,14 @@ impl<'s> SharedPivots<'s> {
         fits.then_some(&self.panels[..])
             .ok_or(Error::Invalid("the pivots are for another shape or tile size"))
     }
+
+    /// The pivots, if they can exchange the rows of `b`.
+    pub(super) fn for_rows_of<T: Scalar>(&self, b: Tiles<T>) -> Result<&[Handle<'s, [u32]>]> {
+        check::shape("B", b.shape(), (self.sizes[0], b.shape().1))?;
+        let fits = self.sizes[2] == b.tile_size();
+        fits.then_some(&self.panels[..])
+            .ok_or(Error::Invalid("the operands have different tile sizes"))
+    }
 }
 
 impl fmt::Debug for Pivots {

@@ -17,7 +17,8 @@ pub enum Error {
         /// The first such column.
         column: usize,
     },
-    /// A triangular factor has a zero on its diagonal.
+    /// A triangular factor has a zero on its diagonal, or QR found a column within rounding of those
+    /// before it. For LQ, that is a row.
     Singular {
         /// The first such column.
         column: usize,
@@ -29,10 +30,10 @@ pub enum Error {
     },
     /// The matrix is so near to singular that an answer might have no correct digit.
     IllConditioned {
-        /// The estimate, in the 1-norm.
+        /// The estimate, in the 1-norm, for the matrix as it was given.
         rcond: f64,
     },
-    /// The matrix holds a NaN or an infinity, or its norm overflows.
+    /// The matrix holds a NaN or an infinity, or its norm, its factors or a solution overflow.
     NotFinite,
     /// An element is not the conjugate of its mirror image.
     NotHermitian {
@@ -98,9 +99,11 @@ impl fmt::Display for Error {
                 "the matrix is not positive definite: the pivot of column {column} (from 0) is \
                  not positive"
             ),
-            Self::Singular { column } => {
-                write!(f, "the matrix is singular: the pivot of column {column} (from 0) is zero")
-            }
+            Self::Singular { column } => write!(
+                f,
+                "the matrix is singular to working precision: column {column} (from 0; for LQ, \
+                 that row) depends on those before it"
+            ),
             Self::NeedsPivoting { column } => {
                 write!(f, "column {column} (from 0) has a zero pivot; use partial pivoting")
             }
@@ -109,9 +112,9 @@ impl fmt::Display for Error {
                 "the matrix is singular to working precision: its reciprocal condition number is \
                  {rcond:.2e}"
             ),
-            Self::NotFinite => {
-                f.write_str("the matrix holds a NaN or an infinity, or its norm overflows")
-            }
+            Self::NotFinite => f.write_str(
+                "the matrix holds a NaN or an infinity, or its norm or a result overflows",
+            ),
             Self::NotHermitian { row, column } => write!(
                 f,
                 "the matrix is not symmetric or Hermitian: element ({row}, {column}) (from 0) \

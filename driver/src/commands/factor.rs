@@ -3,13 +3,14 @@
 use super::common::CommonFlags;
 use crate::engine::Engine;
 use crate::failure::{Failure, Result};
+use crate::io::console;
 use crate::io::output::FormatName;
 use crate::io::report::{Report, Reporter};
 use crate::matrix::algebra::cast;
 use crate::matrix::original::Original;
 use crate::matrix::random::Random;
 use crate::number::{Number, Precision, with_number};
-use crate::solver::check::{Residual, describe_rcond};
+use crate::solver::check::Residual;
 use crate::solver::factors::Factors;
 use crate::solver::method::Method;
 use crate::solver::store::Destination;
@@ -91,8 +92,13 @@ impl Factor {
         let mut report = Report::of_problem::<T>(shape, precision, method, method.name(), "");
         engine.describe(&mut report);
         timing.describe(&mut report);
-        if let Some(rcond) = factors.rcond()? {
-            describe_rcond(&mut report, rcond, precision);
+        if let Some(condition) = factors.condition()? {
+            condition.describe(&mut report);
+        }
+        if destination.is_some() && !factors.survive_storage()? {
+            console::warning(
+                "Q and R lose the light rows of this matrix, which LU or a fresh solve keeps",
+            );
         }
 
         let random = Random::general((shape.1, PROBES), PROBE_SEED);

@@ -66,7 +66,10 @@ impl Linpack {
             "HPL residual",
             format!("{scaled:.4}, {}", if passed { "PASSED" } else { "FAILED" }),
         );
-        report.key("scaled_residual", scaled).key("passed", passed).key("rcond", solution.rcond);
+        report
+            .key("scaled_residual", scaled)
+            .key("passed", passed)
+            .key("rcond", solution.condition.rcond);
         let printed = reporter.finish(report, &solution.timing.schedule, Vec::new());
         if passed {
             printed

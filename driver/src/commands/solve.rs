@@ -10,7 +10,7 @@ use crate::io::report::{Report, Reporter};
 use crate::matrix::algebra::cast;
 use crate::matrix::original::Original;
 use crate::number::{Number, Precision, with_number};
-use crate::solver::check::{Residual, describe_rcond};
+use crate::solver::check::Residual;
 use crate::solver::dense::System;
 use crate::solver::method::Method;
 use crate::solver::solution::Solution;
@@ -164,10 +164,7 @@ impl Job {
             original.shape(),
         );
         system.admit::<T>(self.count(shape.0)?)?;
-        let mut b = self.read_b::<T>(shape.0)?;
-        let solution = system.solve::<T>(&mut b)?;
-        let b = b.expect("the solver has set B");
-        let residual = self.residual(original, &solution, &b)?;
+        let (solution, residual) = system.solve_checked::<T>(self.read_b::<T>(shape.0)?)?;
         self.finish::<T>(solution, shape, Some(residual))
     }
 
@@ -203,17 +200,9 @@ impl Job {
         )?;
         let b = self.read_b::<T>(rows)?.expect("--factors needs B");
         let solution = stored.solve::<T>(engine, &cast(&b)?)?;
-        let residual = original.map(|a| self.residual(a, &solution, &b)).transpose()?;
+        let check = |a| Residual::of(engine, a, &solution.x, &b, rows > cols);
+        let residual = original.map(check).transpose()?;
         self.finish::<T>(solution, shape, residual)
-    }
-
-    fn residual<W: Number>(
-        &self,
-        a: &Original,
-        found: &Solution<W>,
-        b: &Matrix<W>,
-    ) -> Result<Residual> {
-        Residual::of(&self.engine, a, &found.x, b, a.shape().0 > a.shape().1)
     }
 
     /// The number of right-hand sides, if they suit a matrix of `rows` rows. One row is a vector.
@@ -245,9 +234,9 @@ impl Job {
         shape: (usize, usize),
         residual: Option<Residual>,
     ) -> Result<()> {
-        let Solution { x, method, rcond, timing, .. } = &solution;
+        let Solution { x, method, condition, timing, .. } = &solution;
         let mut report = solution.report(&self.engine, shape, self.precision);
-        describe_rcond(&mut report, *rcond, self.precision);
+        condition.describe(&mut report);
         if let Some(at) = x.as_slice().iter().position(|value| !value.is_finite()) {
             return Err(Failure::Numerical(format!(
                 "the solution overflows, in row {}",

@@ -8,7 +8,7 @@ use crate::matrix::algebra::{column_norms, product};
 use crate::matrix::original::Original;
 use crate::matrix::symmetry::ROUNDING_ASYMMETRY;
 use crate::number::{Number, Precision};
-use tilerun::{Matrix, Norm, Real, Transpose};
+use tilerun::{Error, Matrix, Norm, Real, Transpose};
 
 /// The backward error that passes, in units of n·epsilon, as in LAPACK's tests.
 const PASSING_RATIO: f64 = 30.0;
@@ -97,12 +97,32 @@ fn ratio(error: f64, size: f64) -> f64 {
     if error == 0.0 { 0.0 } else { error / size }
 }
 
-/// Reports the reciprocal condition number, and warns if it leaves nothing to trust.
-pub fn describe_rcond(report: &mut Report, rcond: f64, precision: Precision) {
-    report.line("rcond", format!("{rcond:.2e}")).key("rcond", rcond);
-    if rcond.is_nan() || rcond < precision.epsilon() {
-        console::warning(format_args!(
-            "the matrix is singular to working precision (rcond = {rcond:.2e}); the answer may have no correct digit"
-        ));
+/// How near to singular a matrix is.
+#[derive(Clone, Copy)]
+pub struct Condition {
+    pub rcond: f64,
+    /// Whether an answer has correct digits, as judged on the equilibrated matrix.
+    pub trusted: bool,
+}
+
+impl Condition {
+    /// From what the `rcond` and the `check_condition` of a factor object gave.
+    pub fn new(rcond: impl Real, verdict: tilerun::Result<()>) -> tilerun::Result<Self> {
+        let trusted = match verdict {
+            Err(Error::Singular { .. } | Error::IllConditioned { .. }) => false,
+            verdict => verdict.map(|()| true)?,
+        };
+        Ok(Self { rcond: rcond.to_f64(), trusted })
+    }
+
+    /// Reports the reciprocal condition number, and warns if there is nothing to trust.
+    pub fn describe(self, report: &mut Report) {
+        let Self { rcond, trusted } = self;
+        report.line("rcond", format!("{rcond:.2e}")).key("rcond", rcond);
+        if !trusted {
+            console::warning(format_args!(
+                "the matrix is singular to working precision (rcond = {rcond:.2e}); the answer may have no correct digit"
+            ));
+        }
     }
 }

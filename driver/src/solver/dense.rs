@@ -2,13 +2,15 @@
 
 use crate::engine::Engine;
 use crate::failure::{Failure, Result};
+use crate::io::console;
 use crate::matrix::algebra::{cast, product, to_tiles};
 use crate::matrix::original::Original;
 use crate::number::{Number, Precision};
+use crate::solver::check::{Condition, Residual};
 use crate::solver::factors::{Factors, minimum_norm};
 use crate::solver::method::Method;
 use crate::solver::solution::Solution;
-use tilerun::{Matrix, Mixed, Real, Scalar, TileMatrix, Transpose};
+use tilerun::{Matrix, Mixed, Scalar, TileMatrix, Transpose};
 
 /// A system to solve. Without a method, the cheapest one that works is used.
 pub struct System<'a> {
@@ -17,6 +19,8 @@ pub struct System<'a> {
     pub method: Option<Method>,
     pub precision: Precision,
 }
+
+type Checked<W> = (Solution<W>, Residual);
 
 type Attempt<T> =
     fn(&Engine, Method, TileMatrix<T>, TileMatrix<T>) -> Result<Solution<<T as Number>::Wide>>;
@@ -39,7 +43,49 @@ impl System<'_> {
         )
     }
 
-    /// Solves for `b`. If there is none, it is set to A·ones.
+    /// Solves for `b`, or for A·ones if there is none. Without a method, QR takes over where LU fails.
+    pub fn solve_checked<T: Number>(
+        &self,
+        mut b: Option<Matrix<T::Wide>>,
+    ) -> Result<Checked<T::Wide>> {
+        let shape = self.original.shape();
+        let passes = |found: &Residual| found.judge(shape, self.precision, "").is_ok();
+        let first = self.solve_and_check::<T>(&mut b);
+        let failed = match &first {
+            Ok((Solution { method, condition, .. }, residual)) => {
+                let underflowed = !condition.trusted && condition.rcond == 0.0;
+                *method == Method::Lu && (underflowed || !passes(residual))
+            }
+            Err(failure) => shape.0 == shape.1 && matches!(failure, Failure::Numerical(_)),
+        };
+        // Mixed precision sees to this itself.
+        if !failed || self.method.is_some() || self.precision == Precision::Mixed {
+            return first;
+        }
+        let by_qr = Self { method: Some(Method::Qr), ..*self };
+        tilerun::runtime::trim_pool();
+        let admitted = by_qr.admit::<T>(b.as_ref().map_or(1, Matrix::cols));
+        match admitted.and_then(|()| by_qr.solve_and_check::<T>(&mut b)) {
+            Ok((solution, residual)) if solution.condition.trusted && passes(&residual) => {
+                console::note("LU is unstable on this matrix, so QR has solved it");
+                Ok((solution, residual))
+            }
+            Ok(_) | Err(Failure::Numerical(_) | Failure::Input(_)) => first,
+            Err(failure) => Err(failure),
+        }
+    }
+
+    fn solve_and_check<T: Number>(
+        &self,
+        b: &mut Option<Matrix<T::Wide>>,
+    ) -> Result<Checked<T::Wide>> {
+        let solution = self.solve::<T>(b)?;
+        let (b, (rows, cols)) = (b.as_ref().expect("the solver has set B"), self.original.shape());
+        let residual = Residual::of(self.engine, self.original, &solution.x, b, rows > cols)?;
+        Ok((solution, residual))
+    }
+
+    /// Solves for `b`, with no check. If there is none, it is set to A·ones.
     pub fn solve<T: Number>(&self, b: &mut Option<Matrix<T::Wide>>) -> Result<Solution<T::Wide>> {
         match self.precision {
             Precision::Mixed => self.solve_by::<T::Wide>(refined, b),
@@ -91,13 +137,18 @@ fn direct<T: Number>(
     let flops = flops(method, &a, &b);
     if a.rows() < a.cols() {
         let ((x, lq), timing) = engine.measure("LQ", flops, || minimum_norm(a, b))?;
-        return Solution::new(&x, method, lq.rcond()?.to_f64(), timing);
+        return Solution::new(
+            &x,
+            method,
+            Condition::new(lq.rcond()?, lq.check_condition())?,
+            timing,
+        );
     }
     let ((x, factors), timing) = engine.measure(method.name(), flops, || {
         let factors = Factors::new(method, a)?;
         factors.solve(b).map(|x| (x, factors))
     })?;
-    Solution::new(&x, method, factors.rcond()?.expect("the matrix is not wide"), timing)
+    Solution::new(&x, method, factors.condition()?.expect("the matrix is not wide"), timing)
 }
 
 fn refined<W>(
@@ -117,7 +168,12 @@ where
         })?;
     Ok(Solution {
         refinement: Some(refinement),
-        ..Solution::new(&x, method, mixed.rcond()?, timing)?
+        ..Solution::new(
+            &x,
+            method,
+            Condition::new(mixed.rcond()?, mixed.check_condition())?,
+            timing,
+        )?
     })
 }
 

@@ -3,16 +3,17 @@
 use crate::failure::{Failure, Result};
 use crate::matrix::algebra::{self, changed, multiply_triangle, product};
 use crate::number::Number;
+use crate::solver::check::Condition;
 use crate::solver::method::Method;
 use tilerun::{
-    Cholesky, Lq, Lu, Matrix, Part, Pivoting, Qr, Real, Side, Structure, TileMatrix, Transpose,
+    Cholesky, Lq, Lu, Matrix, Part, Pivoting, Qr, Side, Structure, TileMatrix, Transpose,
     Triangular,
 };
 
 pub enum Factors<T: Number> {
     Cholesky(Cholesky<T>),
     Lu(Lu<T>),
-    Qr(Qr<T>),
+    Qr(Box<Qr<T>>),
 }
 
 impl<T: Number> Factors<T> {
@@ -20,7 +21,7 @@ impl<T: Number> Factors<T> {
     pub fn new(method: Method, a: TileMatrix<T>) -> tilerun::Result<Self> {
         Ok(match method {
             Method::Cholesky => Self::Cholesky(Cholesky::from_tiles(a)?),
-            Method::Qr => Self::Qr(Qr::from_tiles(a)?),
+            Method::Qr => Self::Qr(Qr::from_tiles(a)?.into()),
             Method::Lu => {
                 let lu = Lu::from_tiles(a, Pivoting::Partial)?;
                 lu.zero_pivot()
@@ -30,22 +31,28 @@ impl<T: Number> Factors<T> {
     }
 
     /// `None` for the QR of a wide matrix, whose R is not square.
-    pub fn rcond(&self) -> tilerun::Result<Option<f64>> {
-        let rcond = match self {
-            Self::Cholesky(cholesky) => cholesky.rcond()?,
-            Self::Lu(lu) => lu.rcond()?,
+    pub fn condition(&self) -> tilerun::Result<Option<Condition>> {
+        let (rcond, verdict) = match self {
+            Self::Cholesky(cholesky) => (cholesky.rcond()?, cholesky.check_condition()),
+            Self::Lu(lu) => (lu.rcond()?, lu.check_condition()),
             Self::Qr(qr) if qr.tiles().rows() < qr.tiles().cols() => return Ok(None),
-            Self::Qr(qr) => qr.rcond()?,
+            Self::Qr(qr) => (qr.rcond()?, qr.check_condition()),
         };
-        Ok(Some(rcond.to_f64()))
+        Condition::new(rcond, verdict).map(Some)
     }
 
-    pub fn solve(&self, mut b: TileMatrix<T>) -> tilerun::Result<TileMatrix<T>> {
+    /// Whether the factors solve as well once they are stored.
+    pub fn survive_storage(&self) -> tilerun::Result<bool> {
+        if let Self::Qr(qr) = self { qr.keeps_light_rows() } else { Ok(true) }
+    }
+
+    pub fn solve(&self, mut b: TileMatrix<T>) -> Result<TileMatrix<T>> {
         match self {
-            Self::Cholesky(cholesky) => cholesky.solve_tiles(&mut b).map(|()| b),
-            Self::Lu(lu) => lu.solve_tiles(Transpose::No, &mut b).map(|()| b),
-            Self::Qr(qr) => qr.solve_tiles(b),
+            Self::Cholesky(cholesky) => cholesky.solve_tiles(&mut b)?,
+            Self::Lu(lu) => lu.solve_tiles(Transpose::No, &mut b)?,
+            Self::Qr(qr) => return qr.solve_tiles(b).map_err(|error| dependent("column", error)),
         }
+        Ok(b)
     }
 
     /// The product of the factors with `x`, which should be A·X.
@@ -92,11 +99,16 @@ pub fn minimum_norm<T: Number>(
     b: TileMatrix<T>,
 ) -> Result<(TileMatrix<T>, Lq<T>)> {
     let lq = Lq::from_tiles(a)?;
-    match lq.solve_tiles(b) {
-        Err(tilerun::Error::Singular { column: row }) => Err(Failure::Numerical(format!(
-            "the matrix is singular: row {} depends on those above it",
-            row + 1
-        ))),
-        x => Ok((x?, lq)),
+    Ok((lq.solve_tiles(b).map_err(|error| dependent("row", error))?, lq))
+}
+
+/// The failure of QR or LQ, whose pivot for a dependent `line` is seldom exactly zero.
+fn dependent(line: &str, error: tilerun::Error) -> Failure {
+    match error {
+        tilerun::Error::Singular { column } => Failure::Numerical(format!(
+            "the matrix is singular: {line} {} depends on those before it, to working precision",
+            column + 1
+        )),
+        other => other.into(),
     }
 }

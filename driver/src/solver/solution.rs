@@ -5,6 +5,7 @@ use crate::failure::Result;
 use crate::io::report::Report;
 use crate::matrix::algebra::cast;
 use crate::number::{Number, Precision};
+use crate::solver::check::Condition;
 use crate::solver::method::Method;
 use tilerun::{Fallback, Matrix, Refinement, TileMatrix};
 
@@ -12,7 +13,7 @@ use tilerun::{Fallback, Matrix, Refinement, TileMatrix};
 pub struct Solution<W: Number> {
     pub x: Matrix<W>,
     pub method: Method,
-    pub rcond: f64,
+    pub condition: Condition,
     pub refinement: Option<Refinement>,
     /// The nonzeros of the factor, if it was sparse.
     pub sparse_nonzeros: Option<usize>,
@@ -23,11 +24,11 @@ impl<W: Number> Solution<W> {
     pub fn new<T: Number>(
         x: &TileMatrix<T>,
         method: Method,
-        rcond: f64,
+        condition: Condition,
         timing: Timing,
     ) -> Result<Self> {
         let x = cast(&Matrix::from_tiles(x)?)?;
-        Ok(Self { x, method, rcond, refinement: None, sparse_nonzeros: None, timing })
+        Ok(Self { x, method, condition, refinement: None, sparse_nonzeros: None, timing })
     }
 
     /// Starts a report with the problem, and how it was solved.

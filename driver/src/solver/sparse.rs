@@ -7,7 +7,7 @@ use crate::matrix::algebra::cast;
 use crate::matrix::original::Original;
 use crate::matrix::symmetry::{Asymmetry, ROUNDING_ASYMMETRY, harmless};
 use crate::number::Number;
-use crate::solver::check::{Residual, backward_error};
+use crate::solver::check::{Condition, Residual, backward_error};
 use crate::solver::method::Method;
 use crate::solver::solution::Solution;
 use std::time::Instant;
@@ -23,9 +23,6 @@ const DENSE_FALLBACK_BYTES: f64 = 2e9;
 /// About what the copies of an entry, and the analysis of a row, take at most.
 const BYTES_PER_ENTRY: f64 = 160.0;
 const BYTES_PER_ROW: f64 = 200.0;
-
-/// About how much more than its nonzeros a large factor stores.
-const PADDING: f64 = 1.3;
 
 const SUPPORTED: &str =
     "the sparse solver takes only symmetric or Hermitian positive definite matrices";
@@ -94,7 +91,7 @@ pub fn solve<T: Number>(
     let start = Instant::now();
     let analysis = SparseAnalysis::new(&a)?;
     let (analysing, nonzeros) = (start.elapsed().as_secs_f64(), analysis.factor_nonzeros());
-    let (bytes, count) = (PADDING * nonzeros as f64 * size_of::<T>() as f64, b.cols());
+    let (bytes, count) = (analysis.factor_bytes::<T>(engine.context()) as f64, b.cols());
     engine.require(original.name(), shape, bytes + thin_bytes::<T>(shape, count))?;
     let flops = T::FLOPS * (analysis.flops() + 4.0 * nonzeros as f64 * count as f64);
     let mut x: Matrix<T> = cast(b)?;
@@ -113,11 +110,12 @@ pub fn solve<T: Number>(
     let solution = Solution {
         x: cast(&x)?,
         method: Method::Cholesky,
-        rcond: cholesky.rcond()?.to_f64(),
+        condition: Condition::new(cholesky.rcond()?, cholesky.check_condition())?,
         refinement: None,
         sparse_nonzeros: Some(nonzeros),
         timing,
     };
+    drop((cholesky, analysis, a, x));
     let residual = entries.residual(&solution.x, b)?;
     Ok((solution, residual))
 }
@@ -147,6 +145,7 @@ impl<W: Number> Entries<W> {
             }
             repeat
         });
+        all.shrink_to_fit();
         Ok(Entries(all))
     }
 
@@ -158,7 +157,7 @@ impl<W: Number> Entries<W> {
     fn hermitian<T: Number>(&self, n: usize) -> Result<SparseMatrix<T>> {
         let tolerance = harmless::<T>().max(ROUNDING_ASYMMETRY);
         let root = |k: usize| self.at(k, k).size().sqrt();
-        let mut lower = Vec::new();
+        let mut lower = Vec::with_capacity(self.0.iter().filter(|(i, j, _)| i >= j).count());
         for &(i, j, value) in &self.0 {
             let mirror = self.at(j, i);
             let difference = (value - mirror.conj()).size();

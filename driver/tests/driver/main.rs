@@ -10,6 +10,7 @@ mod solve;
 mod sparse;
 mod stable;
 mod svd;
+mod trust;
 
 use serde_json::Value;
 use std::fs;

@@ -114,12 +114,14 @@ fn a_singular_matrix_never_gets_a_silent_answer() {
 }
 
 #[test]
-fn growing_pivots_fail_the_check_and_leave_no_answer() {
+fn growing_pivots_fail_the_check_of_lu_and_auto_turns_to_qr() {
     let wilkinson = csv(90, 90, |i, j| if i == j || j == 89 { 1.0 } else { -f64::from(i > j) });
     let folder = Folder::with(&[("a", &wilkinson), ("b", &csv(90, 1, |i, _| (i as f64).sin()))]);
-    folder.run("solve a b -o x.csv").fails(1, "the check failed");
+    folder.run("solve a b -o x.csv --method lu").fails(1, "the check failed");
     assert!(!folder.path("x.csv").exists());
-    assert!(number(&folder.json("solve a b --method qr"), "residual") < 1e-15);
+    let report = folder.json("solve a b");
+    assert!(report["method"] == "qr" && number(&report, "residual") < 1e-15, "{report}");
+    assert!(number(&folder.json("solve a b --precision mixed"), "residual") < 1e-15);
 }
 
 #[test]

@@ -69,7 +69,7 @@ fn refine<T: Scalar<Real = f64>>(
 ) -> Result<bool> {
     let mut attempt = || {
         let context = runtime(&[b.rows(), b.cols()]);
-        let mixed = Mixed::with(context, &a, structure)?;
+        let mixed = Mixed::as_lapack(context, &a, structure)?;
         let (solution, refinement) =
             mixed.refine(&TileMatrix::from_view(context, b, Structure::General)?)?;
         let Some(solution) = solution else {

@@ -7,5 +7,6 @@ mod triangular;
 
 pub use elementwise::{axpy, copy, set_identity};
 pub use level3::{gemm, symm, syr2k, syrk};
-pub use norm::{column_norms, norm, one_and_infinity_norms};
+pub(crate) use norm::{collect, size_for_each_row};
+pub use norm::{column_norms, line_sums, norm};
 pub use triangular::{solve_from_left, triangular_gram, triangular_inverse, trmm, trsm};

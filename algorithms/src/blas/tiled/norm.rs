@@ -1,10 +1,11 @@
 //! Norms. These wait for their result.
 
-use tilerun_tile_kernels::{Layout, Measure, Part, Scalar, Triangle};
+use tilerun_tile_kernels::{Layout, MatRef, Measure, Part, Scalar, Triangle};
 
 use crate::problem::{Norm, Result, Structure, check};
 use crate::submit::Tasks;
 use crate::tiles::{Grid, Shared, TileMatrix, Tiles};
+use crate::workspace::filled;
 
 /// A norm of the matrix that A stands for. It is NaN if an element is, and overflows or underflows
 /// only if its true value does.
@@ -64,19 +65,28 @@ pub fn column_norms<T: Scalar>(norm: Norm, a: Tiles<T>, part: Part) -> Result<Ve
     measure_rows(measure, a.transposed(), part.transposed(), false)
 }
 
-/// The 1-norm and the ∞-norm of a general matrix, which is read once for both.
-pub fn one_and_infinity_norms<T: Scalar>(a: Tiles<T>) -> Result<[T::Real; 2]> {
-    a.check_input(Part::Full, a)?;
-    let (of_cols, of_rows) = (size_for_each_row(a.transposed()), size_for_each_row(a));
-    let sums = [of_cols.tiles(), of_rows.tiles()];
-    sums.into_iter().for_each(|sums| Tasks::ANY.scale(T::ZERO, sums, Part::Full));
-    Tasks::ANY.sum_lines(a, sums);
-    let largest = |sums| collect(sums).map(|sums| Measure::Largest.of(sums.into_iter()));
-    Ok([largest(sums[0])?, largest(sums[1])?])
+/// The sums of the absolute values in each column of A, and in each row. It is read once for both.
+pub fn line_sums<T: Scalar>(a: &TileMatrix<T>) -> Result<[Vec<T::Real>; 2]> {
+    let structure = a.structure();
+    a.context().run([a.rows(), a.cols(), 1], |s| {
+        let a = a.share_ref(s);
+        let a = a.tiles();
+        if let Structure::Hermitian(_) = structure {
+            let sums =
+                measure_rows(Measure::Sum, a.transposed(), structure.part().transposed(), true)?;
+            return Ok([sums.clone(), sums]);
+        }
+        a.check_input(Part::Full, a)?;
+        let (of_cols, of_rows) = (size_for_each_row(a.transposed()), size_for_each_row(a));
+        let sums = [of_cols.tiles(), of_rows.tiles()];
+        sums.into_iter().for_each(|sums| Tasks::ANY.scale(T::ZERO, sums, Part::Full));
+        Tasks::ANY.sum_lines(a, sums);
+        Ok([collect(sums[0])?, collect(sums[1])?])
+    })
 }
 
 /// A column of unspecified elements.
-fn size_for_each_row<'a, 's, T: Scalar>(a: Tiles<'a, 's, T>) -> Shared<'a, 's, T> {
+pub fn size_for_each_row<'a, 's, T: Scalar>(a: Tiles<'a, 's, T>) -> Shared<'a, 's, T> {
     let grid = Grid::new((a.shape().0, 1), a.tile_size(), Part::Full).with_layout(Layout::Columns);
     a.shared.temporary(a.corner(), grid)
 }
@@ -116,10 +126,11 @@ fn measure_rows<T: Scalar>(
 }
 
 /// Waits for a column of sizes.
-fn collect<T: Scalar>(sizes: Tiles<T>) -> Result<Vec<T::Real>> {
-    let mut all = Vec::with_capacity(sizes.shape().0);
-    for i in 0..sizes.rows() {
-        sizes.at(i, 0).wait(|tile| all.extend((0..tile.rows()).map(|k| tile.at(k, 0).re())))?;
+pub fn collect<T: Scalar>(sizes: Tiles<T>) -> Result<Vec<T::Real>> {
+    let mut all = filled(sizes.shape().0, T::Real::ZERO)?;
+    for (i, part) in all.chunks_mut(sizes.tile_size()).enumerate() {
+        let fill = |tile: MatRef<T>| (0..part.len()).for_each(|k| part[k] = tile.at(k, 0).re());
+        sizes.at(i, 0).wait(fill)?;
     }
     Ok(all)
 }

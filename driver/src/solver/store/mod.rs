@@ -35,6 +35,8 @@ pub struct Manifest {
     norm: Option<f64>,
     /// Estimated once, for all solves. The QR of a wide matrix has none.
     rcond: Option<f64>,
+    /// Whether solutions from these factors have correct digits. Early manifests do not say.
+    trusted: Option<bool>,
     /// The file of each factor.
     files: BTreeMap<String, String>,
 }

@@ -7,13 +7,14 @@ use crate::io::input;
 use crate::matrix::algebra::{product, to_tiles};
 use crate::matrix::original::HERMITIAN;
 use crate::number::Number;
+use crate::solver::check::Condition;
 use crate::solver::factors::{Factors, minimum_norm};
 use crate::solver::method::Method;
 use crate::solver::solution::Solution;
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 use tilerun::{
-    Cholesky, Lu, Matrix, Part, Real, Side, Structure, TileMatrix, Transpose, Triangular, graph,
+    Cholesky, Lu, Matrix, Part, Qr, Real, Side, Structure, TileMatrix, Transpose, Triangular, graph,
 };
 use tilerun_formats::{Options, Reader, Run};
 
@@ -83,7 +84,7 @@ impl Stored {
     }
 
     pub fn solve<T: Number>(&self, engine: &Engine, b: &Matrix<T>) -> Result<Solution<T::Wide>> {
-        let Manifest { method, rows: n, norm, rcond, .. } = self.manifest;
+        let Manifest { method, rows: n, norm, .. } = self.manifest;
         let (context, flops) = (engine.context(), method.solve_flops::<T>(self.shape(), b.cols()));
         let norm = || norm.map(Real::from_f64).ok_or_else(|| self.lacks("norm"));
         let factors = match method {
@@ -102,7 +103,17 @@ impl Stored {
         };
         let b = to_tiles(context, b)?;
         let (x, timing) = engine.measure("solving", flops, || factors.solve(b))?;
-        Solution::new(&x, method, rcond.ok_or_else(|| self.lacks("rcond"))?, timing)
+        let judge = |rcond| {
+            let healthy = rcond >= T::Real::EPSILON.to_f64();
+            Ok(healthy || factors.condition()?.is_some_and(|condition| condition.trusted))
+        };
+        Solution::new(&x, method, self.condition(judge)?, timing)
+    }
+
+    /// What the manifest says. If that is only `rcond`, `judge` says whether to trust the factors.
+    fn condition(&self, judge: impl FnOnce(f64) -> Result<bool>) -> Result<Condition> {
+        let rcond = self.manifest.rcond.ok_or_else(|| self.lacks("rcond"))?;
+        Ok(Condition { rcond, trusted: self.manifest.trusted.map_or_else(|| judge(rcond), Ok)? })
     }
 
     fn solve_by_qr<T: Number>(
@@ -135,11 +146,13 @@ impl Stored {
             })?;
             Ok((y, None))
         })?;
-        let rcond = match lq {
-            Some(lq) => lq.rcond()?.to_f64(),
-            None => self.manifest.rcond.ok_or_else(|| self.lacks("rcond"))?,
+        // R does not show which of its rows are only rounding, so it must not be equilibrated.
+        let judge = |rcond| rcond >= Qr::<T>::least_rcond(m.max(n)).to_f64();
+        let condition = match lq.map(|lq| lq.rcond()).transpose()?.map(Real::to_f64) {
+            Some(rcond) => Condition { rcond, trusted: judge(rcond) },
+            None => self.condition(|rcond| Ok(judge(rcond)))?,
         };
-        Solution::new(&x, Method::Qr, rcond, timing)
+        Solution::new(&x, Method::Qr, condition, timing)
     }
 
     fn lacks(&self, what: &str) -> Failure {

@@ -88,6 +88,7 @@ impl Destination {
                 (Method::Qr, a.shape(), None)
             }
         };
+        let (condition, survive) = (factors.condition()?, factors.survive_storage()?);
         let manifest = Manifest {
             signature: Signature { format: FORMAT.into(), version: VERSION },
             method,
@@ -96,7 +97,8 @@ impl Destination {
             precision,
             complex: T::COMPLEX,
             norm: norm.map(Real::to_f64),
-            rcond: factors.rcond()?,
+            rcond: condition.map(|condition| condition.rcond),
+            trusted: condition.map(|condition| condition.trusted && survive),
             files,
         };
         let output = Output::new(&self.folder.join(MANIFEST))?;
