@@ -107,7 +107,7 @@ impl<T: Scalar> SparseFactor<T> {
                 let x = &mut x[row as usize];
                 *x -= sums[k];
                 if let Some(column) = triangle.next() {
-                    *x = divided(*x, column[k]);
+                    *x = x.divided(column[k].re());
                     (k + 1..T::STRIP).for_each(|i| sums[i] += column[i] * *x);
                 }
             }
@@ -122,7 +122,8 @@ impl<T: Scalar> SparseFactor<T> {
             let mut known = [T::ZERO; TALLEST_STRIP];
             known.iter_mut().zip(rows).for_each(|(known, &row)| *known = x[row as usize]);
             for (k, column) in triangle.chunks_exact(T::STRIP).take(T::STRIP).enumerate().rev() {
-                known[k] = divided(known[k] - dot(&column[k + 1..], &known[k + 1..]), column[k]);
+                known[k] =
+                    (known[k] - dot(&column[k + 1..], &known[k + 1..])).divided(column[k].re());
                 x[rows[k] as usize] = known[k];
             }
             // The padding of the last strip is zero.
@@ -136,10 +137,4 @@ impl<T: Scalar> SparseFactor<T> {
 #[inline]
 fn dot<T: Scalar>(column: &[T], x: &[T]) -> T {
     column.iter().zip(x).fold(T::ZERO, |sum, (&l, &x)| sum + l.conj() * x)
-}
-
-/// The quotient by an element of the diagonal of L, which is real.
-#[inline]
-fn divided<T: Scalar>(x: T, diagonal: T) -> T {
-    T::from_parts(x.re() / diagonal.re(), x.im() / diagonal.re())
 }

@@ -93,6 +93,7 @@ impl Destination {
                 (Method::Qr, a.shape(), None)
             }
         };
+        let (condition, survive) = (factors.condition()?, factors.survive_storage()?);
         let mut manifest = Manifest {
             signature: Signature { format: FORMAT.into(), version: VERSION },
             method,
@@ -101,7 +102,8 @@ impl Destination {
             precision,
             complex: T::COMPLEX,
             norm: norm.map(Real::to_f64),
-            rcond: factors.rcond()?,
+            rcond: condition.map(|condition| condition.rcond),
+            trusted: condition.map(|condition| condition.trusted && survive),
             files,
             checksums: None,
         };
