@@ -119,6 +119,41 @@ void zcposv_(const char *uplo, const int *n, const int *nrhs, tilerun_c64 *a, co
              const tilerun_c64 *b, const int *ldb, tilerun_c64 *x, const int *ldx,
              tilerun_c64 *work, tilerun_c32 *swork, double *rwork, int *iter, int *info);
 
+/* `sy` is `sy` or `he`. ONLY(...) keeps the parameters that only complex routines have. */
+#define TILERUN_SPECTRAL(p, sy, T, R, ONLY)                                                        \
+    void p##sy##ev_(const char *jobz, const char *uplo, const int *n, T *a, const int *lda, R *w,  \
+                    T *work, const int *lwork, ONLY(R *rwork,) int *info);                         \
+    void p##sy##evd_(const char *jobz, const char *uplo, const int *n, T *a, const int *lda, R *w, \
+                     T *work, const int *lwork, ONLY(R *rwork, const int *lrwork,) int *iwork,     \
+                     const int *liwork, int *info);                                                \
+    void p##sy##evr_(const char *jobz, const char *range, const char *uplo, const int *n, T *a,    \
+                     const int *lda, const R *vl, const R *vu, const int *il, const int *iu,       \
+                     const R *abstol, int *m, R *w, T *z, const int *ldz, int *isuppz, T *work,    \
+                     const int *lwork, ONLY(R *rwork, const int *lrwork,) int *iwork,              \
+                     const int *liwork, int *info);                                                \
+    void p##sy##gvd_(const int *itype, const char *jobz, const char *uplo, const int *n, T *a,     \
+                     const int *lda, T *b, const int *ldb, R *w, T *work, const int *lwork,        \
+                     ONLY(R *rwork, const int *lrwork,) int *iwork, const int *liwork, int *info); \
+    void p##gesdd_(const char *jobz, const int *m, const int *n, T *a, const int *lda, R *s, T *u, \
+                   const int *ldu, T *vt, const int *ldvt, T *work, const int *lwork,              \
+                   ONLY(R *rwork,) int *iwork, int *info);                                         \
+    void p##gesvd_(const char *jobu, const char *jobvt, const int *m, const int *n, T *a,          \
+                   const int *lda, R *s, T *u, const int *ldu, T *vt, const int *ldvt, T *work,    \
+                   const int *lwork, ONLY(R *rwork,) int *info);                                   \
+    void p##gelsd_(const int *m, const int *n, const int *nrhs, T *a, const int *lda, T *b,        \
+                   const int *ldb, R *s, const R *rcond, int *rank, T *work, const int *lwork,     \
+                   ONLY(R *rwork,) int *iwork, int *info);
+#define TILERUN_DROP(...)
+#define TILERUN_KEEP(...) __VA_ARGS__
+
+TILERUN_SPECTRAL(s, sy, float, float, TILERUN_DROP)
+TILERUN_SPECTRAL(d, sy, double, double, TILERUN_DROP)
+TILERUN_SPECTRAL(c, he, tilerun_c32, float, TILERUN_KEEP)
+TILERUN_SPECTRAL(z, he, tilerun_c64, double, TILERUN_KEEP)
+
+#undef TILERUN_DROP
+#undef TILERUN_KEEP
+#undef TILERUN_SPECTRAL
 #undef TILERUN_HOUSEHOLDER
 #undef TILERUN_LAPACK
 #endif

@@ -154,6 +154,47 @@ export!(lapack mixed_posv::<T>,
     (uplo, n, nrhs, a, lda, b, ldb, x, ldx; unused _work, _swork, _rwork; iter)
     => zcposv_: C64);
 
+// The Hermitian eigenproblem.
+export!(lapack syev::<T>, (jobz, uplo, n, a, lda, w, work, lwork) => ssyev_: f32, dsyev_: f64);
+export!(lapack syev::<T>, (jobz, uplo, n, a, lda, w, work, lwork; unused _rwork)
+    => cheev_: C32, zheev_: C64);
+export!(lapack syevd::<T>, (jobz, uplo, n, a, lda, w; together work, lwork, iwork, liwork)
+    => ssyevd_: f32, dsyevd_: f64);
+export!(lapack syevd::<T>,
+    (jobz, uplo, n, a, lda, w; together work, lwork, rwork, lrwork, iwork, liwork)
+    => cheevd_: C32, zheevd_: C64);
+export!(lapack syevr::<T>,
+    (jobz, range, uplo, n, a, lda, vl, vu, il, iu, abstol, m, w, z, ldz, isuppz;
+     together work, lwork, iwork, liwork)
+    => ssyevr_: f32, dsyevr_: f64);
+export!(lapack syevr::<T>,
+    (jobz, range, uplo, n, a, lda, vl, vu, il, iu, abstol, m, w, z, ldz, isuppz;
+     together work, lwork, rwork, lrwork, iwork, liwork)
+    => cheevr_: C32, zheevr_: C64);
+export!(lapack sygvd::<T>,
+    (itype, jobz, uplo, n, a, lda, b, ldb, w; together work, lwork, iwork, liwork)
+    => ssygvd_: f32, dsygvd_: f64);
+export!(lapack sygvd::<T>,
+    (itype, jobz, uplo, n, a, lda, b, ldb, w; together work, lwork, rwork, lrwork, iwork, liwork)
+    => chegvd_: C32, zhegvd_: C64);
+
+// The SVD.
+export!(lapack gesdd::<T>, (jobz, m, n, a, lda, s, u, ldu, vt, ldvt, work, lwork; unused _iwork)
+    => sgesdd_: f32, dgesdd_: f64);
+export!(lapack gesdd::<T>,
+    (jobz, m, n, a, lda, s, u, ldu, vt, ldvt, work, lwork; unused _rwork, _iwork)
+    => cgesdd_: C32, zgesdd_: C64);
+export!(lapack gesvd::<T>, (jobu, jobvt, m, n, a, lda, s, u, ldu, vt, ldvt, work, lwork)
+    => sgesvd_: f32, dgesvd_: f64);
+export!(lapack gesvd::<T>,
+    (jobu, jobvt, m, n, a, lda, s, u, ldu, vt, ldvt, work, lwork; unused _rwork)
+    => cgesvd_: C32, zgesvd_: C64);
+export!(lapack gelsd::<T>, (m, n, nrhs, a, lda, b, ldb, s, rcond, rank, work, lwork; together iwork)
+    => sgelsd_: f32, dgelsd_: f64);
+export!(lapack gelsd::<T>,
+    (m, n, nrhs, a, lda, b, ldb, s, rcond, rank, work, lwork; together rwork, iwork)
+    => cgelsd_: C32, zgelsd_: C64);
+
 // The library's own.
 
 /// Sets the threads of later calls, for the whole process. Less than 1 is the default.

@@ -4,7 +4,7 @@ use std::ffi::{c_int, c_void};
 
 use tilerun::{C32, C64, Diagonal, Layout, Norm, Side, Transpose, Triangle};
 
-use super::{Op, Result, Stop};
+use super::{Bounds, EigenJob, Op, Result, Stop, SvdJob};
 
 /// Fortran's `INTEGER`, and the sizes and enums of CBLAS.
 pub type Int = c_int;
@@ -88,6 +88,11 @@ impl<V> At<V> {
 }
 
 impl<V: Copy> At<V> {
+    /// The value, unchecked.
+    pub fn value(self) -> V {
+        self.value
+    }
+
     /// The value, if it passes `test`.
     #[inline(always)]
     pub fn such_that(self, test: impl FnOnce(V) -> bool) -> Result<V> {
@@ -157,7 +162,7 @@ impl Integer for Pointer {
 /// An option: a letter in Fortran, and an enum in CBLAS.
 trait Choice: Copy + 'static {
     const LETTERS: &[(u8, Self)];
-    const CODES: &[(Int, Self)];
+    const CODES: &[(Int, Self)] = &[];
 
     #[inline(always)]
     fn lettered(letter: u8) -> Option<Self> {
@@ -178,7 +183,6 @@ impl Choice for Layout {
 
 impl Choice for Transpose {
     const LETTERS: &[(u8, Self)] = &[(b'N', Self::No), (b'T', Self::Yes), (b'C', Self::Adjoint)];
-    const CODES: &[(Int, Self)] = &[];
 }
 
 impl Choice for Op {
@@ -205,7 +209,20 @@ impl Choice for Side {
 
 impl Choice for Norm {
     const LETTERS: &[(u8, Self)] = &[(b'1', Self::One), (b'O', Self::One), (b'I', Self::Infinity)];
-    const CODES: &[(Int, Self)] = &[];
+}
+
+impl Choice for EigenJob {
+    const LETTERS: &[(u8, Self)] = &[(b'N', Self::Values), (b'V', Self::Vectors)];
+}
+
+impl Choice for Bounds {
+    const LETTERS: &[(u8, Self)] =
+        &[(b'A', Self::None), (b'V', Self::Values), (b'I', Self::Indices)];
+}
+
+impl Choice for SvdJob {
+    const LETTERS: &[(u8, Self)] =
+        &[(b'N', Self::None), (b'O', Self::Overwrite), (b'S', Self::Thin), (b'A', Self::Full)];
 }
 
 /// As for the scalars, each type is named.
@@ -228,7 +245,7 @@ macro_rules! choices {
     )*};
 }
 
-choices!(Transpose, Op, Triangle, Diagonal, Side, Norm);
+choices!(Transpose, Op, Triangle, Diagonal, Side, Norm, EigenJob, Bounds, SvdJob);
 
 /// A size.
 impl<Raw: Integer> Argument<Raw> for usize {

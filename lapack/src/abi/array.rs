@@ -26,6 +26,14 @@ impl<T> Argument<Pointer> for Array<T> {
 }
 
 impl<T> Array<T> {
+    /// Reads a scalar that not every call has to pass.
+    pub fn get(self) -> T
+    where
+        T: Copy,
+    {
+        self.vector(1)[0]
+    }
+
     /// Writes a scalar result.
     pub fn set(self, value: T) {
         self.vector_mut(1)[0] = value;

@@ -5,7 +5,8 @@
 /// `export!(interface routine, (parameters) => symbol: type, ...)`, where the interface is `blas`,
 /// `cblas` or `lapack`. The layout of CBLAS and the `info` of LAPACK are implied. Only the
 /// parameters of CBLAS have types, since all of Fortran's are addresses. Workspaces that the routine
-/// has no use for are set apart by `; unused`.
+/// has no use for are set apart by `; unused`, and those that it takes as one parameter by
+/// `; together`.
 macro_rules! export {
     ($interface:ident $routine:path, $parameters:tt => $($symbol:ident: $element:ty),+) => {$(
         const _: () = {
@@ -40,6 +41,16 @@ macro_rules! symbol {
             static ENTRY: Entry = Entry::new(stringify!($symbol));
             let routine =
                 || $crate::abi::symbol!(call $routine, Site::LAPACK, $($name),+ $($(, $last)?)?);
+            // SAFETY: LAPACK's callers pass an integer for `info`.
+            unsafe { ENTRY.lapack(info, routine) }
+        }
+    };
+    (lapack $symbol:ident $routine:path, ($($name:ident),+; together $($part:ident),+)) => {
+        #[unsafe(no_mangle)]
+        unsafe extern "C-unwind" fn $symbol($($name: Pointer,)+ $($part: Pointer,)+ info: Pointer) {
+            static ENTRY: Entry = Entry::new(stringify!($symbol));
+            let parts = [$($part),+];
+            let routine = || $crate::abi::symbol!(call $routine, Site::LAPACK, $($name,)+ parts);
             // SAFETY: LAPACK's callers pass an integer for `info`.
             unsafe { ENTRY.lapack(info, routine) }
         }

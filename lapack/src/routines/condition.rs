@@ -71,6 +71,6 @@ fn has_bad_pivot<T: Scalar>(factors: MatRef<T>) -> bool {
     (0..factors.rows()).map(|k| factors.at(k, k)).any(|pivot| pivot == T::ZERO || is_nan(pivot))
 }
 
-fn is_nan<T: Scalar>(x: T) -> bool {
+pub(super) fn is_nan<T: Scalar>(x: T) -> bool {
     x.re().to_f64().is_nan() || x.im().to_f64().is_nan()
 }

@@ -8,22 +8,30 @@
 
 mod cholesky;
 mod condition;
+mod eigen;
 mod level3;
 mod lu;
 mod mixed;
 mod qr;
+mod svd;
 mod triangular;
+mod unused_work;
 
 pub use cholesky::*;
 pub use condition::*;
+pub use eigen::*;
 pub use level3::*;
 pub use lu::*;
 pub use mixed::*;
 pub use qr::*;
-use tilerun::{DEFAULT_TILE_SIZE, Diagonal, Real, Runtime, Scalar, Triangle, Triangular};
+pub use svd::*;
+use tilerun::{DEFAULT_TILE_SIZE, Diagonal, MatMut, Real, Runtime, Scalar, Triangle, Triangular};
 pub use triangular::*;
 
 use crate::abi::{Array, At, Int, Op, Result};
+
+/// The length of a workspace that asks for its best length.
+const QUERY: Int = -1;
 
 /// The runtime for a problem of these sides. A small one does not even set up the shared runtime.
 #[inline(always)]
@@ -47,7 +55,6 @@ fn with_work<T: Scalar>(
     least: usize,
     routine: impl FnOnce(&mut [T]) -> Result,
 ) -> Result {
-    const QUERY: Int = -1;
     let least = least.max(1);
     let enough = |lwork| usize::try_from(lwork).is_ok_and(|lwork| lwork >= least);
     let query = lwork.such_that(|lwork| lwork == QUERY || enough(lwork))? == QUERY;
@@ -61,4 +68,17 @@ fn with_work<T: Scalar>(
 fn rounded_up<R: Real>(size: usize) -> R {
     let nearest = R::from_f64(size as f64);
     if nearest.to_f64() < size as f64 { nearest * (R::ONE + R::EPSILON) } else { nearest }
+}
+
+/// Gives the results of a matrix that is not finite, so that none passes for a number.
+#[cold]
+fn fill_with_nan<T: Scalar, const N: usize>(
+    values: &mut [T::Real],
+    others: [Option<MatMut<T>>; N],
+) {
+    let nan = Real::from_f64(f64::NAN);
+    values.fill(nan);
+    for mut x in others.into_iter().flatten() {
+        (0..x.cols()).for_each(|j| (0..x.rows()).for_each(|i| x[(i, j)] = T::from_parts(nan, nan)));
+    }
 }
