@@ -1,6 +1,6 @@
 //! Norms. These wait for their result.
 
-use tilerun_tile_kernels::{Layout, MatRef, Measure, Part, Scalar, Triangle};
+use tilerun_tile_kernels::{Layout, Measure, Part, Scalar, Triangle};
 
 use crate::problem::{Norm, Result, Structure, check};
 use crate::submit::Tasks;
