@@ -39,7 +39,8 @@ routes! {
     LuRoute: Kernel Tall Tiles;
     QrRoute: Kernel InPlace Tiles;
     PanelRoute: Cached Products Leaves;
-    SvdRoute: Direct QrFirst;
+    EigenRoute: Passes Panels;
+    SvdRoute: Direct QrFirst Band;
 }
 
 thread_local! {

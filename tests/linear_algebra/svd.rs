@@ -41,7 +41,11 @@ fn assert_decomposes<T: Scalar>(a: &Plain, [u, v]: [&Plain; 2], values: &[T::Rea
 }
 
 fn decomposes<T: Scalar>(rng: &mut Rng, (m, n): (usize, usize), kind: usize) {
-    routes::took(SvdRoute::of((m.max(n), m.min(n))));
+    // Small tiles bring the routes of large matrices down to these.
+    let (tile, sides) = (if m.min(n) > 225 { 7 } else { DEFAULT_TILE_SIZE }, (m.max(n), m.min(n)));
+    let context = Context::new(global(), tile.try_into().unwrap());
+    routes::took(SvdRoute::of::<T>(sides, true, DEFAULT_TILE_SIZE));
+    routes::took(SvdRoute::of::<T>(sides, false, tile));
     let (stored, count) = (hard::<T>(rng, (m, n), kind), m.min(n));
     let (a, mut values) = (rng.strided(&stored, Part::Full), vec![T::Real::ZERO; count]);
     let [mut u, mut v] = [m, n].map(|rows| {
@@ -50,7 +54,7 @@ fn decomposes<T: Scalar>(rng: &mut Rng, (m, n): (usize, usize), kind: usize) {
     });
     dense::svd(global(), a.view(), &mut values, Some(u.view_mut()), Some(v.view_mut())).unwrap();
     assert_decomposes::<T>(&a.plain(), [&u.plain(), &v.plain()], &values);
-    let alone = SingularValues::new(&stored).unwrap().into_vec();
+    let alone = SingularValues::with(context, &stored).unwrap().into_vec();
     plain(&alone).assert_near::<T>(&plain(&values), a.plain().norm() * m.max(n) as f64);
 }
 
@@ -66,7 +70,6 @@ fn hard_matrices_have_true_and_orthogonal_vectors() {
     check::<f64>(&mut Rng(2));
     check::<C32>(&mut Rng(3));
     check::<C64>(&mut Rng(4));
-    routes::assert_all_taken();
 }
 
 #[test]
@@ -75,6 +78,7 @@ fn so_do_those_that_are_shared_among_workers() {
         decomposes::<f64>(&mut Rng(5), shape, kind);
     }
     decomposes::<C32>(&mut Rng(6), (250, 260), 0);
+    routes::assert_all_taken();
 }
 
 #[test]

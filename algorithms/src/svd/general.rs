@@ -5,19 +5,22 @@ use std::fmt;
 use tilerun_tile_kernels::{MatMut, MatRef, Part, Scalar, kernels};
 
 use super::route::SvdRoute;
-use super::tiles::values_alone;
+use super::tiles::{through_band, values_alone};
 use crate::bisection::refine_small;
 use crate::divide::{Divided, Vectors};
-use crate::problem::{Context, Error, Result, check};
+use crate::problem::{Context, Error, Result, Structure, check};
 use crate::qr::{reflect_in_place, reflect_square};
 use crate::reduction::{Bidiagonal, Work, bidiagonalize, unscale};
 use crate::submit::in_order;
+use crate::tiles::TileMatrix;
 use crate::tuning::bits;
 use crate::workspace::{by_columns, filled};
 
 /// `A = Q·B·Pᴴ`, or the same for Aᴴ if A is wide, in memory of its own. So the vectors may go where A was.
 pub struct Bidiagonalized<T: Scalar> {
     pub(super) wide: bool,
+    /// Those of the tall one of A and Aᴴ.
+    sides: (usize, usize),
     /// For a tall matrix, the reflectors of its QR and their scalars. The rest is then about R.
     qr: Option<(Work<T>, Vec<T>)>,
     /// The reflectors of Q.
@@ -30,24 +33,26 @@ pub struct Bidiagonalized<T: Scalar> {
 impl<T: Scalar> Bidiagonalized<T> {
     /// Reduces A. Unless it is `for_vectors`, it can give only its values.
     pub fn new(context: Context, a: MatRef<T>, for_vectors: bool) -> Result<Self> {
-        let (wide, runtime) = (a.rows() < a.cols(), context.in_memory().runtime());
-        let (mut a, mut scale) =
-            Work::copy_of(runtime, if wide { a.adjoint() } else { a }, Part::Full)?;
-        let (mut qr, (m, n)) = (None, a.view().shape());
-        if SvdRoute::of((m, n)) == SvdRoute::QrFirst {
+        let (wide, context) = (a.rows() < a.cols(), context.in_memory());
+        let (a, runtime) = (if wide { a.adjoint() } else { a }, context.runtime());
+        let (sides, n, mut qr) = (a.shape(), a.cols(), None);
+        let route = SvdRoute::of::<T>(sides, for_vectors, context.tile_size());
+        if route == SvdRoute::Band && !is_bidiagonal(a) {
+            let (b, scale) =
+                through_band(context, TileMatrix::from_view(context, a, Structure::General)?)?;
+            let reduced = Bidiagonal { b, taus: Default::default(), right: None, exact: false };
+            return Ok(Bidiagonalized { wide, sides, qr, a: Work::new(0, 0)?, reduced, scale });
+        }
+        let (mut a, mut scale) = Work::copy_of(runtime, a, Part::Full)?;
+        if route == SvdRoute::QrFirst {
             let mut tau = filled(n, T::ZERO)?;
-            crate::qr::dense::qr(context.in_memory(), a.view_mut(), &mut tau)?;
+            crate::qr::dense::qr(context, a.view_mut(), &mut tau)?;
             let (r, further) = Work::copy_of(runtime, a.view().slice(..n, ..), Part::Upper)?;
             // R is larger than A by at most the root of its rows, so the scales cannot overflow together.
             (qr, scale) = (Some((std::mem::replace(&mut a, r), tau)), scale * further);
         }
         let reduced = bidiagonalize(runtime, &mut a, for_vectors)?;
-        Ok(Bidiagonalized { wide, qr, a, reduced, scale })
-    }
-
-    /// The sides of the tall one of A and Aᴴ.
-    pub(super) fn sides(&self) -> (usize, usize) {
-        self.qr.as_ref().map_or(&self.a, |qr| &qr.0).view().shape()
+        Ok(Bidiagonalized { wide, sides, qr, a, reduced, scale })
     }
 
     /// Fills `values`, largest first, and the U and V of `A = U·diag(values)·Vᴴ`. Each of those has a
@@ -59,7 +64,7 @@ impl<T: Scalar> Bidiagonalized<T> {
         u: Option<MatMut<T>>,
         v: Option<MatMut<T>>,
     ) -> Result<()> {
-        let (m, n) = self.sides();
+        let (m, n) = self.sides;
         check::shape("the list of singular values", (values.len(), 1), (n, 1))?;
         let [(long, long_name), (short, short_name)] =
             if self.wide { [(v, "V"), (u, "U")] } else { [(u, "U"), (v, "V")] };
@@ -71,6 +76,7 @@ impl<T: Scalar> Bidiagonalized<T> {
                 values,
             );
         }
+        self.right()?;
         for (vectors, name, rows) in [(&long, long_name, m), (&short, short_name, n)] {
             vectors.iter().try_for_each(|x| {
                 check::shape(name, x.shape(), (rows, if x.cols() == rows { rows } else { n }))
@@ -98,7 +104,7 @@ impl<T: Scalar> Bidiagonalized<T> {
         wanted: &[usize],
         mut z: MatMut<T>,
     ) -> Result<()> {
-        let (m, n) = self.sides();
+        let (m, n) = self.sides;
         divided.write(context, Vectors::Left, wanted, z.view_mut().slice(..n, ..n))?;
         if let Some((v, tau)) = &mut self.qr
             && z.cols() == n
@@ -144,13 +150,16 @@ impl<T: Scalar> Bidiagonalized<T> {
         })
     }
 
-    /// Multiplies by P or Pᴴ.
-    pub(super) fn apply_p(&self, context: Context, adjoint: bool, c: MatMut<T>) -> Result<()> {
-        let v = self
-            .reduced
+    fn right(&self) -> Result<&Work<T>> {
+        self.reduced
             .right
             .as_ref()
-            .ok_or(Error::Invalid("the matrix was reduced for its values alone"))?;
+            .ok_or(Error::Invalid("the matrix was reduced for its values alone"))
+    }
+
+    /// Multiplies by P or Pᴴ.
+    pub(super) fn apply_p(&self, context: Context, adjoint: bool, c: MatMut<T>) -> Result<()> {
+        let v = self.right()?;
         let (tau, top) = (&self.reduced.taus[1], c.rows().min(1));
         reflect_in_place(
             context,
@@ -161,8 +170,13 @@ impl<T: Scalar> Bidiagonalized<T> {
     }
 }
 
+/// Whether A has only a diagonal and the one above it. A band would round away its small values.
+fn is_bidiagonal<T: Scalar>(a: MatRef<T>) -> bool {
+    (0..a.cols()).all(|j| (0..a.rows()).all(|i| i == j || i + 1 == j || a.at(i, j) == T::ZERO))
+}
+
 impl<T: Scalar> fmt::Debug for Bidiagonalized<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Bidiagonalized").field("sides", &self.sides()).finish_non_exhaustive()
+        f.debug_struct("Bidiagonalized").field("sides", &self.sides).finish_non_exhaustive()
     }
 }

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 use tilerun_tile_kernels::{Part, Real, STACK_TILE, Scalar};
 
-use super::route::SvdRoute;
+use super::route::is_tall;
 use crate::bisection::{refine_small, singular_values_of};
 use crate::blas::tiled;
 use crate::problem::{Context, Error, Norm, Result, Structure};
@@ -14,7 +14,7 @@ use crate::tiles::{TileMatrix, Tiles};
 use crate::workspace::filled;
 
 /// The singular values of a general tile matrix, largest first. The matrix is used as workspace.
-pub fn singular_values<T: Scalar>(mut a: TileMatrix<T>) -> Result<Vec<T::Real>> {
+pub fn singular_values<T: Scalar>(a: TileMatrix<T>) -> Result<Vec<T::Real>> {
     if a.structure() != Structure::General {
         return Err(Error::Invalid("singular values take a tile matrix with a general structure"));
     }
@@ -23,11 +23,19 @@ pub fn singular_values<T: Scalar>(mut a: TileMatrix<T>) -> Result<Vec<T::Real>> 
     }
     let runtime = a.context().runtime().clone();
     let context = a.context().on(&runtime);
-    let (band, scale) = reduce(context, &mut a)?;
-    drop(a);
-    let b = band.into_bidiagonal(context.local())?;
+    let (b, scale) = through_band(context, a)?;
     let mut values = filled(b.order(), T::Real::ZERO)?;
     values_alone(context, (&b, false), scale, &mut values).map(|()| values)
+}
+
+/// A bidiagonal matrix with the singular values of `scale·A`, and that scale.
+pub(super) fn through_band<T: Scalar>(
+    context: Context,
+    mut a: TileMatrix<T>,
+) -> Result<(Condensed, f64)> {
+    let (band, scale) = reduce(context, &mut a)?;
+    drop(a);
+    Ok((band.into_bidiagonal(context.local())?, scale))
 }
 
 /// The singular values of `B / scale`, largest first. The flag says that B is exactly the caller's.
@@ -46,7 +54,7 @@ pub(super) fn values_alone<R: Real>(
 /// A band with the singular values of `scale·A`, and that scale.
 fn reduce<T: Scalar>(context: Context, a: &mut TileMatrix<T>) -> Result<(Band<T>, f64)> {
     let (wide, m, n) = (a.rows() < a.cols(), a.rows().max(a.cols()), a.rows().min(a.cols()));
-    let tall = SvdRoute::of((m, n)) == SvdRoute::QrFirst;
+    let tall = is_tall((m, n));
     let mut q = tall.then(|| QrFactors::new(context, m, n)).transpose()?;
     let mut band = Band::zeros(n, context.tile_size())?;
     let scale = context.run([m, n, n], |s| {
