@@ -153,7 +153,13 @@ def alike(ours: str, theirs: str) -> bool:
 def checks(guest: Guest) -> dict[str, Callable[[], object]]:
     call = functools.partial
     process = ("signal", "exit", "count", "flags", "traps")
-    compared = ("null-vectors", "nans", "signed-zeros", "illegal-pairs")
+    compared = (
+        "null-vectors",
+        "nans",
+        "signed-zeros",
+        "illegal-pairs",
+        "least-workspaces",
+    )
     return {
         **{f"workers-{case}": call(guest.run, "process.c", case) for case in process},
         "workers-places": guest.openmp_places,

@@ -20,10 +20,12 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 SYSTEM = Path("/usr/lib") / sysconfig.get_config_var("MULTIARCH")
-SUITES = ("blas3", "cblas3", "lin", "mixed", "rfp")
+# The suites of the tester of eigenproblems, and their routines.
+SPECTRAL = {"symmetric": "syev syevd syevr", "definite": "sygvd", "svd": "gesdd gesvd"}
+SUITES = ("blas3", "cblas3", "lin", "mixed", "rfp", *SPECTRAL)
 LINEAR = (
     "potrf potrs posv potri pocon getrf getrs gesv getri gecon trtri trtrs lauum "
-    "geqrf orgqr ormqr gelqf orglq ormlq gels"
+    "geqrf orgqr ormqr gelqf orglq ormlq gels gelsd"
 )
 # The families of the linear tester, and how many kinds of matrix each has.
 FAMILIES = {"GE": 11, "PO": 9, "TR": 18, "QR": 8, "LQ": 8, "LS": 6}
@@ -39,8 +41,25 @@ def routines(suite: str, p: str) -> list[str]:
         return [f"cblas_{p}{name}" for name in level3.split()]
     if suite == "mixed":
         return [f"{p}{'s' if p == 'd' else 'c'}{name}_" for name in ("gesv", "posv")]
+    if suite in SPECTRAL:
+        names = SPECTRAL[suite].replace("sy", "he" if p in "cz" else "sy").split()
+        return [f"{p}{name}_" for name in names]
     names = {"blas3": level3, "lin": LINEAR, "rfp": "pftrf pftrs pftri"}[suite].split()
     return [f"{p}{re.sub('^or', 'un', name) if p in 'cz' else name}_" for name in names]
+
+
+def spectral_input(suite: str, p: str) -> str:
+    """The sizes, block sizes, threshold, switches and kinds of matrix of such a suite."""
+    blocks, rest = "1\n20\n2\n1\n", "100.0\nT\nT\nT\n1\n"
+    if suite == "symmetric":
+        # Netlib's own input leaves out kind 9 too.
+        kinds = " ".join(str(kind) for kind in range(1, 22) if kind != 9)
+        return f"SEP\n6\n0 1 2 5 20 66\n{blocks}{rest}SEP 20\n{kinds}\n"
+    if suite == "definite":
+        path = f"{p.upper()}SG"
+        return f"{path}\n5\n0 1 2 5 16\n{blocks}{rest}{path} 21\n"
+    shapes = "9\n0 1 1 3 16 40 70 90 20\n1 0 1 3 10 40 70 20 90\n"
+    return f"SVD\n{shapes}{blocks}2\n{rest}SVD 16\n"
 
 
 def tester(suite: str, p: str) -> tuple[Path, str]:
@@ -50,6 +69,8 @@ def tester(suite: str, p: str) -> tuple[Path, str]:
         paths = "".join(f"{p.upper()}{kind}   {n}\n" for kind, n in FAMILIES.items())
         text = f"title\n{sizes}{sizes}2\n1 15\n1\n20\n1\n1\n50\n30.0\nT\nT\nT\n{paths}"
         return SYSTEM / "lapack" / f"xlintst{p}", text
+    if suite in SPECTRAL:
+        return SYSTEM / "lapack" / f"xeigtst{p}", spectral_input(suite, p)
     pair = "ds" if p == "d" else "zc"
     folder, program, source = {
         "blas3": ("blas", f"xblat3{p}", f"{p}blat3.in"),
@@ -75,7 +96,8 @@ def run(library: str, exported: set[str], suite: str, p: str) -> tuple[bool, str
     with tempfile.TemporaryDirectory() as folder:
         try:
             done = subprocess.run(
-                [program],
+                # The tester of eigenproblems keeps its matrices on the stack.
+                ["sh", "-c", 'ulimit -s 1000000; exec "$0"', program],
                 input=text,
                 cwd=folder,
                 env=dict(os.environ, LD_PRELOAD=library, LD_LIBRARY_PATH=search),
@@ -90,7 +112,7 @@ def run(library: str, exported: set[str], suite: str, p: str) -> tuple[bool, str
             return False, f"no end after {TIMEOUT_SECONDS} s"
         reports = [report.read_text() for report in Path(folder).glob("*.out")]
     output = done.stdout + "".join(reports)
-    fault = re.compile(r"\*\*\*|(?i:failed|fatal)|cannot be preloaded")
+    fault = re.compile(r"\*\*\*|(?i:failed|fatal)|returned INFO|cannot be preloaded")
     faults = [line.strip() for line in output.splitlines() if fault.search(line)]
     count = sum(map(int, re.findall(r"\(\s*(\d+) (?:tests run|CALLS)\)", output)))
     if done.returncode or not re.search("(?i)end of tests", output):

@@ -38,24 +38,34 @@ static inline double uniform(void) {
     return (state >> 8) / 8388608.0 - 1;
 }
 
-/* The symbol that `format` gives with the precision and `name`. `or` stands for `un` too. */
+/* The symbol that `format` gives with the precision and `name`. `or` stands for `un` too, and the
+ * `sy` of an eigensolver for `he`. */
 static char symbol[32];
 static inline void *find(const char *format, const char *name) {
     snprintf(symbol, sizeof symbol, format, precision, name);
     if (PARTS == 2 && !strncmp(name, "or", 2)) memcpy(strstr(symbol, "or"), "un", 2);
+    if (PARTS == 2 && (!strncmp(name, "syev", 4) || !strncmp(name, "sygv", 4)))
+        memcpy(strstr(symbol, name), "he", 2);
     void *routine = dlsym(RTLD_DEFAULT, symbol);
     CHECK(routine);
     return routine;
 }
 
 /* Fortran's arguments are all addresses. A 1 follows them, for each hidden length of a letter. */
-enum { MOST_ARGUMENTS = 16 };
+enum { MOST_ARGUMENTS = 26 };
 static inline void call(const char *name, const void **x) {
     typedef const void *P;
-    void (*routine)(P, P, P, P, P, P, P, P, P, P, P, P, P, P, P, P) = find("%c%s_", name);
+    void (*routine)(P, P, P, P, P, P, P, P, P, P, P, P, P, P, P, P, P, P, P, P, P, P, P, P, P, P) =
+        find("%c%s_", name);
     routine(x[0], x[1], x[2], x[3], x[4], x[5], x[6], x[7], x[8], x[9], x[10], x[11], x[12], x[13],
-            x[14], x[15]);
+            x[14], x[15], x[16], x[17], x[18], x[19], x[20], x[21], x[22], x[23], x[24], x[25]);
 }
 #define LENGTH ((void *)1)
 #define CALL(name, ...) \
     call(name, (const void *[MOST_ARGUMENTS + 4]){__VA_ARGS__, LENGTH, LENGTH, LENGTH, LENGTH})
+
+/* A call of a routine that has more workspaces if it is complex. Those stand in parentheses. */
+#define BARE(...) __VA_ARGS__
+#define CALL_WITH(name, before, more, ...) \
+    (PARTS == 2 ? CALL(name, BARE before, BARE more, __VA_ARGS__) \
+                : CALL(name, BARE before, __VA_ARGS__))

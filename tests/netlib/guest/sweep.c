@@ -12,7 +12,8 @@ enum { FAULTS = FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW, STACK_BYTES = 64 << 10,
 enum { REALS = 2 * LARGEST * LARGEST };
 static const char *const INPUTS[] = {"random", "identity", "zeros"};
 
-static double a[REALS], b[REALS], c[REALS], work[REALS], swork[2 * REALS], tau[2 * LARGEST];
+static double a[REALS], b[REALS], c[REALS], work[4 * REALS], swork[2 * REALS], tau[2 * LARGEST];
+static int iwork[10 * LARGEST], support[2 * LARGEST], found;
 static int ipiv[LARGEST], n, k, input, variant, info, failures;
 static enum { FLAGS, TRAPS, STACK } mode;
 
@@ -129,6 +130,31 @@ static void mixed_posv(void) {
     else CALL("cposv", UPLO, &n, &k, a, &n, b, &n, c, &n, work, swork, tau, INT(0), &info);
 }
 
+#define JOBZ (variant ? "N" : "V")
+#define ROOM work, INT(4 * REALS / PARTS)
+#define REAL_ROOM (swork, INT(2 * REALS))
+#define INTEGER_ROOM iwork, INT(COUNT(iwork)), &info
+#define SPECTRAL(function, name, ...) static void function(void) { CALL_WITH(name, __VA_ARGS__); }
+SPECTRAL(syev, "syev", (JOBZ, UPLO, &n, a, &n, tau, ROOM), (swork), &info)
+SPECTRAL(syevd, "syevd", (JOBZ, UPLO, &n, b, &n, tau, ROOM), REAL_ROOM, INTEGER_ROOM)
+SPECTRAL(sygvd, "sygvd", (INT(1 + 2 * variant), "V", UPLO, &n, a, &n, b, &n, tau, ROOM), REAL_ROOM,
+         INTEGER_ROOM)
+/* The bounds that do not count are null. */
+SPECTRAL(syevr_by_index, "syevr",
+         (JOBZ, "I", UPLO, &n, a, &n, 0, 0, &k, &n, SCALAR(0), &found, tau, c, &n, support, ROOM),
+         REAL_ROOM, INTEGER_ROOM)
+SPECTRAL(syevr_by_value, "syevr",
+         (JOBZ, "V", UPLO, &n, b, &n, SCALAR(-INFINITY), SCALAR(2 * n), 0, 0, SCALAR(0), &found, tau,
+          c, &n, support, ROOM),
+         REAL_ROOM, INTEGER_ROOM)
+SPECTRAL(gesdd, "gesdd", (variant ? "N" : "A", &n, &k, a, &n, tau, b, &n, c, &n, ROOM), (swork),
+         iwork, &info)
+SPECTRAL(gesvd, "gesvd", (variant ? "N" : "S", "O", &k, &n, a, &n, tau, b, &n, c, &n, ROOM),
+         (swork), &info)
+SPECTRAL(gelsd, "gelsd",
+         (variant ? &k : &n, variant ? &n : &k, &k, a, &n, b, &n, tau, SCALAR(-1), &found, ROOM),
+         (swork), iwork, &info)
+
 /* CBLAS, by rows. A real factor goes by value, and a complex one by address. */
 #define C_UPLO (variant ? CblasUpper : CblasLower)
 #define C_SIDE (variant ? CblasRight : CblasLeft)
@@ -182,6 +208,12 @@ static const struct {
     {"sdcz", {gelqf, ormlq, orglq}},
     {"sdcz", {gels}},
     {"sdcz", {wide_gels}},
+    {"sdcz", {syev, syevd}},
+    {"sdcz", {syevr_by_index, syevr_by_value}},
+    {"sdcz", {sygvd}},
+    {"sdcz", {gesdd}},
+    {"sdcz", {gesvd}},
+    {"sdcz", {gelsd}},
     {"dz", {mixed_gesv, mixed_posv}},
 };
 
