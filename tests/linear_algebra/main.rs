@@ -18,4 +18,5 @@ mod sums;
 mod support;
 mod svd;
 mod tiles;
+mod trust;
 mod vectors;
