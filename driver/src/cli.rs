@@ -1,6 +1,6 @@
 //! The commands and their help. Each command's flags stand beside its code.
 
-use crate::commands::{Bench, Convert, Factor, Info, Linpack, Solve, Svd, Trace};
+use crate::commands::{Bench, Convert, Eig, Factor, Info, Linpack, Solve, Svd, Trace};
 use crate::failure::Result;
 use crate::io::console;
 use clap::{CommandFactory, Parser, Subcommand};
@@ -31,6 +31,7 @@ pub struct Cli {
 pub enum Command {
     Solve(Solve),
     Factor(Factor),
+    Eig(Eig),
     Svd(Svd),
     Linpack(Linpack),
     Bench(Bench),
@@ -50,6 +51,7 @@ impl Command {
         match self {
             Self::Solve(command) => command.run(),
             Self::Factor(command) => command.run(),
+            Self::Eig(command) => command.run(),
             Self::Svd(command) => command.run(),
             Self::Linpack(command) => command.run(),
             Self::Bench(command) => command.run(),

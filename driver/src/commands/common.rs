@@ -23,9 +23,12 @@ pub struct CommonFlags {
 }
 
 impl CommonFlags {
-    /// Where to compute, and where to report. `result` is the command's own output.
-    pub fn start(&self, result: Option<&Output>) -> Result<(Engine, Reporter)> {
-        let reporter = self.report.prepare(result)?;
+    /// Where to compute, and where to report. `results` are the command's own outputs.
+    pub fn start<'a>(
+        &self,
+        results: impl IntoIterator<Item = &'a Output>,
+    ) -> Result<(Engine, Reporter)> {
+        let reporter = self.report.prepare(results)?;
         Ok((self.engine.start(reporter.needs_schedule())?, reporter))
     }
 

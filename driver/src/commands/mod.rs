@@ -3,15 +3,18 @@
 mod bench;
 mod common;
 mod convert;
+mod eig;
 mod factor;
 mod info;
 mod linpack;
 mod solve;
+mod spectral;
 mod svd;
 mod trace;
 
 pub use bench::Bench;
 pub use convert::Convert;
+pub use eig::Eig;
 pub use factor::Factor;
 pub use info::Info;
 pub use linpack::Linpack;

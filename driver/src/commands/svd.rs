@@ -1,43 +1,42 @@
 //! `tilerun svd`.
 
 use super::common::CommonFlags;
-use crate::engine::Engine;
-use crate::failure::{Failure, Result};
-use crate::io::output::{FormatName, Output};
+use super::spectral::{Check, Outputs, ValueFlags, reduction_bytes, untiled, whole_bytes};
+use crate::engine::{Engine, Timing};
+use crate::failure::Result;
 use crate::io::per_file::File;
 use crate::io::report::{Report, Reporter};
 use crate::matrix::original::Original;
-use crate::number::{Number, Precision, with_number};
+use crate::number::{Number, with_number};
 use clap::Args;
 use std::path::PathBuf;
-use tilerun::{Real, SingularValues, Structure};
-use tilerun_formats::{Element, Format, Shape, write_dense};
+use tilerun::{Extent, Norm, Real, SingularValues, Structure};
+use tilerun_formats::Element;
 
 const EXAMPLES: &str = "\
 Examples:
   tilerun svd a.mtx -o s.csv
+  tilerun svd a.npy -o s.npy --left u.npy --right v.npy
   tilerun svd a.csv --tolerance 1e-6
   tilerun svd --random 4000x1000 --json";
 
-/// The values that are shown from each end when they go to no file.
-const SHOWN: usize = 6;
-
-/// Find the singular values of A, with its rank, 2-norm and condition number
+/// Find the singular values of A, largest first, with its rank, 2-norm and condition number
+///
+/// The vectors are those of the thin A = U·diag(S)·Vᴴ. The answer is checked against the original A.
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Svd {
     /// The matrix, or - for standard input
     #[arg(conflicts_with = "random")]
     a: Option<PathBuf>,
-    /// Write the values, largest first, as one column to this file, or to - for standard output
-    #[arg(short, long, value_name = "S")]
-    output: Option<PathBuf>,
-    /// The format of S, whatever the extension
-    #[arg(long, requires = "output")]
-    format: Option<FormatName>,
-    /// The arithmetic, f64 or f32; complex input stays complex
-    #[arg(long, value_enum, default_value_t, hide_possible_values = true)]
-    precision: Precision,
+    #[command(flatten)]
+    values: ValueFlags,
+    /// Write the left singular vectors, a column for each value, to this file
+    #[arg(long, value_name = "U", group = "files")]
+    left: Option<PathBuf>,
+    /// Likewise the right ones: V, and not its transpose
+    #[arg(long, value_name = "V", group = "files")]
+    right: Option<PathBuf>,
     /// The rank counts the values above this [default: max(rows, cols)·epsilon·largest]
     #[arg(long, value_name = "SIZE", value_parser = parse_tolerance)]
     tolerance: Option<f64>,
@@ -52,25 +51,22 @@ fn parse_tolerance(text: &str) -> std::result::Result<f64, &'static str> {
 
 impl Svd {
     pub fn run(self) -> Result<()> {
-        if self.precision == Precision::Mixed {
-            return Err(Failure::Input(
-                "--precision mixed refines a solution; singular values are in f64 or f32".into(),
-            ));
-        }
-        let output =
-            self.output.as_deref().map(|path| Output::for_matrix(path, self.format)).transpose()?;
-        let (engine, reporter) = self.common.start(output.as_ref().map(|(output, _)| output))?;
+        let outputs = self.values.prepare(&[self.left.as_deref(), self.right.as_deref()])?;
+        let (engine, reporter) = self.common.start(outputs.all())?;
         let options = self.common.options(File::Only, &engine)?;
         let original = self.common.random.open(self.a.as_deref(), false, &options)?;
-        with_number!(self.precision, original.is_complex(), T => self.find::<T>(&engine, &original, &reporter, output))
+        with_number!(self.values.precision, original.is_complex(), T => match self.left.is_some() || self.right.is_some() {
+            true => self.with_vectors::<T>(&engine, &original, &reporter, &outputs),
+            false => self.values_alone::<T>(&engine, &original, &reporter, &outputs),
+        })
     }
 
-    fn find<T: Number<Real: Element>>(
+    fn values_alone<T: Number<Real: Element>>(
         &self,
         engine: &Engine,
         original: &Original,
         reporter: &Reporter,
-        output: Option<(Output, Format)>,
+        outputs: &Outputs,
     ) -> Result<()> {
         let shape @ (rows, cols) = original.shape();
         let (long, short) = (rows.max(cols), rows.min(cols));
@@ -82,52 +78,78 @@ impl Svd {
         let lines = 2.0 * engine.bytes::<T>((rows, 1)) + engine.bytes::<T>((short, band));
         engine.require(original.name(), shape, engine.bytes::<T>(shape) + beside + lines)?;
         let a = original.load::<T>(engine, Structure::General)?;
-        let (m, n) = (long as f64, short as f64);
+        let (m, n, norm) = (long as f64, short as f64, a.norm(Norm::Frobenius)?);
         let flops = T::FLOPS * n * n * f64::min(4.0 * (m - n / 3.0), 2.0 * (m + n));
         let (singular, timing) =
             engine.measure("singular values", flops, || SingularValues::from_tiles(a))?;
 
-        let mut report =
-            Report::of_problem::<T>(shape, self.precision, "svd", "singular values", "");
-        engine.describe(&mut report);
-        timing.describe(&mut report);
-        self.describe(&singular, &mut report);
-
-        let values = singular.values();
-        let mut files = Vec::new();
-        if let Some((output, format)) = output {
-            let fetch = |top: usize, _, piece: &mut [T::Real]| {
-                piece.copy_from_slice(&values[top..][..piece.len()])
-            };
-            files.push(
-                output.stage(|out| write_dense(out, format, Shape::Matrix(short, 1), fetch))?,
-            );
-        } else {
-            show(&values.iter().map(|value| value.to_f64()).collect::<Vec<_>>(), &mut report);
-        }
+        let check = Check::of_values::<T>(singular.values(), norm, None);
+        let mut report = self.report::<T>(engine, shape, &timing, &singular, check)?;
+        let files = outputs.stage::<T>(singular.values(), &[], &mut report)?;
         reporter.finish(report, &timing.schedule, files)
     }
 
-    fn describe<R: Real>(&self, singular: &SingularValues<R>, report: &mut Report) {
+    /// Finds both U and V, as the check needs both.
+    fn with_vectors<T: Number<Real: Element>>(
+        &self,
+        engine: &Engine,
+        original: &Original,
+        reporter: &Reporter,
+        outputs: &Outputs,
+    ) -> Result<()> {
+        let shape @ (rows, cols) = original.shape();
+        engine.require(original.name(), shape, bytes_with_vectors::<T>(engine, shape))?;
+        let a = untiled(original.load::<T>(engine, Structure::General)?)?;
+        let (m, n) = (rows.max(cols) as f64, rows.min(cols) as f64);
+        // The reduction and its undoing, without QR first or with it.
+        let flops = T::FLOPS * n * n * f64::min(8.0 * m - 4.0 / 3.0 * n, 6.0 * m + 4.0 * n);
+        let (svd, timing) = engine.measure("singular vectors", flops, || {
+            tilerun::Svd::with(engine.context(), &a, Extent::Thin)
+        })?;
+        drop(a);
+
+        let check = Check::of_singular_vectors(engine, original, svd.values(), (svd.u(), svd.v()))?;
+        let mut report = self.report::<T>(engine, shape, &timing, svd.singular_values(), check)?;
+        let files = outputs.stage(svd.values(), &[svd.u(), svd.v()], &mut report)?;
+        reporter.finish(report, &timing.schedule, files)
+    }
+
+    /// Fails if the check does.
+    fn report<T: Number>(
+        &self,
+        engine: &Engine,
+        shape: (usize, usize),
+        timing: &Timing,
+        singular: &SingularValues<T::Real>,
+        check: Check,
+    ) -> Result<Report> {
+        let precision = self.values.precision;
+        let mut report = Report::of_problem::<T>(shape, precision, "svd", "singular values", "");
+        engine.describe(&mut report);
+        timing.describe(&mut report);
+        check.conclude(shape, precision, "", &mut report)?;
         let tolerance = self.tolerance.unwrap_or(singular.tolerance().to_f64());
-        let (rank, count) = (singular.rank_above(R::from_f64(tolerance)), singular.values().len());
+        let (rank, count) =
+            (singular.rank_above(Real::from_f64(tolerance)), singular.values().len());
         let (norm, condition) = (singular.norm().to_f64(), singular.condition().to_f64());
         report.line("2-norm", format!("{norm:.6e}")).key("norm", norm);
         report.line("condition", format!("{condition:.3e}")).key("condition", condition);
         report.line("rank", format!("{rank} of {count}, counting values above {tolerance:.1e}"));
         report.key("rcond", condition.recip()).key("rank", rank).key("tolerance", tolerance);
+        Ok(report)
     }
 }
 
-/// Both ends for people, and everything for scripts.
-fn show(values: &[f64], report: &mut Report) {
-    let hidden = SHOWN..values.len().saturating_sub(SHOWN);
-    for (k, value) in values.iter().enumerate() {
-        if !hidden.contains(&k) {
-            report.line(if k == 0 { "values" } else { "" }, format!("{value:.6e}"));
-        } else if k == hidden.start {
-            report.line("", format!("… {} more; -o FILE writes them all", hidden.len()));
-        }
-    }
-    report.key("values", values);
+/// The most that loading, solving or checking takes.
+fn bytes_with_vectors<T: Number>(engine: &Engine, shape @ (rows, cols): (usize, usize)) -> f64 {
+    let (long, short) = (rows.max(cols), rows.min(cols));
+    let (a, square) = (whole_bytes::<T>(long, short), whole_bytes::<T>(short, short));
+    // QR comes first if A is far from square. It works on tiles, and leaves R and two more squares.
+    let tall = (long, short);
+    let qr = engine.bytes::<T>(tall) + engine.q_bytes::<T>(tall) + 3.0 * square;
+    let qr = if long / 3 >= short / 2 { qr } else { 0.0 };
+    // The reflectors on the short side, and the real merges of a complex matrix.
+    let beside = qr + if T::COMPLEX { 1.5 * square } else { square };
+    let solving = a + reduction_bytes::<T>(long, short) + beside;
+    a + square + solving.max(Check::bytes::<T>(engine, shape))
 }

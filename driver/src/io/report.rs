@@ -86,11 +86,13 @@ pub struct Reporter {
 }
 
 impl ReportFlags {
-    /// Checks the paths. `result` is the command's own output, if it has one.
-    pub fn prepare(&self, result: Option<&Output>) -> Result<Reporter> {
+    /// Checks the paths. `results` are the command's own outputs.
+    pub fn prepare<'a>(&self, results: impl IntoIterator<Item = &'a Output>) -> Result<Reporter> {
         let trace = self.trace.as_deref().map(Output::new).transpose()?;
         let graph = self.graph.as_deref().map(Output::new).transpose()?;
-        let displaced = output::take_stdout(&[result, trace.as_ref(), graph.as_ref()], self.json)?;
+        let mut outputs: Vec<_> = results.into_iter().map(Some).collect();
+        outputs.extend([trace.as_ref(), graph.as_ref()]);
+        let displaced = output::take_stdout(&outputs, self.json)?;
         Ok(Reporter { json: self.json, trace, graph, displaced })
     }
 }

@@ -20,6 +20,11 @@ fn the_memory_that_a_refusal_states_is_enough() {
     for command in [
         "svd --random 400000x2",
         "svd --random 2x400000",
+        "svd --random 200000x2 --left /dev/null --format npy",
+        "svd --random 2x200000 --left /dev/null --format npy",
+        "svd --random 700 --left /dev/null --format npy",
+        "eig --random 1000",
+        "eig --random 800 --vectors /dev/null --format npy",
         "solve --random 300000x1",
         "solve --random 1x300000",
         "solve --random 4000x3 --tile-size 1",

@@ -1,6 +1,7 @@
 //! The `tilerun` binary, run as a user runs it.
 
 mod convert;
+mod eig;
 mod factor;
 mod limits;
 mod measure;

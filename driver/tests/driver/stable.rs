@@ -30,7 +30,8 @@ fn every_command_keeps_its_flags() {
     for (command, flags) in [
         ("solve", format!("method factors {matrix} {ENGINE_FLAGS}")),
         ("factor", format!("{matrix} {ENGINE_FLAGS}")),
-        ("svd", format!("tolerance {matrix} {ENGINE_FLAGS}")),
+        ("svd", format!("tolerance left right {matrix} {ENGINE_FLAGS}")),
+        ("eig", format!("vectors indices between {matrix} {ENGINE_FLAGS}")),
         ("linpack", format!("precision seed trace graph {ENGINE_FLAGS}")),
         ("bench", format!("sizes precision complex repeat trace graph {ENGINE_FLAGS}")),
         ("trace", "svg graph replay json".into()),
@@ -59,7 +60,7 @@ fn every_command_keeps_its_json_keys() {
         ("solve --random 8 --precision mixed", "residual residual_norm iterations fell_back"),
         ("solve --random 8 --method sparse", "residual residual_norm factor_nonzeros"),
         ("factor lu --random 8 --trace run.json", "residual"),
-        ("svd --random 8", "values norm condition rank tolerance"),
+        ("svd --random 8", "values norm condition rank tolerance residual"),
         ("linpack 8", "residual residual_norm scaled_residual passed"),
     ] {
         has(&folder.json(command), &[ENGINE_KEYS, RUN_KEYS, "method rcond", keys]);
@@ -71,6 +72,7 @@ fn every_command_keeps_its_json_keys() {
             "dma_bytes local_store_peak spe_tasks ppe_tasks spe_busy",
         ],
     );
+    has(&folder.json("eig --random 8"), &[ENGINE_KEYS, RUN_KEYS, "method values count residual"]);
     let bench = folder.json("bench gemm --sizes 8 --repeat 1");
     has(&bench, &[ENGINE_KEYS, RUN_KEYS, "routine"]);
     has(&bench["results"][0], &["rows cols seconds gflops tasks"]);

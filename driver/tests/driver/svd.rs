@@ -1,6 +1,6 @@
 //! `tilerun svd`.
 
-use crate::{Folder, assert_near, number};
+use crate::{Folder, assert_near, csv, number};
 
 #[test]
 fn the_values_come_largest_first_with_the_rank() {
@@ -22,6 +22,32 @@ fn a_hermitian_file_stands_for_both_triangles() {
         "%%MatrixMarket matrix coordinate complex hermitian\n2 2 3\n1 1 2 0\n2 1 0 1\n2 2 2 0\n";
     let report = Folder::with(&[("a.mtx", a)]).json("svd a.mtx");
     assert_near(&[number(&report, "norm"), number(&report, "condition")], &[3.0, 3.0], 1e-14);
+}
+
+#[test]
+fn the_vectors_multiply_back_to_the_matrix() {
+    let entry = |i: usize, j: usize| ((i * i + 3 * j * j + i * j) % 11) as f64 - 5.0;
+    for (m, n, precision, tolerance) in
+        [(5, 5, "f64", 1e-13), (70, 9, "f64", 1e-12), (4, 7, "f64", 1e-13), (3, 20, "f32", 1e-4)]
+    {
+        let folder = Folder::with(&[("a.csv", &csv(m, n, entry))]);
+        let flags = format!("-o s.csv --left u.npy --right v.mtx --precision {precision}");
+        assert!(number(&folder.json(&format!("svd a.csv {flags}")), "residual") < tolerance);
+        let ([u, s, v], k) = (["u.npy", "s.csv", "v.mtx"].map(|it| folder.numbers(it)), m.min(n));
+        assert_eq!((u.len(), s.len(), v.len()), (m * k, k, n * k));
+        let product = |at| (0..k).map(|l| u[at / n * k + l] * s[l] * v[at % n * k + l]).sum();
+        let product: Vec<f64> = (0..m * n).map(product).collect();
+        assert_near(&product, &folder.numbers("a.csv"), tolerance);
+    }
+}
+
+#[test]
+fn one_side_may_go_alone_to_standard_output() {
+    let folder = Folder::with(&[("a.csv", "3,4\n")]);
+    let v = folder.run("svd a.csv --right - --format txt").succeeds().stdout;
+    let sizes: Vec<_> = v.lines().map(|line| line.parse::<f64>().unwrap().abs()).collect();
+    assert_near(&sizes, &[0.6, 0.8], 1e-15);
+    folder.run("svd a.csv --left x.csv --right x.csv").fails(2, "two outputs");
 }
 
 #[test]
