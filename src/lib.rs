@@ -12,6 +12,7 @@
 //! |---|---|
 //! | One system, by the method that suits it | [`solve`] |
 //! | A factorization to use again | [`Cholesky`], [`Lu`], [`Qr`], [`Lq`], [`Mixed`] |
+//! | Columns that may be redundant, or a semidefinite matrix | [`PivotedQr`], [`PivotedCholesky`] |
 //! | A large sparse positive definite system | [`SparseCholesky`], of a [`SparseMatrix`] |
 //! | The rank, the 2-norm or the condition number | [`SingularValues`] |
 //! | The BLAS and LAPACK, in place on your own memory | [`dense`], on [`MatRef`] and [`MatMut`] |
@@ -51,6 +52,7 @@
 #[doc = include_str!("../docs/extending.md")]
 #[doc = include_str!("../docs/linear-algebra.md")]
 #[doc = include_str!("../docs/memory-bound.md")]
+#[doc = include_str!("../docs/rank.md")]
 #[doc = include_str!("../docs/singular-values.md")]
 #[doc = include_str!("../docs/sparse.md")]
 #[doc = include_str!("../docs/spe-model.md")]
@@ -65,8 +67,8 @@ mod matrix;
 mod solve;
 
 pub use factors::{
-    Cholesky, DefiniteEigen, Extent, HermitianEigen, LogDeterminant, Lq, Lu, Mixed, Qr,
-    SingularValues, SparseCholesky, Svd,
+    Cholesky, DefiniteEigen, Extent, HermitianEigen, LogDeterminant, Lq, Lu, Mixed,
+    PivotedCholesky, PivotedQr, Qr, SingularValues, SparseCholesky, Svd,
 };
 pub use matrix::{AsMatrix, AsMatrixMut, Matrix};
 pub use solve::{Method, Solution, solve};

@@ -26,4 +26,5 @@ pub use crate::layout::transpose;
 pub use crate::lu::dense::{lu, lu_inverse, lu_rcond, lu_solve};
 pub use crate::qr::dense::{apply_lq, apply_q, form_lq, form_q, lq, qr};
 pub use crate::qr::least_squares;
+pub use crate::rank::dense::{pivoted_cholesky, pivoted_minimum_norm, pivoted_qr};
 pub use crate::svd::dense::{minimum_norm, svd};

@@ -27,6 +27,7 @@ mod layout;
 mod lu;
 mod problem;
 mod qr;
+mod rank;
 mod reduction;
 mod refine;
 pub mod routes;
@@ -42,11 +43,14 @@ pub use condition::estimate_rcond;
 pub use eigen::{Tridiagonalized, reduce_pencil, restore_vectors};
 pub use layout::Source;
 pub use lu::dense::lu_rcond_with_witness;
-pub use problem::check::square as check_square;
+pub use problem::check::{
+    shape as check_shape, square as check_square, tolerance as check_tolerance,
+};
 pub use problem::{
     Context, DEFAULT_TILE_SIZE, Error, Norm, Pencil, Pivoting, Result, Spectrum, Structure,
     Symmetric,
 };
+pub use rank::{CompleteOrthogonal, cholesky_above};
 pub use refine::{Fallback, Refinement, abandoned, refine};
 pub use svd::{Bidiagonalized, singular_values};
 pub use tiles::{Shared, TileMatrix, Tiles};

@@ -93,6 +93,16 @@ pub mod bits {
     /// From this ratio of rows to columns on, the columns alone offer tile QR too little to do at once.
     pub const TREE_TALL: usize = 4;
 
+    // Rank
+    /// The fewest and the most reflectors in a block of pivoted QR.
+    pub const PIVOTED_BLOCK: (usize, usize) = (8, 32);
+    /// The columns that meet such a block together, and stay in cache between its two products.
+    pub const PIVOTED_COLS: usize = 24;
+    /// A search for a pivot that has read this many columns reads all the others side by side.
+    pub const PIVOT_CANDIDATES: usize = 192;
+    /// The columns in a panel of pivoted Cholesky, which one thread reads again at each step.
+    pub const PIVOTED_CHOLESKY_BLOCK: usize = 32;
+
     // Eigenvalues and singular values
     /// The least of a matrix that a task takes in one pass of a reduction: a few microseconds.
     pub const PASS_BYTES: usize = 192 << 10;
@@ -180,6 +190,8 @@ pub mod speed {
     pub const GROUP_PANELS: usize = 4;
     /// A bundle of LU has one panel for this many in the matrix, for each two workers.
     pub const PANELS_PER_BUNDLED: usize = 8;
+    /// The multiply-adds of a product that take as long as one division.
+    pub const PRODUCTS_PER_DIVISION: usize = 32;
 
     // Eigenvalues and singular values
     /// The least divisions, or steps of a recurrence, that are worth a task.

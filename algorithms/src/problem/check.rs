@@ -1,13 +1,14 @@
 //! The rules that operands must keep, for views and tiles alike.
 
-use tilerun_tile_kernels::{MatRef, Scalar, Side};
+use tilerun_tile_kernels::{MatRef, Real, Scalar, Side};
 
 use super::error::{Error, Result};
 
 type Shape = (usize, usize);
 
+/// Refuses an operand of another shape than it must have.
 #[inline]
-pub(crate) fn shape(operand: &'static str, found: Shape, expected: Shape) -> Result<()> {
+pub fn shape(operand: &'static str, found: Shape, expected: Shape) -> Result<()> {
     if found == expected { Ok(()) } else { Err(Error::Shape { operand, found, expected }) }
 }
 
@@ -34,6 +35,12 @@ pub(crate) fn product(a: Shape, b: Shape, c: Shape) -> Result<()> {
 pub(crate) fn applies(side: Side, a: Shape, b: Shape) -> Result<()> {
     square(a)?;
     shape("the other operand", b, if side == Side::Left { (a.0, b.1) } else { (b.0, a.0) })
+}
+
+/// Refuses a tolerance that is not a size.
+pub fn tolerance<R: Real>(tolerance: R) -> Result<()> {
+    let problem = "the tolerance is negative, or NaN";
+    if tolerance >= R::ZERO { Ok(()) } else { Err(Error::Invalid(problem)) }
 }
 
 pub(crate) fn pivots(pivots: &[u32], rows: usize) -> Result<()> {

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use tilerun_runtime::{Fault, with_scratch};
+use tilerun_runtime::{LibraryFault, with_scratch};
 use tilerun_tile_kernels::{
     Action, Layout, MatMut, MatRef, Part, Scalar, Side, TileShape, Triangle, Triangular, chunks,
     kernels, split,
@@ -77,7 +77,7 @@ fn pack<T: Scalar>(
     (v, tau): (MatRef<T>, &[T]),
     adjoint: bool,
     block: &mut [T],
-) -> Result<(), Fault> {
+) -> Result<(), LibraryFault> {
     let ((m, n), kernels) = (v.shape(), kernels::<T>());
     let (y, vh) = block.split_at_mut(shapes(m, n)[0].storage::<T>());
     let (mut y, mut vh) =
@@ -100,7 +100,7 @@ fn pack<T: Scalar>(
 }
 
 /// `C -= Y·Vᴴ·C`.
-fn multiply<T: Scalar>(block: &[T], width: usize, mut c: MatMut<T>) -> Result<(), Fault> {
+fn multiply<T: Scalar>(block: &[T], width: usize, mut c: MatMut<T>) -> Result<(), LibraryFault> {
     let ([y, vh], n, kernels) = (shapes(c.rows(), width), c.cols(), kernels::<T>());
     let (y, vh) = (MatRef::from_tile(block, y), MatRef::from_tile(&block[y.storage::<T>()..], vh));
     let multiplied = with_scratch(width * n, |w| {

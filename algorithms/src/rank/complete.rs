@@ -1,0 +1,121 @@
+//! The complete orthogonal decomposition: pivoted QR, and then QR of the adjoint of the rows of R
+//! that count. So `A·P = Q·[Tᴴ 0; 0 0]·Zᴴ`, with a regular triangle T.
+
+use std::fmt;
+
+use tilerun_tile_kernels::{MatMut, MatRef, Part, Real, Scalar, Side, Triangular, kernels};
+
+use super::dense::pivoted_qr;
+use super::incremental;
+use crate::blas::host;
+use crate::problem::{Context, Result, check};
+use crate::qr::dense::qr;
+use crate::qr::reflect_in_place;
+use crate::reduction::{Work, normalizing_scale};
+use crate::workspace::filled;
+
+/// A factored matrix of any shape and rank, in memory of its own.
+pub struct CompleteOrthogonal<T: Scalar> {
+    /// R times `scale`, and the reflectors of Q.
+    factors: Work<T>,
+    scale: f64,
+    tau: Vec<T>,
+    order: Vec<usize>,
+    rank: usize,
+    /// T and the reflectors of Z, with their scalars, unless every column counts.
+    second: Option<(Work<T>, Vec<T>)>,
+}
+
+impl<T: Scalar> CompleteOrthogonal<T> {
+    /// Factors A, whose first `fixed` columns stay in front, and decides its rank.
+    pub fn new(context: Context, a: MatRef<T>, fixed: usize, tolerance: T::Real) -> Result<Self> {
+        let (mut factors, scale) = Work::copy_of(context.in_memory().runtime(), a, Part::Full)?;
+        let (mut order, mut tau) = (filled(a.cols(), 0)?, filled(a.rows().min(a.cols()), T::ZERO)?);
+        pivoted_qr(context, factors.view_mut(), fixed, &mut order, &mut tau)?;
+        CompleteOrthogonal { factors, scale, tau, order, rank: 0, second: None }
+            .with_tolerance(context, tolerance)
+    }
+
+    /// Lets the rank be the order of the largest leading triangle of R whose reciprocal condition
+    /// number is estimated to be at least `tolerance`.
+    pub fn with_tolerance(mut self, context: Context, tolerance: T::Real) -> Result<Self> {
+        let (r, n) = (self.factors.view(), self.order.len());
+        (self.rank, self.second) = (incremental::rank(r, tolerance.to_f64())?, None);
+        if self.rank < n {
+            let (mut z, mut tau) = (Work::new(n, self.rank)?, filled(self.rank, T::ZERO)?);
+            kernels().scale(T::ZERO, z.view_mut(), Part::Upper);
+            kernels().copy(r.slice(..self.rank, ..).adjoint(), z.view_mut(), Part::Lower);
+            qr(context.in_memory(), z.view_mut(), &mut tau)?;
+            self.second = Some((z, tau));
+        }
+        Ok(self)
+    }
+
+    /// How many columns count.
+    pub fn rank(&self) -> usize {
+        self.rank
+    }
+
+    /// Column k of `A·P` is column `permutation()[k]` of A.
+    pub fn permutation(&self) -> &[usize] {
+        &self.order
+    }
+
+    /// The reflectors of Q, in the columns of a matrix as high as A, and their scalars.
+    pub fn reflectors(&self) -> (MatRef<'_, T>, &[T]) {
+        (self.factors.view().slice(.., ..self.tau.len()), &self.tau)
+    }
+
+    /// Writes R to the upper triangle of a matrix as wide as A.
+    pub fn copy_r(&self, mut r: MatMut<T>) {
+        kernels().copy(self.factors.view().slice(..r.rows(), ..), r.view_mut(), Part::Upper);
+        kernels().scale(T::from_real(Real::from_f64(1.0 / self.scale)), r, Part::Upper);
+    }
+
+    /// Replaces B by X, as [`pivoted_minimum_norm`](crate::dense::pivoted_minimum_norm) does.
+    pub fn solve(&self, context: Context, mut b: MatMut<T>) -> Result<()> {
+        let ((m, n), rank) = (self.factors.view().shape(), self.rank);
+        check::shape("B", b.shape(), (m.max(n), b.cols()))?;
+        if b.is_empty() {
+            return Ok(());
+        }
+        // Each column of B has a scale of its own, and one that is not finite spoils no other.
+        let (mut x, mut scales) = (Work::new(b.rows(), b.cols())?, filled(b.cols(), 1.0)?);
+        kernels().copy(b.view().slice(..m, ..), x.view_mut().slice(..m, ..), Part::Full);
+        for (j, scale) in scales.iter_mut().enumerate() {
+            let column = &mut x.column(j)[..m];
+            *scale = normalizing_scale(kernels().largest_part(column)).unwrap_or(1.0);
+            kernels().combination(T::from_real(Real::from_f64(*scale)), column, &[]);
+        }
+
+        let mut x = x.view_mut();
+        reflect_in_place(context, self.reflectors(), true, x.view_mut().slice(..m, ..))?;
+        kernels().scale(T::ZERO, x.view_mut().slice(rank..n, ..), Part::Full);
+        let (t, form) = match &self.second {
+            Some((z, _)) => (z.view().adjoint(), Triangular::LOWER),
+            None => (self.factors.view(), Triangular::UPPER),
+        };
+        let (t, top) = (t.slice(..rank, ..rank), x.view_mut().slice(..rank, ..));
+        host::trsm(context.in_memory(), Side::Left, T::ONE, t, form, top)?;
+        if let Some((z, tau)) = &self.second {
+            reflect_in_place(context, (z.view(), tau), false, x.view_mut().slice(..n, ..))?;
+        }
+
+        for (j, scale) in scales.into_iter().enumerate() {
+            // The quotient of two scales may overflow where X does not, but its root cannot.
+            let root = (self.scale.log2() - scale.log2()) / 2.0;
+            let [first, second, residual] =
+                [root.floor().exp2(), root.ceil().exp2(), 1.0 / scale].map(Real::from_f64);
+            (0..n).for_each(|i| b[(self.order[i], j)] = x[(i, j)].scaled(first).scaled(second));
+            (n..m).for_each(|i| b[(i, j)] = x[(i, j)].scaled(residual));
+        }
+        Ok(())
+    }
+}
+
+impl<T: Scalar> fmt::Debug for CompleteOrthogonal<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("CompleteOrthogonal");
+        fields.field("shape", &self.factors.view().shape()).field("rank", &self.rank).finish()
+    }
+}
