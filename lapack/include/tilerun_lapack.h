@@ -68,6 +68,22 @@ TILERUN_SYMMETRIC(z, he, tilerun_c64, double)
                      const int *k, const T *a, const int *lda, const T *tau, T *c,                 \
                      const int *ldc, T *work, const int *lwork, int *info);
 
+/* The last arguments are those that follow `lwork`. */
+#define TILERUN_RANK(p, T, R, ...)                                                                 \
+    void p##pstrf_(const char *uplo, const int *n, T *a, const int *lda, int *piv, int *rank,      \
+                   const R *tol, R *work, int *info);                                              \
+    void p##geqp3_(const int *m, const int *n, T *a, const int *lda, int *jpvt, T *tau, T *work,   \
+                   const int *lwork, __VA_ARGS__);                                                 \
+    void p##gelsy_(const int *m, const int *n, const int *nrhs, T *a, const int *lda, T *b,        \
+                   const int *ldb, int *jpvt, const R *rcond, int *rank, T *work,                  \
+                   const int *lwork, __VA_ARGS__);
+
+TILERUN_RANK(s, float, float, int *info)
+TILERUN_RANK(d, double, double, int *info)
+TILERUN_RANK(c, tilerun_c32, float, float *rwork, int *info)
+TILERUN_RANK(z, tilerun_c64, double, double *rwork, int *info)
+#undef TILERUN_RANK
+
 /* W is the element of the second workspace of the condition estimates. */
 #define TILERUN_LAPACK(p, q, T, R, W)                                                              \
     void p##potrf_(const char *uplo, const int *n, T *a, const int *lda, int *info);               \

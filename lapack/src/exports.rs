@@ -126,6 +126,19 @@ export!(lapack trtrs::<T>, (uplo, trans, diag, n, nrhs, a, lda, b, ldb)
 export!(lapack lauum::<T>, (uplo, n, a, lda)
     => slauum_: f32, dlauum_: f64, clauum_: C32, zlauum_: C64);
 
+// Pivoting that reveals the rank.
+export!(lapack pstrf::<T>, (uplo, n, a, lda, piv, rank, tol; unused _work)
+    => spstrf_: f32, dpstrf_: f64, cpstrf_: C32, zpstrf_: C64);
+export!(lapack geqp3::<T>, (m, n, a, lda, jpvt, tau, work, lwork)
+    => sgeqp3_: f32, dgeqp3_: f64);
+export!(lapack geqp3::<T>, (m, n, a, lda, jpvt, tau, work, lwork; unused _rwork)
+    => cgeqp3_: C32, zgeqp3_: C64);
+export!(lapack gelsy::<T>, (m, n, nrhs, a, lda, b, ldb, jpvt, rcond, rank, work, lwork)
+    => sgelsy_: f32, dgelsy_: f64);
+export!(lapack gelsy::<T>,
+    (m, n, nrhs, a, lda, b, ldb, jpvt, rcond, rank, work, lwork; unused _rwork)
+    => cgelsy_: C32, zgelsy_: C64);
+
 // QR, LQ and least squares.
 export!(lapack geqrf::<T>, (m, n, a, lda, tau, work, lwork)
     => sgeqrf_: f32, dgeqrf_: f64, cgeqrf_: C32, zgeqrf_: C64);

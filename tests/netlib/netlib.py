@@ -20,13 +20,16 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 SYSTEM = Path("/usr/lib") / sysconfig.get_config_var("MULTIARCH")
-SUITES = ("blas3", "cblas3", "lin", "mixed", "rfp")
+SUITES = ("blas3", "cblas3", "lin", "mixed", "rfp", "rank")
 LINEAR = (
     "potrf potrs posv potri pocon getrf getrs gesv getri gecon trtri trtrs lauum "
     "geqrf orgqr ormqr gelqf orglq ormlq gels"
 )
 # The families of the linear tester, and how many kinds of matrix each has.
-FAMILIES = {"GE": 11, "PO": 9, "TR": 18, "QR": 8, "LQ": 8, "LS": 6}
+FAMILIES = {
+    "lin": {"GE": 11, "PO": 9, "TR": 18, "QR": 8, "LQ": 8, "LS": 6},
+    "rank": {"QP": 6, "PS": 9, "LS": 6},
+}
 TIMEOUT_SECONDS = 1200
 
 
@@ -37,6 +40,8 @@ def routines(suite: str, p: str) -> list[str]:
         level3 += " hemm herk her2k"
     if suite == "cblas3":
         return [f"cblas_{p}{name}" for name in level3.split()]
+    if suite == "rank":
+        return [f"{p}{name}_" for name in ("geqp3", "gelsy", "pstrf")]
     if suite == "mixed":
         return [f"{p}{'s' if p == 'd' else 'c'}{name}_" for name in ("gesv", "posv")]
     names = {"blas3": level3, "lin": LINEAR, "rfp": "pftrf pftrs pftri"}[suite].split()
@@ -45,9 +50,9 @@ def routines(suite: str, p: str) -> list[str]:
 
 def tester(suite: str, p: str) -> tuple[Path, str]:
     """The program of a suite, and its input."""
-    if suite == "lin":
+    if suite in FAMILIES:
         sizes = "6\n0 1 2 13 65 132\n"
-        paths = "".join(f"{p.upper()}{kind}   {n}\n" for kind, n in FAMILIES.items())
+        paths = "".join(f"{p.upper()}{kind}   {n}\n" for kind, n in FAMILIES[suite].items())
         text = f"title\n{sizes}{sizes}2\n1 15\n1\n20\n1\n1\n50\n30.0\nT\nT\nT\n{paths}"
         return SYSTEM / "lapack" / f"xlintst{p}", text
     pair = "ds" if p == "d" else "zc"

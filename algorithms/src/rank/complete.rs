@@ -1,5 +1,7 @@
-//! The complete orthogonal decomposition: pivoted QR, and then QR of the adjoint of the rows of R
-//! that count. So `A·P = Q·[Tᴴ 0; 0 0]·Zᴴ`, with a regular triangle T.
+//! The complete orthogonal decomposition `A·P = Q·[T 0; 0 0]·Zᴴ`, with a regular upper triangle T.
+//!
+//! Pivoted QR gives the rows `[R₁ R₂]` that count. The rest is a QR of their adjoint, with the rows and
+//! columns of R₁ in the opposite order, so that it stays a triangle. Those are LAPACK's reflectors.
 
 use std::fmt;
 
@@ -22,7 +24,7 @@ pub struct CompleteOrthogonal<T: Scalar> {
     tau: Vec<T>,
     order: Vec<usize>,
     rank: usize,
-    /// T and the reflectors of Z, with their scalars, unless every column counts.
+    /// The second QR and its scalars, unless every column counts.
     second: Option<(Work<T>, Vec<T>)>,
 }
 
@@ -43,8 +45,12 @@ impl<T: Scalar> CompleteOrthogonal<T> {
         (self.rank, self.second) = (incremental::rank(r, tolerance.to_f64())?, None);
         if self.rank < n {
             let (mut z, mut tau) = (Work::new(n, self.rank)?, filled(self.rank, T::ZERO)?);
-            kernels().scale(T::ZERO, z.view_mut(), Part::Upper);
-            kernels().copy(r.slice(..self.rank, ..).adjoint(), z.view_mut(), Part::Lower);
+            let (r1, r2) =
+                r.slice(..self.rank, ..).adjoint().reversed_cols().split_at_row(self.rank);
+            let (mut top, bottom) = z.view_mut().split_at_row(self.rank);
+            kernels().scale(T::ZERO, top.view_mut(), Part::Lower);
+            kernels().copy(r1.reversed_rows(), top, Part::Upper);
+            kernels().copy(r2, bottom, Part::Full);
             qr(context.in_memory(), z.view_mut(), &mut tau)?;
             self.second = Some((z, tau));
         }
@@ -72,9 +78,22 @@ impl<T: Scalar> CompleteOrthogonal<T> {
         kernels().scale(T::from_real(Real::from_f64(1.0 / self.scale)), r, Part::Upper);
     }
 
+    /// Writes what `gelsy` leaves in A: T, with the reflectors of Q below it and those of Z beside it.
+    pub fn copy_factors(&self, mut a: MatMut<T>) {
+        kernels().copy(self.factors.view(), a.view_mut(), Part::StrictlyLower);
+        self.copy_r(a.view_mut());
+        if let Some((z, _)) = &self.second {
+            let (top, bottom) = z.view().reversed_cols().split_at_row(self.rank);
+            let (mut t, beside) = a.slice(..self.rank, ..).split_at_col(self.rank);
+            kernels().copy(top.reversed_rows().adjoint(), t.view_mut(), Part::Upper);
+            kernels().scale(T::from_real(Real::from_f64(1.0 / self.scale)), t, Part::Upper);
+            kernels().copy(bottom.transposed(), beside, Part::Full);
+        }
+    }
+
     /// Replaces B by X, as [`pivoted_minimum_norm`](crate::dense::pivoted_minimum_norm) does.
     pub fn solve(&self, context: Context, mut b: MatMut<T>) -> Result<()> {
-        let ((m, n), rank) = (self.factors.view().shape(), self.rank);
+        let (m, n) = self.factors.view().shape();
         check::shape("B", b.shape(), (m.max(n), b.cols()))?;
         if b.is_empty() {
             return Ok(());
@@ -90,17 +109,7 @@ impl<T: Scalar> CompleteOrthogonal<T> {
 
         let mut x = x.view_mut();
         reflect_in_place(context, self.reflectors(), true, x.view_mut().slice(..m, ..))?;
-        kernels().scale(T::ZERO, x.view_mut().slice(rank..n, ..), Part::Full);
-        let (t, form) = match &self.second {
-            Some((z, _)) => (z.view().adjoint(), Triangular::LOWER),
-            None => (self.factors.view(), Triangular::UPPER),
-        };
-        let (t, top) = (t.slice(..rank, ..rank), x.view_mut().slice(..rank, ..));
-        host::trsm(context.in_memory(), Side::Left, T::ONE, t, form, top)?;
-        if let Some((z, tau)) = &self.second {
-            reflect_in_place(context, (z.view(), tau), false, x.view_mut().slice(..n, ..))?;
-        }
-
+        self.invert(context.in_memory(), x.view_mut().slice(..n, ..))?;
         for (j, scale) in scales.into_iter().enumerate() {
             // The quotient of two scales may overflow where X does not, but its root cannot.
             let root = (self.scale.log2() - scale.log2()) / 2.0;
@@ -109,6 +118,25 @@ impl<T: Scalar> CompleteOrthogonal<T> {
             (0..n).for_each(|i| b[(self.order[i], j)] = x[(i, j)].scaled(first).scaled(second));
             (n..m).for_each(|i| b[(i, j)] = x[(i, j)].scaled(residual));
         }
+        Ok(())
+    }
+
+    /// Multiplies X by the pseudo-inverse of the rows of R that count.
+    fn invert(&self, context: Context, mut x: MatMut<T>) -> Result<()> {
+        let rank = self.rank;
+        let Some((z, tau)) = &self.second else {
+            let r = self.factors.view().slice(..rank, ..);
+            return host::trsm(context, Side::Left, T::ONE, r, Triangular::UPPER, x);
+        };
+        let reverse =
+            |x: &mut MatMut<T>| (0..x.cols()).for_each(|j| x.run_mut(0, j)[..rank].reverse());
+        reverse(&mut x);
+        let (t, (top, rest)) =
+            (z.view().slice(..rank, ..).adjoint(), x.view_mut().split_at_row(rank));
+        host::trsm(context, Side::Left, T::ONE, t, Triangular::LOWER, top)?;
+        kernels().scale(T::ZERO, rest, Part::Full);
+        reflect_in_place(context, (z.view(), tau), false, x.view_mut())?;
+        reverse(&mut x);
         Ok(())
     }
 }

@@ -12,6 +12,7 @@ mod level3;
 mod lu;
 mod mixed;
 mod qr;
+mod rank;
 mod triangular;
 
 pub use cholesky::*;
@@ -20,6 +21,7 @@ pub use level3::*;
 pub use lu::*;
 pub use mixed::*;
 pub use qr::*;
+pub use rank::*;
 use tilerun::{DEFAULT_TILE_SIZE, Diagonal, Real, Runtime, Scalar, Triangle, Triangular};
 pub use triangular::*;
 

@@ -129,6 +129,14 @@ static void mixed_posv(void) {
     else CALL("cposv", UPLO, &n, &k, a, &n, b, &n, c, &n, work, swork, tau, INT(0), &info);
 }
 
+/* The complex routines have a real workspace too. No column is fixed. */
+#define BOTH_WORKS work, INT(REALS / 2), PARTS == 2 ? (void *)swork : &info, &info
+#define FREE memset(ipiv, 0, sizeof ipiv)
+ROUTINE(pstrf, UPLO, &n, a, &n, ipiv, INT(0), SCALAR(-1), work, &info)
+ROUTINE(geqp3, &n, &k, a, &n, FREE, tau, BOTH_WORKS)
+ROUTINE(gelsy, variant ? &k : &n, variant ? &n : &k, &k, a, &n, b, &n, FREE, SCALAR(1e-6), INT(0),
+        BOTH_WORKS)
+
 /* CBLAS, by rows. A real factor goes by value, and a complex one by address. */
 #define C_UPLO (variant ? CblasUpper : CblasLower)
 #define C_SIDE (variant ? CblasRight : CblasLeft)
@@ -179,6 +187,8 @@ static const struct {
     {"sdcz", {getrf, getrs, gecon, getri, gesv, tall_getrf}},
     {"sdcz", {trtrs, trtri, lauum}},
     {"sdcz", {geqrf, ormqr, orgqr}},
+    {"sdcz", {pstrf, geqp3}},
+    {"sdcz", {gelsy}},
     {"sdcz", {gelqf, ormlq, orglq}},
     {"sdcz", {gels}},
     {"sdcz", {wide_gels}},
