@@ -22,13 +22,16 @@ from pathlib import Path
 SYSTEM = Path("/usr/lib") / sysconfig.get_config_var("MULTIARCH")
 # The suites of the tester of eigenproblems, and their routines.
 SPECTRAL = {"symmetric": "syev syevd syevr", "definite": "sygvd", "svd": "gesdd gesvd"}
-SUITES = ("blas3", "cblas3", "lin", "mixed", "rfp", *SPECTRAL)
+SUITES = ("blas3", "cblas3", "lin", "mixed", "rfp", "rank", *SPECTRAL)
 LINEAR = (
     "potrf potrs posv potri pocon getrf getrs gesv getri gecon trtri trtrs lauum "
     "geqrf orgqr ormqr gelqf orglq ormlq gels gelsd"
 )
 # The families of the linear tester, and how many kinds of matrix each has.
-FAMILIES = {"GE": 11, "PO": 9, "TR": 18, "QR": 8, "LQ": 8, "LS": 6}
+FAMILIES = {
+    "lin": {"GE": 11, "PO": 9, "TR": 18, "QR": 8, "LQ": 8, "LS": 6},
+    "rank": {"QP": 6, "PS": 9, "LS": 6},
+}
 TIMEOUT_SECONDS = 1200
 
 
@@ -39,6 +42,8 @@ def routines(suite: str, p: str) -> list[str]:
         level3 += " hemm herk her2k"
     if suite == "cblas3":
         return [f"cblas_{p}{name}" for name in level3.split()]
+    if suite == "rank":
+        return [f"{p}{name}_" for name in ("geqp3", "gelsy", "pstrf")]
     if suite == "mixed":
         return [f"{p}{'s' if p == 'd' else 'c'}{name}_" for name in ("gesv", "posv")]
     if suite in SPECTRAL:
@@ -64,9 +69,9 @@ def spectral_input(suite: str, p: str) -> str:
 
 def tester(suite: str, p: str) -> tuple[Path, str]:
     """The program of a suite, and its input."""
-    if suite == "lin":
+    if suite in FAMILIES:
         sizes = "6\n0 1 2 13 65 132\n"
-        paths = "".join(f"{p.upper()}{kind}   {n}\n" for kind, n in FAMILIES.items())
+        paths = "".join(f"{p.upper()}{kind}   {n}\n" for kind, n in FAMILIES[suite].items())
         text = f"title\n{sizes}{sizes}2\n1 15\n1\n20\n1\n1\n50\n30.0\nT\nT\nT\n{paths}"
         return SYSTEM / "lapack" / f"xlintst{p}", text
     if suite in SPECTRAL:
