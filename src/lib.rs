@@ -49,6 +49,7 @@
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/eigenvalues.md")]
 #[doc = include_str!("../docs/extending.md")]
 #[doc = include_str!("../docs/linear-algebra.md")]
 #[doc = include_str!("../docs/memory-bound.md")]

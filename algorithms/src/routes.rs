@@ -6,5 +6,4 @@ pub use crate::blas::host::{
 pub use crate::cholesky::CholeskyRoute;
 pub use crate::lu::LuRoute;
 pub use crate::qr::{PanelRoute, QrRoute};
-pub use crate::reduction::EigenRoute;
 pub use crate::svd::SvdRoute;

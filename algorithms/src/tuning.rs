@@ -127,12 +127,8 @@ pub mod bits {
     pub const PASS_BYTES: usize = 192 << 10;
     /// The most tasks in such a pass. Each has a product of its own, which is then added to the rest.
     pub const PASS_TASKS: usize = 8;
-    /// Half a square of this many tiles of `f64` stays in a usual last-level cache from pass to pass.
-    pub const CACHED_TILES: usize = 1200;
-    /// The columns of a larger matrix whose updates are made together.
-    pub const REDUCED_PANEL: usize = 32;
     /// From this many tiles of `f64` on, singular values alone are found sooner by way of a band.
-    pub const BAND_TILES: usize = 1000;
+    pub const BAND_TILES: usize = 1600;
     /// A matrix whose largest element is further from 1 than this power of two is scaled.
     pub const UNSCALED_EXPONENT: f64 = 10.0;
     /// A singular value below this share of the largest is found again, to all its digits.

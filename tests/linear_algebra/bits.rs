@@ -89,18 +89,6 @@ fn of_spectra<T: Scalar<Real = f64>>(runtime: &Runtime) -> Result<Results> {
         ("eigenvalues", values.into_iter().map(f64::to_bits).collect()),
         ("eigenvectors", eigen(Spectrum::All)?),
         ("few eigenvectors", eigen(Spectrum::Indices(5..45))?),
-        (
-            "panels",
-            bits(
-                HermitianEigen::with(
-                    Context::new(runtime, 8.try_into().unwrap()),
-                    &a,
-                    lower,
-                    Spectrum::Indices(0..3),
-                )?
-                .vectors(),
-            ),
-        ),
         ("Svd", svd(250, 240)?),
         ("tall Svd", svd(340, 80)?),
     ];

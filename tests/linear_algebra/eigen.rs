@@ -2,7 +2,6 @@
 
 use tilerun::*;
 
-use crate::routes::{self, EigenRoute};
 use crate::support::{Plain, Rng, on_other_instruction_sets, plain};
 
 /// The Hermitian matrix that has this diagonal, and this beside it.
@@ -76,17 +75,13 @@ fn solves<T: Scalar>(rng: &mut Rng, n: usize, kind: usize) {
     assert_eq!(all.unwrap(), n);
     assert_pairs::<T>(&a, &values, &v.plain());
 
-    // Small tiles bring the route of large matrices down to these.
-    let tile = if n > 300 { 8 } else { DEFAULT_TILE_SIZE };
-    let context = Context::new(global(), tile.try_into().unwrap());
-    routes::took(EigenRoute::of::<T>(n, tile));
     let first = rng.below(n + 1);
     let range = first..first + rng.below(n + 1 - first);
     for spectrum in [0..n, range] {
         let (want, spectrum) = (&values[spectrum.clone()], Spectrum::Indices(spectrum));
-        let alone = HermitianEigen::values_with(context, &half, triangle, spectrum.clone());
+        let alone = HermitianEigen::values_with(global(), &half, triangle, spectrum.clone());
         assert_values::<T>(&alone.unwrap(), want, &a);
-        let some = HermitianEigen::with(context, &half, triangle, spectrum).unwrap();
+        let some = HermitianEigen::with(global(), &half, triangle, spectrum).unwrap();
         assert_values::<T>(some.values(), want, &a);
         assert_pairs::<T>(&a, some.values(), &plain(some.vectors()));
     }
@@ -110,8 +105,6 @@ fn hard_matrices_have_true_and_orthogonal_vectors() {
 fn so_do_those_that_are_shared_among_workers() {
     [0, 1, 5].into_iter().for_each(|kind| solves::<f64>(&mut Rng(5), 330, kind));
     solves::<C32>(&mut Rng(6), 330, 0);
-    solves::<f32>(&mut Rng(7), 130, 0);
-    routes::assert_all_taken();
 }
 
 #[test]

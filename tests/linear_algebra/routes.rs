@@ -39,7 +39,6 @@ routes! {
     LuRoute: Kernel Tall Tiles;
     QrRoute: Kernel InPlace Tiles;
     PanelRoute: Cached Products Leaves;
-    EigenRoute: Passes Panels;
     SvdRoute: Direct QrFirst Band;
 }
 

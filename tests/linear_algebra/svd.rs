@@ -42,7 +42,7 @@ fn assert_decomposes<T: Scalar>(a: &Plain, [u, v]: [&Plain; 2], values: &[T::Rea
 
 fn decomposes<T: Scalar>(rng: &mut Rng, (m, n): (usize, usize), kind: usize) {
     // Small tiles bring the routes of large matrices down to these.
-    let (tile, sides) = (if m.min(n) > 225 { 7 } else { DEFAULT_TILE_SIZE }, (m.max(n), m.min(n)));
+    let (tile, sides) = (if m.min(n) > 225 { 6 } else { DEFAULT_TILE_SIZE }, (m.max(n), m.min(n)));
     let context = Context::new(global(), tile.try_into().unwrap());
     routes::took(SvdRoute::of::<T>(sides, true, DEFAULT_TILE_SIZE));
     routes::took(SvdRoute::of::<T>(sides, false, tile));

@@ -91,7 +91,7 @@ impl Merge {
         let (equation, kernels) = (Poles { d, squared: node.singular }, tridiagonal_kernels());
         let mut roots = SmallVec::<[Points; 4]>::from_elem(Points::default(), k.div_ceil(POINTS));
         for_chunks((runtime, "roots"), &mut roots, 4 * POINTS * k, &|first, roots| {
-            find_roots(equation, z, first * POINTS, roots)
+            find_roots((equation, z), epsilon, first * POINTS, roots)
         })?;
         roots[(k - 1) / POINTS].pad((k - 1) % POINTS + 1);
 

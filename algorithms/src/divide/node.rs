@@ -58,7 +58,7 @@ impl Node {
     /// The subtrees that are tasks of their own, from left to right, and a bound on their sizes. The
     /// merges above them share out their own work.
     pub fn subtrees(self, workers: usize) -> (SmallVec<[Node; 8]>, usize) {
-        let alone = workers == 1 || self.size <= 2 * speed::SUBTREE_ORDER;
+        let alone = workers == 1 || self.size <= speed::SUBTREE_ORDER;
         let most =
             if alone { 0 } else { (self.size.div_ceil(2 * workers) + 2).max(speed::SUBTREE_ORDER) };
         let (mut found, mut pending) =

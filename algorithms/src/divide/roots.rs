@@ -6,8 +6,10 @@
 use smallvec::SmallVec;
 use tilerun_tile_kernels::{POINTS, Points, Poles, tridiagonal_kernels};
 
-/// After a step of this relative size, the error is below a rounding.
-const LAST_STEP: f64 = 1.0 / (1 << 19) as f64;
+/// The relative size of a step after which the error is well below `epsilon`: under half its cube root.
+fn last_step(epsilon: f64) -> f64 {
+    if epsilon > f64::EPSILON { 1.0 / (1 << 9) as f64 } else { 1.0 / (1 << 19) as f64 }
+}
 
 /// Bisection alone would have finished by then.
 const MAX_ROUNDS: u32 = 300;
@@ -45,7 +47,12 @@ impl Search {
     }
 
     /// Takes the kernel's sums at the guess, and says whether the next guess is the root.
-    fn advance(&mut self, [terms, sizes, lower, upper]: [f64; 4], is_last: bool) -> bool {
+    fn advance(
+        &mut self,
+        [terms, sizes, lower, upper]: [f64; 4],
+        is_last: bool,
+        last_step: f64,
+    ) -> bool {
         let (x, gap, f) = (self.x, self.gap, 1.0 + terms);
         self.downwards |= self.rounds == 0 && f < 0.0 && !is_last;
         self.rounds += 1;
@@ -61,15 +68,20 @@ impl Search {
         let next = if b > 0.0 { 2.0 * near * gap / (b + root) } else { (b - root) / (2.0 * c) };
 
         let (low, high) = if f > 0.0 { (self.bracket.0, x) } else { (x, self.bracket.1) };
-        let is_root = (next - x).abs() <= LAST_STEP * x;
+        let is_root = (next - x).abs() <= last_step * x;
         self.x = if is_root || (low < next && next < high) { next } else { (low + high) / 2.0 };
         self.bracket = (low, high);
         is_root || high - low <= f64::EPSILON * high || self.rounds == MAX_ROUNDS
     }
 }
 
-/// Finds the roots from number `first` on. The poles ascend, and no z is negligible.
-pub(super) fn find_roots(poles: Poles, z: &[f64], first: usize, roots: &mut [Points]) {
+/// Finds the roots from number `first` on, to within `epsilon`. The poles ascend, and no z is negligible.
+pub(super) fn find_roots(
+    (poles, z): (Poles, &[f64]),
+    epsilon: f64,
+    first: usize,
+    roots: &mut [Points],
+) {
     let (kernels, mut waiting) =
         (tridiagonal_kernels(), first..z.len().min(first + POINTS * roots.len()));
     let mut searches = SmallVec::<[Search; POINTS]>::new();
@@ -91,7 +103,8 @@ pub(super) fn find_roots(poles: Poles, z: &[f64], first: usize, roots: &mut [Poi
         let sums = kernels.secular_sums(poles, z, &points, &ends);
         for k in (0..searches.len()).rev() {
             let search = &mut searches[k];
-            if search.advance(sums.each_ref().map(|sums| sums[k]), search.pole + 1 == z.len()) {
+            let own = sums.each_ref().map(|sums| sums[k]);
+            if search.advance(own, search.pole + 1 == z.len(), last_step(epsilon)) {
                 let (some, lane) =
                     (&mut roots[(search.pole - first) / POINTS], search.pole % POINTS);
                 (some.origins[lane], some.offsets[lane], _) = search.place(poles.d);

@@ -27,10 +27,12 @@ impl<T: Scalar> Tridiagonalized<T> {
     /// Reduces the Hermitian matrix that has this `triangle`.
     pub fn new(context: Context, a: MatRef<T>, triangle: Triangle) -> Result<Self> {
         check::square(a.shape())?;
-        let (lower, context) =
-            (if triangle == Triangle::Lower { a } else { a.adjoint() }, context.in_memory());
-        let (mut a, scale) = Work::copy_of(context.runtime(), lower, Part::Lower)?;
-        let (t, tau) = tridiagonalize(context, &mut a)?;
+        let (lower, runtime) = (
+            if triangle == Triangle::Lower { a } else { a.adjoint() },
+            context.in_memory().runtime(),
+        );
+        let (mut a, scale) = Work::copy_of(runtime, lower, Part::Lower)?;
+        let (t, tau) = tridiagonalize(runtime, &mut a)?;
         Ok(Tridiagonalized { a, tau, t, scale })
     }
 

@@ -31,12 +31,4 @@ impl<T: Scalar> Reflector<T> {
         let tau = -difference.divided(beta);
         Reflector { beta: beta.to_f64(), tau, factor }
     }
-
-    /// Finds the w for which it takes a Hermitian A to `A - v·wᴴ - w·vᴴ`, given the `product` `A·v`.
-    #[inline]
-    pub fn partner(&self, v: &[T], product: &[T], w: &mut [T]) {
-        let square = kernels().inner_product(v, product).re() * self.tau.modulus_squared();
-        let half = T::from_real(square * Real::from_f64(-0.5));
-        kernels().combination(T::ZERO, w, &[(self.tau, product), (half, v)]);
-    }
 }
