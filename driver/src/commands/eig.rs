@@ -1,7 +1,9 @@
 //! `tilerun eig`.
 
 use super::common::CommonFlags;
-use super::spectral::{Check, Outputs, ValueFlags, reduction_bytes, untiled, whole_bytes};
+use super::spectral::{
+    Check, Outputs, ValueFlags, merge_bytes, reduction_bytes, untiled, whole_bytes,
+};
 use crate::engine::{Engine, Timing};
 use crate::failure::{Failure, Result};
 use crate::io::input::{self, is_dash};
@@ -141,11 +143,13 @@ impl Eig {
         let (square, v) = (whole_bytes::<T>(n, n), whole_bytes::<T>(n, self.columns(n)));
         // B comes with its factor, and with the ordinary problem that is made from that.
         let inputs = if self.b.is_some() { 4.0 * square } else { square };
-        // The merges are real, and can be multiplied out in V only if that is real and square.
-        let in_place = !T::COMPLEX && self.spectrum() == Spectrum::All;
-        let merges = if in_place || v == 0.0 { 0.0 } else { whole_bytes::<T::Real>(n, n) };
-        let checking =
-            if self.needs_vectors() { v + Check::bytes::<T>(engine, (n, n)) } else { 0.0 };
+        let (merges, checking) = match self.needs_vectors() {
+            true => (
+                merge_bytes::<T>(n, self.spectrum() == Spectrum::All),
+                v + Check::bytes::<T>(engine, (n, n)),
+            ),
+            false => (0.0, 0.0),
+        };
         let loading = inputs + engine.bytes::<T>((n, n)) + engine.sides_bytes::<T>((n, n), 1);
         (inputs + reduction_bytes::<T>(n, n) + merges + v).max(loading).max(checking)
     }

@@ -1,7 +1,9 @@
 //! `tilerun svd`.
 
 use super::common::CommonFlags;
-use super::spectral::{Check, Outputs, ValueFlags, reduction_bytes, untiled, whole_bytes};
+use super::spectral::{
+    Check, Outputs, ValueFlags, merge_bytes, reduction_bytes, untiled, whole_bytes,
+};
 use crate::engine::{Engine, Timing};
 use crate::failure::Result;
 use crate::io::per_file::File;
@@ -148,8 +150,8 @@ fn bytes_with_vectors<T: Number>(engine: &Engine, shape @ (rows, cols): (usize, 
     let tall = (long, short);
     let qr = engine.bytes::<T>(tall) + engine.q_bytes::<T>(tall) + 3.0 * square;
     let qr = if long / 3 >= short / 2 { qr } else { 0.0 };
-    // The reflectors on the short side, and the real merges of a complex matrix.
-    let beside = qr + if T::COMPLEX { 1.5 * square } else { square };
-    let solving = a + reduction_bytes::<T>(long, short) + beside;
+    // The reflectors on the short side take a square.
+    let solving =
+        a + reduction_bytes::<T>(long, short) + square + qr + merge_bytes::<T>(short, true);
     a + square + solving.max(Check::bytes::<T>(engine, shape))
 }

@@ -1,6 +1,6 @@
 //! The SVD, and least squares by it. All of them work by divide and conquer.
 
-use tilerun::{Error, MatMut, MatRef, Real, Scalar, dense};
+use tilerun::{Context, Error, MatMut, Real, Scalar, dense};
 use tilerun_algorithms::Bidiagonalized;
 
 use super::condition::is_nan;
@@ -32,7 +32,7 @@ pub fn gesdd<T: Scalar>(
         SvdJob::Overwrite => (SvdJob::Thin, SvdJob::Overwrite),
         job => (job, job),
     };
-    let problem = Problem::new(jobs, a.matrix_mut(m, n, lda)?, (u, ldu), (vt, ldvt))?;
+    let mut problem = Problem::new(jobs, a.matrix_mut(m, n, lda)?, (u, ldu), (vt, ldvt))?;
     let least = least_of_gesdd::<T>(jobz, m.min(n), m.max(n));
     with_unused_work(work, lwork, least, || problem.solve(s, NAN_IN_A))
 }
@@ -54,7 +54,7 @@ pub fn gesvd<T: Scalar>(
 ) -> Result {
     let jobvt = jobvt.such_that(|jobvt| [jobu, jobvt] != [SvdJob::Overwrite; 2])?;
     let (m, n) = (m.up_to(usize::MAX)?, n.up_to(usize::MAX)?);
-    let problem = Problem::new((jobu, jobvt), a.matrix_mut(m, n, lda)?, (u, ldu), (vt, ldvt))?;
+    let mut problem = Problem::new((jobu, jobvt), a.matrix_mut(m, n, lda)?, (u, ldu), (vt, ldvt))?;
     let least = least_of_gesvd::<T>(if m >= n { jobu } else { jobvt }, m.min(n), m.max(n));
     with_unused_work(work, lwork, least, || problem.solve(s, NO_CONVERGENCE))
 }
@@ -132,37 +132,53 @@ impl<'a, T: Scalar> Problem<'a, T> {
     }
 
     /// A NaN in A gives the `info` `on_nan`. An infinity gives NaNs and no `info`, as in LAPACK.
-    fn solve(self, s: Array<T::Real>, on_nan: Int) -> Result {
-        let ((m, n), Problem { jobs, a, u, vt }) = (self.a.shape(), self);
-        let (s, context) = (s.vector_mut(m.min(n)), runtime(&[m, n]).into());
+    fn solve(&mut self, s: Array<T::Real>, on_nan: Int) -> Result {
+        let (m, n) = self.a.shape();
+        let s = s.vector_mut(m.min(n));
         if s.is_empty() {
             return Ok(());
         }
-        let reduced = Bidiagonalized::new(context, a.view(), jobs != (SvdJob::None, SvdJob::None));
-        let is_spoilt = reduced.is_err() && has_nan(a.view());
-        let (u, vt) = match jobs {
-            (SvdJob::Overwrite, _) => (a.slice(.., ..s.len()), vt),
-            (_, SvdJob::Overwrite) => (u, a.slice(..s.len(), ..)),
-            _ => (u, vt),
-        };
-        let [mut u, mut vt] = [u, vt].map(|x| (!x.is_empty()).then_some(x));
-        let v = vt.as_mut().map(|vt| vt.view_mut().transposed());
-        match reduced.and_then(|a| a.solve(context, s, u.as_mut().map(MatMut::view_mut), v)) {
-            Err(Error::NotFinite) => fill_with_nan(s, [u, vt]),
-            Err(error) => return Err(error.into()),
-            Ok(()) => vt.into_iter().for_each(conjugate),
+        match self.decompose(runtime(&[m, n]).into(), s) {
+            Err(Error::NotFinite) => self.spoil(s, on_nan),
+            outcome => Ok(outcome.map(|()| self.conjugate_vt())?),
         }
-        if is_spoilt { Err(Stop::Info(on_nan)) } else { Ok(()) }
     }
-}
 
-fn has_nan<T: Scalar>(a: MatRef<T>) -> bool {
-    (0..a.cols()).any(|j| a.run(0, j).iter().copied().any(is_nan))
-}
+    /// Leaves the transpose of V where Vᴴ belongs.
+    fn decompose(&mut self, context: Context, s: &mut [T::Real]) -> tilerun::Result<()> {
+        let for_vectors = self.jobs != (SvdJob::None, SvdJob::None);
+        let reduced = Bidiagonalized::new(context, self.a.view(), for_vectors)?;
+        let [u, v] = self.vectors();
+        reduced.solve(context, s, u, v)
+    }
 
-fn conjugate<T: Scalar>(mut a: MatMut<T>) {
-    if T::COMPLEX {
-        (0..a.cols()).for_each(|j| a.run_mut(0, j).iter_mut().for_each(|x| *x = x.conj()));
+    /// Where U and V go.
+    fn vectors(&mut self) -> [Option<MatMut<'_, T>>; 2] {
+        let (count, a) = (self.a.rows().min(self.a.cols()), self.a.view_mut());
+        let (u, vt) = match self.jobs {
+            (SvdJob::Overwrite, _) => (a.slice(.., ..count), self.vt.view_mut()),
+            (_, SvdJob::Overwrite) => (self.u.view_mut(), a.slice(..count, ..)),
+            _ => (self.u.view_mut(), self.vt.view_mut()),
+        };
+        [u, vt.transposed()].map(|x| (!x.is_empty()).then_some(x))
+    }
+
+    fn conjugate_vt(&mut self) {
+        if T::COMPLEX
+            && let [_, Some(v)] = self.vectors()
+        {
+            let mut vt = v.transposed();
+            (0..vt.cols()).for_each(|j| vt.run_mut(0, j).iter_mut().for_each(|x| *x = x.conj()));
+        }
+    }
+
+    /// Ends a call whose A is not finite, or has a value that overflows. A is still as it came.
+    #[cold]
+    fn spoil(&mut self, s: &mut [T::Real], on_nan: Int) -> Result {
+        let has_nan =
+            (0..self.a.cols()).any(|j| self.a.view().run(0, j).iter().copied().any(is_nan));
+        fill_with_nan(s, self.vectors());
+        if has_nan { Err(Stop::Info(on_nan)) } else { Ok(()) }
     }
 }
 

@@ -6,4 +6,4 @@ mod whole;
 
 pub use check::Check;
 pub use outputs::{Outputs, ValueFlags};
-pub use whole::{reduction_bytes, untiled, whole_bytes};
+pub use whole::{merge_bytes, reduction_bytes, untiled, whole_bytes};

@@ -5,7 +5,7 @@ use crate::number::Number;
 use tilerun::runtime::trim_pool;
 use tilerun::{Matrix, TileMatrix};
 
-/// What the reflectors in flight and the merges take, in columns as long as the matrix's.
+/// What the reflectors in flight take, in columns as long as the matrix's.
 const WORKING_COLS: usize = 512;
 
 /// The columns that the library may add to its copy, and that its vectors take.
@@ -26,4 +26,10 @@ pub fn whole_bytes<T>(rows: usize, cols: usize) -> f64 {
 /// The library's copy of a matrix with these sides, and its workspaces.
 pub fn reduction_bytes<T>(long: usize, short: usize) -> f64 {
     whole_bytes::<T>(long, short) + whole_bytes::<T>(long, SPARE_COLS + short.min(WORKING_COLS))
+}
+
+/// What the merges of divide and conquer gather. They are real, and their product needs a matrix of
+/// its own unless `all` the vectors are wanted, and are real too.
+pub fn merge_bytes<T: Number>(order: usize, all: bool) -> f64 {
+    whole_bytes::<T::Real>(order, order) * if all && !T::COMPLEX { 1.0 } else { 2.0 }
 }
