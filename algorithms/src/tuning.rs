@@ -102,6 +102,8 @@ pub mod bits {
     pub const PIVOT_CANDIDATES: usize = 192;
     /// The columns in a panel of pivoted Cholesky, which one thread reads again at each step.
     pub const PIVOTED_CHOLESKY_BLOCK: usize = 32;
+    /// The fewest columns of a triangle that are factored together with the rows below it.
+    pub const TRIANGLE_PANEL: usize = 32;
 
     // Eigenvalues and singular values
     /// The least of a matrix that a task takes in one pass of a reduction: a few microseconds.

@@ -122,9 +122,15 @@ fn qr_takes_the_first_of_equal_columns() {
 fn least_squares_agree_with_the_svd_at_any_rank_and_scale() {
     fn test<T: Scalar>() {
         let tolerance = Real::from_f64(1000.0 * epsilon::<T>());
-        for (m, n, rank) in
-            [(50, 20, 20), (20, 50, 20), (60, 45, 17), (45, 60, 1), (7, 5, 0), (0, 2, 0)]
-        {
+        for (m, n, rank) in [
+            (50, 20, 20),
+            (20, 50, 20),
+            (60, 45, 17),
+            (45, 60, 1),
+            (200, 90, 70),
+            (7, 5, 0),
+            (0, 2, 0),
+        ] {
             let (a, b) = (of_rank::<T>(m, n, rank), random::<T>(m, 6));
             let a = if rank == m.min(n) { random(m, n) } else { a };
             let x = Svd::new(&a).unwrap().with_tolerance(tolerance).unwrap().solve(&b).unwrap();

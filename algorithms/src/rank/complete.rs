@@ -5,7 +5,7 @@
 
 use std::fmt;
 
-use tilerun_tile_kernels::{MatMut, MatRef, Part, Real, Scalar, Side, Triangular, kernels};
+use tilerun_tile_kernels::{MatMut, MatRef, Part, Real, Scalar, Side, Triangular, chunks, kernels};
 
 use super::dense::pivoted_qr;
 use super::incremental;
@@ -14,6 +14,7 @@ use crate::problem::{Context, Result, check};
 use crate::qr::dense::qr;
 use crate::qr::reflect_in_place;
 use crate::reduction::{Work, normalizing_scale};
+use crate::tuning::bits;
 use crate::workspace::filled;
 
 /// A factored matrix of any shape and rank, in memory of its own.
@@ -51,7 +52,7 @@ impl<T: Scalar> CompleteOrthogonal<T> {
             kernels().scale(T::ZERO, top.view_mut(), Part::Lower);
             kernels().copy(r1.reversed_rows(), top, Part::Upper);
             kernels().copy(r2, bottom, Part::Full);
-            qr(context.in_memory(), z.view_mut(), &mut tau)?;
+            triangle_on_top_qr(context.in_memory(), z.view_mut(), &mut tau)?;
             self.second = Some((z, tau));
         }
         Ok(self)
@@ -139,6 +140,27 @@ impl<T: Scalar> CompleteOrthogonal<T> {
         reverse(&mut x);
         Ok(())
     }
+}
+
+/// QR of an upper triangle with full rows below it. A panel meets only its own rows and those.
+fn triangle_on_top_qr<T: Scalar>(context: Context, a: MatMut<T>, tau: &mut [T]) -> Result<()> {
+    let (mut top, mut bottom) = a.split_at_row(tau.len());
+    let (n, extra) = (tau.len(), bottom.rows());
+    for cols in chunks(0..n, extra.max(bits::TRIANGLE_PANEL)) {
+        let mut both = Work::new(cols.len() + extra, n - cols.start)?;
+        let own = top.view_mut().slice(cols.clone(), cols.start..);
+        let full = bottom.view_mut().slice(.., cols.start..);
+        let (upper, lower) = both.view_mut().split_at_row(cols.len());
+        kernels().copy(own.view(), upper, Part::Full);
+        kernels().copy(full.view(), lower, Part::Full);
+        let ((mut panel, rest), tau) = (both.view_mut().split_at_col(cols.len()), &mut tau[cols]);
+        qr(context, panel.view_mut(), tau)?;
+        reflect_in_place(context, (panel.view(), tau), true, rest)?;
+        let (upper, lower) = both.view().split_at_row(tau.len());
+        kernels().copy(upper, own, Part::Full);
+        kernels().copy(lower, full, Part::Full);
+    }
+    Ok(())
 }
 
 impl<T: Scalar> fmt::Debug for CompleteOrthogonal<T> {
