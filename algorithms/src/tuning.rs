@@ -94,6 +94,8 @@ pub mod bits {
     pub const TREE_TALL: usize = 4;
 
     // Rank
+    /// Up to this side, pivoted QR passes over the whole matrix sooner than it forms blocks.
+    pub const SMALL_PIVOTED_QR: usize = 96;
     /// The fewest and the most reflectors in a block of pivoted QR.
     pub const PIVOTED_BLOCK: (usize, usize) = (8, 32);
     /// The columns that meet such a block together, and stay in cache between its two products.

@@ -87,9 +87,20 @@ fn check_qr<T: Scalar>(a: &Matrix<T>, fixed: usize) {
 #[test]
 fn qr_takes_the_largest_remainder_in_any_shape() {
     fn test<T: Scalar>() {
-        for (m, n) in
-            [(0, 0), (0, 3), (3, 0), (1, 1), (1, 9), (9, 1), (70, 41), (41, 70), (60, 420)]
-        {
+        for (m, n) in [
+            (0, 0),
+            (0, 3),
+            (3, 0),
+            (1, 1),
+            (1, 9),
+            (9, 1),
+            (70, 41),
+            (41, 70),
+            (60, 420),
+            (130, 110),
+            (200, 3),
+            (1, 100),
+        ] {
             check_qr(&random::<T>(m, n), 0);
             check_qr(&random::<T>(m, n), n.min(11));
         }
@@ -100,11 +111,13 @@ fn qr_takes_the_largest_remainder_in_any_shape() {
 #[test]
 fn qr_keeps_small_columns_and_survives_cancellation() {
     fn test<T: Scalar>() {
-        let (a, huge) = (random::<T>(60, 50), huge::<T>());
-        check_qr(&scaled(&a, |_, j| huge.powf((j * 7 % 50) as f64 / 27.0 - 0.9)), 0);
-        check_qr(&scaled(&a, |_, j| (j % 2) as f64), 0);
-        check_qr(&scaled(&a, |_, _| huge), 0);
-        check_qr(&of_rank::<T>(60, 50, 13), 0);
+        for m in [60, 120] {
+            let (a, huge) = (random::<T>(m, 50), huge::<T>());
+            check_qr(&scaled(&a, |_, j| huge.powf((j * 7 % 50) as f64 / 27.0 - 0.9)), 0);
+            check_qr(&scaled(&a, |_, j| (j % 2) as f64), 0);
+            check_qr(&scaled(&a, |_, _| huge), 0);
+            check_qr(&of_rank::<T>(m, 50, 13), 0);
+        }
         // All the columns shrink together.
         check_qr(&scaled(&random::<T>(40, 300), |i, _| 0.5f64.powi(i as i32)), 0);
     }
@@ -115,7 +128,10 @@ fn qr_keeps_small_columns_and_survives_cancellation() {
 fn qr_takes_the_first_of_equal_columns() {
     let a =
         [[1.0, 0.0, 0.0, 0.0], [0.0, 1.0, 0.0, 0.0], [0.0, 0.0, 2.0, 0.0], [0.0, 0.0, 0.0, 1.0]];
-    assert_eq!(PivotedQr::new(&a).unwrap().permutation(), [2, 1, 0, 3]);
+    for m in [4, 100] {
+        let a = Matrix::from_fn(m, 4, |i, j| a.get(i).map_or(0.0, |row| row[j])).unwrap();
+        assert_eq!(PivotedQr::new(&a).unwrap().permutation(), [2, 1, 0, 3]);
+    }
 }
 
 #[test]

@@ -2,7 +2,9 @@
 
 use smallvec::SmallVec;
 use tilerun_runtime::Runtime;
-use tilerun_tile_kernels::{Layout, MatMut, MatRef, Part, Scalar, TileShape, chunks, kernels};
+use tilerun_tile_kernels::{
+    Kernels, Layout, MatMut, MatRef, Part, Scalar, TileShape, chunks, kernels,
+};
 
 use super::norms::Remainder;
 use crate::problem::Result;
@@ -14,7 +16,8 @@ use crate::workspace::{cut_into, staggered, take_front};
 type Terms<'a, T> = SmallVec<[(T, &'a [T]); bits::PIVOTED_BLOCK.1]>;
 
 /// A block of reflectors. Its rows, and those of its operands, start at the first reflector's.
-pub struct Block<'a, T> {
+pub struct Block<'a, T: Scalar> {
+    kernels: &'static dyn Kernels<T>,
     rows: usize,
     pub count: usize,
     v: &'a mut [T],
@@ -34,29 +37,29 @@ impl<'a, T: Scalar> Block<'a, T> {
 
     pub fn new(rows: usize, width: usize, mut storage: &'a mut [T]) -> Self {
         let [v, y, q] = cut_into(take_front(&mut storage, 3 * width * staggered::<T>(rows)));
-        Block { rows, count: 0, v, y, q, rest: storage }
+        Block { kernels: kernels(), rows, count: 0, v, y, q, rest: storage }
     }
 
     fn columns<'b>(&self, all: &'b [T]) -> impl Iterator<Item = &'b [T]> + use<'b, T> {
-        let rows = self.rows;
-        all.chunks(staggered::<T>(rows)).take(self.count).map(move |column| &column[..rows])
+        let (rows, stride) = (self.rows, staggered::<T>(self.rows));
+        (0..self.count).map(move |k| &all[k * stride..][..rows])
     }
 
     /// The terms of `-left·rightᴴ·x`.
     fn terms<'b>(&self, left: &'b [T], right: &[T], x: &[T]) -> Terms<'b, T> {
-        let weights = self.columns(right).map(|right| -kernels().inner_product(right, x));
+        let weights = self.columns(right).map(|right| -self.kernels.inner_product(right, x));
         weights.zip(self.columns(left)).collect()
     }
 
     /// Replaces x by `Qᴴ·x`.
     pub fn apply_to_column(&self, x: &mut [T]) {
         let terms = self.terms(self.v, self.y, x);
-        kernels().combination(T::ONE, x, &terms);
+        self.kernels.combination(T::ONE, x, &terms);
     }
 
     /// The elements of `Qᴴ·x` from row `first` to that of the last reflector.
     pub fn rows_of_r(&self, x: &[T], first: usize) -> impl Iterator<Item = T> {
-        self.columns(self.q).skip(first).map(move |q| kernels().inner_product(q, x))
+        self.columns(self.q).skip(first).map(move |q| self.kernels.inner_product(q, x))
     }
 
     /// Adds the reflector that has `tail` below its 1.
@@ -72,13 +75,13 @@ impl<'a, T: Scalar> Block<'a, T> {
         let mut terms = self.terms(earlier, self.v, v);
         terms.push((T::ONE, v));
         terms.iter_mut().for_each(|term| term.0 *= tau);
-        kernels().combination(T::ZERO, &mut y[..rows], &terms);
+        self.kernels.combination(T::ZERO, &mut y[..rows], &terms);
         drop(terms);
         (self.y, self.count) = (all_y, k + 1);
 
         let weights = self.columns(self.v).map(|v| -v[k].conj());
         let terms: Terms<T> = weights.zip(self.columns(self.y)).collect();
-        kernels().combination(T::ZERO, &mut self.q[start..][..rows], &terms);
+        self.kernels.combination(T::ZERO, &mut self.q[start..][..rows], &terms);
         self.q[start + k] += T::ONE;
     }
 
@@ -89,7 +92,7 @@ impl<'a, T: Scalar> Block<'a, T> {
         c: MatMut<T>,
         mut norms: &mut [Remainder<T::Real>],
     ) -> Result<()> {
-        let (rows, count, kernels) = (self.rows, self.count, kernels::<T>());
+        let (rows, count, kernels) = (self.rows, self.count, self.kernels);
         let [mut v, mut yh] = shapes(rows, count).map(|shape| {
             MatMut::from_tile(take_front(&mut self.rest, shape.storage::<T>()), shape)
         });

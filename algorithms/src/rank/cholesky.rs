@@ -62,7 +62,8 @@ fn factor_panel<T: Scalar>(
                 (pivot, largest) = (j, size);
             }
         }
-        if largest == T::Real::ZERO || (k > 0 && largest <= floor) {
+        let is_refused = if k == 0 { diagonal[0].to_f64().is_nan() } else { largest <= floor };
+        if is_refused || largest == T::Real::ZERO {
             return;
         }
         pivots.push(pivot);

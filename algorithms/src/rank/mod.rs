@@ -8,6 +8,7 @@ pub(crate) mod dense;
 mod incremental;
 mod norms;
 mod qr;
+mod small;
 
 pub use cholesky::cholesky_above;
 pub use complete::CompleteOrthogonal;

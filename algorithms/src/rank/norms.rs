@@ -31,6 +31,14 @@ impl<R: Real> Remainder<R> {
         (norm > self.floor).then_some(Remainder { norm, ..self })
     }
 
+    /// The place of the largest, and of equals the first.
+    pub fn largest(all: &[Self]) -> usize {
+        let keep = |best: (usize, R), (j, next): (usize, &Self)| {
+            if next.norm > best.1 { (j, next.norm) } else { best }
+        };
+        all.iter().enumerate().fold((0, R::ZERO), keep).0
+    }
+
     /// An integer that is ordered as the norms are. A NaN counts as zero.
     #[inline]
     pub fn key(self) -> u64 {

@@ -13,6 +13,7 @@ use tilerun_tile_kernels::{MatMut, MatRef, Scalar};
 use super::block::Block;
 use super::columns::{reflect, swap_columns};
 use super::norms::Remainder;
+use super::small;
 use crate::problem::{Error, Result};
 use crate::submit::for_chunks;
 use crate::tuning::{bits, speed};
@@ -22,24 +23,40 @@ use crate::workspace::{filled, reserved};
 /// `order` is exchanged as the columns are. It runs to its end even if a column is not finite.
 pub fn factor<T: Scalar>(
     runtime: &Runtime,
-    mut a: MatMut<T>,
+    a: MatMut<T>,
     fixed: usize,
     order: &mut [usize],
     tau: &mut [T],
 ) -> Result<()> {
-    let ((m, n), steps) = (a.shape(), tau.len());
+    let (m, n) = a.shape();
     let (mut norms, view) = (filled(n, Remainder::of::<T>(&[]))?, a.view());
     for_chunks((runtime, "nrm2"), &mut norms, m / speed::PASS_WORK, &|first, norms| {
         norms.iter_mut().zip(first..).for_each(|(norm, j)| *norm = Remainder::of(view.run(0, j)));
     })?;
     let finite = norms.iter().all(|remainder| remainder.norm.is_finite());
-    let mut search = Search::new(n)?;
+    if m.max(n) <= bits::SMALL_PIVOTED_QR {
+        small::factor(a, fixed, &mut norms, order, tau)?;
+    } else {
+        by_blocks(runtime, a, fixed, &mut norms, order, tau)?;
+    }
+    if finite { Ok(()) } else { Err(Error::NotFinite) }
+}
+
+fn by_blocks<T: Scalar>(
+    runtime: &Runtime,
+    mut a: MatMut<T>,
+    fixed: usize,
+    norms: &mut [Remainder<T::Real>],
+    order: &mut [usize],
+    tau: &mut [T],
+) -> Result<()> {
+    let ((m, n), steps, mut search) = (a.shape(), tau.len(), Search::new(a.cols())?);
     with_scratch(Block::<T>::storage((m, n), width(n).min(steps)), |storage| {
         let mut top = 0;
         while top < steps {
             let width = width(n - top).min(steps - top);
             let mut block = Block::new(m - top, width, storage);
-            search.start(&norms, top.max(fixed));
+            search.start(norms, top.max(fixed));
             for k in top..top + width {
                 if k >= fixed {
                     let rest = a.view().slice(top.., ..);
@@ -56,7 +73,7 @@ pub fn factor<T: Scalar>(
             block.apply(runtime, a.view_mut().slice(top.., next..), &mut norms[next..])?;
             top = next;
         }
-        if finite { Ok(()) } else { Err(Error::NotFinite) }
+        Ok(())
     })?
 }
 
