@@ -31,6 +31,7 @@ mod rank;
 mod reduction;
 mod refine;
 pub mod routes;
+pub mod scaling;
 pub mod sparse;
 mod submit;
 mod svd;
@@ -38,7 +39,7 @@ mod tiles;
 mod tuning;
 mod workspace;
 
-pub use blas::tiled::one_and_infinity_norms;
+pub use blas::tiled::line_sums;
 pub use condition::estimate_rcond;
 pub use eigen::{Tridiagonalized, reduce_pencil, restore_vectors};
 pub use layout::Source;
@@ -51,6 +52,7 @@ pub use problem::{
     Symmetric,
 };
 pub use rank::{CompleteOrthogonal, cholesky_above};
-pub use refine::{Fallback, Refinement, abandoned, refine};
+pub use refine::{Fallback, Refinement, abandoned, refine, residual, rounding_noise};
 pub use svd::{Bidiagonalized, singular_values};
 pub use tiles::{Shared, TileMatrix, Tiles};
+pub use tuning::bits::{LEAST_NOISE, LU_CORRECTIONS, PROBE_LIMIT, PROBE_SLACK, SPREAD};

@@ -93,6 +93,25 @@ pub mod bits {
     /// From this ratio of rows to columns on, the columns alone offer tile QR too little to do at once.
     pub const TREE_TALL: usize = 4;
 
+    // Trust and refinement
+    /// Rows or columns whose sizes differ by more than this are badly scaled, and a pivot that is this
+    /// much larger than the norm has grown. Up to here, ignoring either costs under four digits.
+    pub const SPREAD: f64 = 4096.0;
+    /// Rounding leaves about `√n` epsilons in a sum of n terms, and for few terms up to this many.
+    pub const LEAST_NOISE: f64 = 8.0;
+    /// QR may miss a known solution by this many times what the condition number explains,
+    pub const PROBE_SLACK: f64 = 16.0;
+    /// but by no more than this share, which a singular matrix would seldom come within.
+    pub const PROBE_LIMIT: f64 = 0.05;
+    /// The corrections that LU's solution gets. Factors that need more are too far off to be kept.
+    pub const LU_CORRECTIONS: usize = 2;
+    /// LAPACK's limit on the corrections in mixed precision.
+    pub const MIXED_CORRECTIONS: usize = 30;
+    /// Their progress is judged over this many, since a single one may well make things worse.
+    pub const PROGRESS_STEPS: usize = 5;
+    /// They go on while that progress would come within this factor of the goal, as it is uneven.
+    pub const PROGRESS_SLACK: f64 = 1000.0;
+
     // Rank
     /// Up to this side, pivoted QR passes over the whole matrix sooner than it forms blocks.
     pub const SMALL_PIVOTED_QR: usize = 96;
@@ -112,6 +131,8 @@ pub mod bits {
     pub const PASS_BYTES: usize = 192 << 10;
     /// The most tasks in such a pass. Each has a product of its own, which is then added to the rest.
     pub const PASS_TASKS: usize = 8;
+    /// From this many tiles of `f64` on, singular values alone are found sooner by way of a band.
+    pub const BAND_TILES: usize = 1600;
     /// A matrix whose largest element is further from 1 than this power of two is scaled.
     pub const UNSCALED_EXPONENT: f64 = 10.0;
     /// A singular value below this share of the largest is found again, to all its digits.
@@ -136,6 +157,13 @@ pub mod bits {
     pub const SCATTER_COST: f64 = 32.0;
     /// Likewise, the kernel calls of one supernode, however small.
     pub const CALL_COST: f64 = 20_000.0;
+    /// A factor stores at most this many elements for each of its nonzeros, before strips are padded.
+    pub const SPARSE_FILL: usize = 4;
+    /// The ordering reads the neighbours of a row once for each of them. Hubs are set aside until
+    /// that makes at most this many reads for each entry, which is about what the rest of a solve takes,
+    pub const ORDERING_READS: usize = 128;
+    /// or this many times the entries of an average row, so that ordinary rows are never hubs.
+    pub const HUB_RATIO: usize = 10;
     /// A sparse tile is this many dense ones wide, so that one product is as deep as a chain of those.
     pub const SPARSE_TILES: usize = 4;
     /// The rows of a contribution that are formed at once, and subtracted while they are in cache.

@@ -39,7 +39,7 @@ routes! {
     LuRoute: Kernel Tall Tiles;
     QrRoute: Kernel InPlace Tiles;
     PanelRoute: Cached Products Leaves;
-    SvdRoute: Direct QrFirst;
+    SvdRoute: Direct QrFirst Band;
 }
 
 thread_local! {

@@ -1,6 +1,7 @@
 //! The `tilerun` binary, run as a user runs it.
 
 mod convert;
+mod eig;
 mod factor;
 mod limits;
 mod measure;
@@ -11,6 +12,7 @@ mod solve;
 mod sparse;
 mod stable;
 mod svd;
+mod trust;
 
 use serde_json::Value;
 use std::fs;
