@@ -139,8 +139,10 @@ pub mod bits {
     pub const SMALL_SINGULAR_VALUE: f64 = 1.0 / 4096.0;
     /// Up to this share of the vectors, each merge is applied to them, and not multiplied out.
     pub const FEW_VECTORS: f64 = 0.3;
+    /// Up to this order a merge is one product, which costs less than skipping its zeros.
+    pub const WHOLE_MERGE: usize = 24;
     /// The fewest and the most vectors of a merge that are written out at once.
-    pub const MERGE_COLS: (usize, usize) = (128, 512);
+    pub const MERGE_COLS: (usize, usize) = (128, 384);
     /// The fewest and the most reflectors in a block, which takes a sixteenth of them.
     pub const REFLECTOR_BLOCK: (usize, usize) = (16, 128);
     /// Up to this many vectors meet the reflectors one by one, since a block costs more to form.

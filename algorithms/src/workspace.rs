@@ -76,14 +76,48 @@ pub(crate) fn take_front<'a, E>(items: &mut &'a mut [E], count: usize) -> &'a mu
 
 /// Lets `work` fill A by way of a column-major matrix, which is A itself if it can be.
 pub(crate) fn by_columns<T: Scalar>(
-    a: MatMut<T>,
+    mut a: MatMut<T>,
     work: impl FnOnce(MatMut<T>) -> Result<()>,
 ) -> Result<()> {
     if a.is_column_major() {
         return work(a);
     }
+    if a.rows() == a.cols() && a.view().transposed().is_column_major() {
+        work(a.view_mut().transposed())?;
+        return transpose_square(a);
+    }
     let stride = staggered::<T>(a.rows());
     let mut data = Buffer::recycled(stride.saturating_mul(a.cols()))?;
     let mut columns = MatMut::from_strides(&mut data, a.rows(), a.cols(), (1, stride))?;
     work(columns.view_mut()).map(|()| kernels().copy(columns.view(), a, Part::Full))
+}
+
+fn transpose_square<T: Scalar>(mut a: MatMut<T>) -> Result<()> {
+    let side = STACK_TILE.min(a.rows());
+    with_scratch(side * side, |spare| {
+        for rows in chunks(0..a.rows(), STACK_TILE) {
+            let (before, rest) = a.view_mut().split_at_row(rows.start);
+            let (mut above, (mut left, rest)) = (
+                before.slice(.., rows.clone()),
+                rest.slice(..rows.len(), ..).split_at_col(rows.start),
+            );
+            for cols in chunks(0..rows.start, STACK_TILE) {
+                let (mut x, mut y) = (
+                    left.view_mut().slice(.., cols.clone()),
+                    above.view_mut().slice(cols, ..).transposed(),
+                );
+                let mut old = MatMut::from_row_major(spare, x.rows(), x.cols())?;
+                kernels().copy(x.view(), old.view_mut(), Part::Full);
+                kernels().copy(y.view(), x.view_mut(), Part::Full);
+                kernels().copy(old.view(), y.view_mut(), Part::Full);
+            }
+            let (square, mut old) = (
+                rest.slice(.., ..rows.len()),
+                MatMut::from_row_major(spare, rows.len(), rows.len())?,
+            );
+            kernels().copy(square.view(), old.view_mut(), Part::Full);
+            kernels().copy(old.view().transposed(), square, Part::Full);
+        }
+        Ok(())
+    })?
 }

@@ -41,8 +41,13 @@ impl Crew {
     pub(crate) fn hire(self: &Arc<Self>, settings: &Builder, workers: usize) -> Arc<Threads> {
         let mut state = self.state();
         state.callers += usize::from(workers > 1 && os::watch_this_thread(self));
-        // If no scope holds the old ones, they end first and leave their stacks to the new.
-        state.threads.take_if(|(asked, _)| *asked != workers);
+        // If no scope holds the old ones, they end first and leave their stacks to the new. That is
+        // never under the lock, which the destructors of their thread-locals may ask for.
+        while let Some(old) = state.threads.take_if(|(asked, _)| *asked != workers) {
+            drop(state);
+            drop(old);
+            state = self.state();
+        }
         let start = || (workers, Arc::new(Threads::start(settings, workers)));
         Arc::clone(&state.threads.get_or_insert_with(start).1)
     }
@@ -61,9 +66,9 @@ impl Watcher for Crew {
         if self.is_of_this_process() {
             let mut state = self.state();
             state.callers -= 1;
-            if state.callers == 0 {
-                state.threads = None;
-            }
+            let old = if state.callers == 0 { state.threads.take() } else { None };
+            drop(state);
+            drop(old);
         }
     }
 }

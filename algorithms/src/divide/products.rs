@@ -36,34 +36,34 @@ impl Factor<'_> {
 
     /// Replaces X by `X·M`. If X is the vectors of the `halves`, its two blocks of zeros are skipped.
     pub fn multiply<R: Real>(self, context: Context, mut x: MatMut<R>, halves: bool) -> Result<()> {
-        let (Merge { kept, spans, moves, .. }, m) = (self.merge, x.rows());
         self.rotate(x.view_mut(), true);
-        let blocks = match halves {
-            true => {
-                [(0..self.node.first(), spans[0].clone()), (self.node.first()..m, spans[1].clone())]
-            }
-            false => [(0..m, 0..kept.len()), (0..0, 0..0)],
-        };
-        let [first, second] = blocks.each_ref().map(|(rows, span)| rows.len() * span.len());
-        with_scratch(first + second + self.storage(), |all: &mut [R]| {
-            let (gathered, workspace) = all.split_at_mut(first + second);
-            let mut gathered: [&mut [R]; 2] = gathered.split_at_mut(first).into();
-            for ((rows, span), to) in
-                blocks.iter().zip(&mut gathered).filter(|(_, to)| !to.is_empty())
-            {
-                for (to, &j) in to.chunks_exact_mut(rows.len()).zip(&kept[span.clone()]) {
-                    to.copy_from_slice(&x.run_mut(0, j)[rows.clone()]);
-                }
+        if !halves || self.node.size <= bits::WHOLE_MERGE {
+            return self.combine(context, x, 0..self.merge.kept.len());
+        }
+        let (first, second) = x.split_at_row(self.node.first());
+        self.combine(context, first, self.merge.spans[0].clone())?;
+        self.combine(context, second, self.merge.spans[1].clone())
+    }
+
+    /// What follows the rotations, for an X whose kept columns are zero outside `span`.
+    fn combine<R: Real>(
+        self,
+        context: Context,
+        mut x: MatMut<R>,
+        span: Range<usize>,
+    ) -> Result<()> {
+        let (Merge { kept, moves, .. }, m) = (self.merge, x.rows());
+        with_scratch((m + self.width()) * span.len(), |all: &mut [R]| {
+            let (old, workspace) = all.split_at_mut(m * span.len());
+            for (to, &j) in old.chunks_exact_mut(m.max(1)).zip(&kept[span.clone()]) {
+                to.copy_from_slice(x.run_mut(0, j));
             }
             moves.iter().for_each(|&(from, to)| {
                 with_columns(&mut x, [from, to], |from, to| to.copy_from_slice(from))
             });
-            self.for_vectors(context, workspace, |cols, vectors| {
-                blocks.iter().zip(&gathered).try_for_each(|((rows, span), old)| {
-                    let old = MatRef::from_column_major(old, rows.len(), span.len())?;
-                    let new = x.view_mut().slice(rows.clone(), cols.clone());
-                    host::gemm(context, R::ONE, old, vectors.slice(span.clone(), ..), R::ZERO, new)
-                })
+            let old = MatRef::from_column_major(old, m, span.len())?;
+            self.for_vectors(context, (workspace, span), |cols, vectors| {
+                host::gemm(context, R::ONE, old, vectors, R::ZERO, x.view_mut().slice(.., cols))
             })
         })?
     }
@@ -71,9 +71,9 @@ impl Factor<'_> {
     /// Replaces X by `X·Mᵀ`.
     pub fn multiply_transposed<R: Real>(self, context: Context, mut x: MatMut<R>) -> Result<()> {
         let (Merge { kept, moves, .. }, m) = (self.merge, x.rows());
-        with_scratch(m * kept.len() + self.storage(), |all: &mut [R]| {
+        with_scratch((m + self.width()) * kept.len(), |all: &mut [R]| {
             let (new, workspace) = all.split_at_mut(m * kept.len());
-            self.for_vectors(context, workspace, |cols, vectors| {
+            self.for_vectors(context, (workspace, 0..kept.len()), |cols, vectors| {
                 let beta = if cols.start == 0 { R::ZERO } else { R::ONE };
                 let new = MatMut::from_column_major(new, m, kept.len())?;
                 host::gemm(
@@ -115,39 +115,35 @@ impl Factor<'_> {
         (k / 4).clamp(bits::MERGE_COLS.0, bits::MERGE_COLS.1).min(k)
     }
 
-    fn storage(self) -> usize {
-        self.width() * self.merge.kept.len()
-    }
-
-    /// Lends `multiply` those vectors, a few at a time.
+    /// Lends `multiply` some `rows` of those vectors, a few at a time.
     fn for_vectors<R: Real>(
         self,
         context: Context,
-        workspace: &mut [R],
+        (workspace, rows): (&mut [R], Range<usize>),
         mut multiply: impl FnMut(Range<usize>, MatRef<R>) -> Result<()>,
     ) -> Result<()> {
-        let k = self.merge.kept.len();
-        evenly(0..k, self.width()).try_for_each(|cols| {
+        let k = rows.len();
+        evenly(0..self.merge.kept.len(), self.width()).try_for_each(|cols| {
             let mut columns: SmallVec<[_; 32]> =
-                workspace.chunks_exact_mut(k).take(cols.len()).collect();
+                workspace.chunks_exact_mut(k.max(1)).take(cols.len()).collect();
             for_chunks((context.runtime(), "vectors"), &mut columns, k, &|first, columns| {
-                self.write(cols.start + first, columns)
+                self.write(rows.clone(), cols.start + first, columns)
             })?;
             drop(columns);
             multiply(cols.clone(), MatRef::from_column_major(workspace, k, cols.len())?)
         })
     }
 
-    /// Writes the vectors of the roots from number `first` on.
-    fn write<R: Real>(self, first: usize, columns: &mut [&mut [R]]) {
+    /// Writes those `rows` of the vectors of the roots from number `first` on.
+    fn write<R: Real>(self, rows: Range<usize>, first: usize, columns: &mut [&mut [R]]) {
         let (Merge { kept, numbers, roots, .. }, kernels) = (self.merge, tridiagonal_kernels());
         let (k, left) = (kept.len(), self.vectors == Vectors::Left);
         let (poles, z) = (
-            Poles { d: &numbers[..k], squared: self.node.singular },
-            &numbers[(1 + usize::from(left)) * k..],
+            Poles { d: &numbers[rows.clone()], squared: self.node.singular },
+            &numbers[(1 + usize::from(left)) * k..][rows.clone()],
         );
         // A left vector has a -1 for the row between the halves.
-        let between = kept.iter().position(|&j| left && j + 1 == self.node.first());
+        let between = kept[rows.clone()].iter().position(|&j| left && j + 1 == self.node.first());
         let mut wide = SmallVec::<[f64; 32]>::new();
         for (column, &[origin, offset, for_right, for_left]) in
             columns.iter_mut().zip(&roots[first..])
@@ -156,7 +152,7 @@ impl Factor<'_> {
             if size_of::<R>() == size_of::<f64>() {
                 kernels.secular_vector(poles, z, root, bytemuck::cast_slice_mut(column));
             } else {
-                wide.resize(k, 0.0);
+                wide.resize(rows.len(), 0.0);
                 kernels.secular_vector(poles, z, root, &mut wide);
                 column.iter_mut().zip(&wide).for_each(|(to, &from)| *to = R::from_f64(from));
             }

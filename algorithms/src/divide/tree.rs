@@ -88,11 +88,18 @@ impl Divided {
         if z.is_empty() {
             return Ok(());
         }
-        if count == n
-            && let Some(mut z) = z.as_real()
-        {
-            self.multiply_out(context, vectors, z.view_mut())?;
-            return arrange(z, wanted);
+        if count == n {
+            // Complex vectors are real at first, and fill half of their columns.
+            let mut real = z.as_real();
+            self.multiply_out(context, vectors, real.view_mut().slice(..n, ..))?;
+            arrange(real.view_mut().slice(..n, ..), wanted)?;
+            for j in 0..if T::COMPLEX { n } else { 0 } {
+                let parts = real.run_mut(0, j);
+                (0..n)
+                    .rev()
+                    .for_each(|i| (parts[2 * i], parts[2 * i + 1]) = (parts[i], T::Real::ZERO));
+            }
+            return Ok(());
         }
         let few = count as f64 <= bits::FEW_VECTORS * n as f64;
         let (rows, zero) = (if few { count } else { n }, T::Real::ZERO);

@@ -19,7 +19,7 @@ use crate::workspace::with_tile;
 /// row `pivots[k]`; there is one pivot for each element of the diagonal.
 ///
 /// A singular matrix is factored to the end. The result is then the first column whose pivot is
-/// zero. Rounding may leave it none, unless it has a repeated row or column.
+/// zero. Rounding may leave it none, though seldom if it has a repeated row or column.
 ///
 /// ```
 /// # use tilerun::*;

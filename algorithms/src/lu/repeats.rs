@@ -84,7 +84,7 @@ pub(super) fn clear_least_pivot<T: Scalar>(mut factors: MatMut<T>) -> Option<usi
         (j, (a.at(j, j).modulus() / largest).to_f64())
     };
     let (j, least) = (0..order).map(share).min_by(|x, y| x.1.total_cmp(&y.1))?;
-    (least <= order as f64 * T::Real::EPSILON.to_f64()).then(|| {
+    (least <= bits::LEAST_NOISE * order as f64 * T::Real::EPSILON.to_f64()).then(|| {
         factors[(j, j)] = T::ZERO;
         j
     })

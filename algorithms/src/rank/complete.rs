@@ -7,13 +7,13 @@ use std::fmt;
 
 use tilerun_tile_kernels::{MatMut, MatRef, Part, Real, Scalar, Side, Triangular, chunks, kernels};
 
-use super::dense::pivoted_qr;
 use super::incremental;
+use super::qr::factor;
 use crate::blas::host;
 use crate::problem::{Context, Result, check};
 use crate::qr::dense::qr;
 use crate::qr::reflect_in_place;
-use crate::reduction::{Work, normalizing_scale};
+use crate::reduction::{Work, solve_scaled};
 use crate::tuning::bits;
 use crate::workspace::filled;
 
@@ -34,7 +34,7 @@ impl<T: Scalar> CompleteOrthogonal<T> {
     pub fn new(context: Context, a: MatRef<T>, fixed: usize, tolerance: T::Real) -> Result<Self> {
         let (mut factors, scale) = Work::copy_of(context.in_memory().runtime(), a, Part::Full)?;
         let (mut order, mut tau) = (filled(a.cols(), 0)?, filled(a.rows().min(a.cols()), T::ZERO)?);
-        pivoted_qr(context, factors.view_mut(), fixed, &mut order, &mut tau)?;
+        factor(context.in_memory().runtime(), factors.view_mut(), fixed, &mut order, &mut tau)?;
         CompleteOrthogonal { factors, scale, tau, order, rank: 0, second: None }
             .with_tolerance(context, tolerance)
     }
@@ -93,33 +93,21 @@ impl<T: Scalar> CompleteOrthogonal<T> {
     }
 
     /// Replaces B by X, as [`pivoted_minimum_norm`](crate::dense::pivoted_minimum_norm) does.
-    pub fn solve(&self, context: Context, mut b: MatMut<T>) -> Result<()> {
+    pub fn solve(&self, context: Context, b: MatMut<T>) -> Result<()> {
         let (m, n) = self.factors.view().shape();
         check::shape("B", b.shape(), (m.max(n), b.cols()))?;
         if b.is_empty() {
             return Ok(());
         }
-        // Each column of B has a scale of its own, and one that is not finite spoils no other.
-        let (mut x, mut scales) = (Work::new(b.rows(), b.cols())?, filled(b.cols(), 1.0)?);
-        kernels().copy(b.view().slice(..m, ..), x.view_mut().slice(..m, ..), Part::Full);
-        for (j, scale) in scales.iter_mut().enumerate() {
-            let column = &mut x.column(j)[..m];
-            *scale = normalizing_scale(kernels().largest_part(column)).unwrap_or(1.0);
-            kernels().combination(T::from_real(Real::from_f64(*scale)), column, &[]);
-        }
-
-        let mut x = x.view_mut();
-        reflect_in_place(context, self.reflectors(), true, x.view_mut().slice(..m, ..))?;
-        self.invert(context.in_memory(), x.view_mut().slice(..n, ..))?;
-        for (j, scale) in scales.into_iter().enumerate() {
-            // The quotient of two scales may overflow where X does not, but its root cannot.
-            let root = (self.scale.log2() - scale.log2()) / 2.0;
-            let [first, second, residual] =
-                [root.floor().exp2(), root.ceil().exp2(), 1.0 / scale].map(Real::from_f64);
-            (0..n).for_each(|i| b[(self.order[i], j)] = x[(i, j)].scaled(first).scaled(second));
-            (n..m).for_each(|i| b[(i, j)] = x[(i, j)].scaled(residual));
-        }
-        Ok(())
+        solve_scaled(
+            ((m, n), self.scale),
+            b,
+            |i| self.order[i],
+            |mut x| {
+                reflect_in_place(context, self.reflectors(), true, x.view_mut().slice(..m, ..))?;
+                self.invert(context.in_memory(), x.slice(..n, ..))
+            },
+        )
     }
 
     /// Multiplies X by the pseudo-inverse of the rows of R that count.

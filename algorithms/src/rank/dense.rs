@@ -36,10 +36,6 @@ pub fn pivoted_qr<'r, T: Scalar>(
     if fixed > n {
         return Err(Error::Invalid("more columns are fixed than the matrix has"));
     }
-    permutation.iter_mut().enumerate().for_each(|(k, place)| *place = k);
-    if a.is_empty() {
-        return Ok(());
-    }
     in_columns(a, Part::Full, |a| qr::factor(runtime, a, fixed, permutation, tau))
 }
 

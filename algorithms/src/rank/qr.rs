@@ -19,8 +19,8 @@ use crate::submit::for_chunks;
 use crate::tuning::{bits, speed};
 use crate::workspace::{filled, reserved};
 
-/// Factors a column-major A that is not empty, whose first `fixed` columns stay where they are.
-/// `order` is exchanged as the columns are. It runs to its end even if a column is not finite.
+/// Factors a column-major A, whose first `fixed` columns stay where they are.
+/// `order` gets where each has come from. It runs to its end even if a column is not finite.
 pub fn factor<T: Scalar>(
     runtime: &Runtime,
     a: MatMut<T>,
@@ -28,6 +28,10 @@ pub fn factor<T: Scalar>(
     order: &mut [usize],
     tau: &mut [T],
 ) -> Result<()> {
+    order.iter_mut().enumerate().for_each(|(k, place)| *place = k);
+    if a.is_empty() {
+        return Ok(());
+    }
     let (m, n) = a.shape();
     let (mut norms, view) = (filled(n, Remainder::of::<T>(&[]))?, a.view());
     for_chunks((runtime, "nrm2"), &mut norms, m / speed::PASS_WORK, &|first, norms| {
@@ -57,7 +61,7 @@ fn by_blocks<T: Scalar>(
             let width = width(n - top).min(steps - top);
             let mut block = Block::new(m - top, width, storage);
             search.start(norms, top.max(fixed));
-            for k in top..top + width {
+            for (k, tau) in (top..).zip(&mut tau[top..top + width]) {
                 if k >= fixed {
                     let rest = a.view().slice(top.., ..);
                     let Some(pivot) = search.take(runtime, (&block, rest), k)? else { break };
@@ -66,8 +70,8 @@ fn by_blocks<T: Scalar>(
                     norms.swap(k, pivot);
                 }
                 block.apply_to_column(a.run_mut(top, k));
-                tau[k] = reflect(a.run_mut(k, k));
-                block.push(&a.run_mut(k, k)[1..], tau[k]);
+                *tau = reflect(a.run_mut(k, k));
+                block.push(&a.run_mut(k, k)[1..], *tau);
             }
             let next = top + block.count;
             block.apply(runtime, a.view_mut().slice(top.., next..), &mut norms[next..])?;

@@ -6,6 +6,7 @@ mod chase;
 mod condensed;
 mod reflector;
 mod scaling;
+mod sides;
 mod tridiagonal;
 mod work;
 
@@ -14,5 +15,6 @@ pub(crate) use bidiagonal::{Bidiagonal, bidiagonalize};
 pub(crate) use chase::Band;
 pub(crate) use condensed::Condensed;
 pub(crate) use scaling::{normalizing_scale, power_above, unscale};
+pub(crate) use sides::solve_scaled;
 pub(crate) use tridiagonal::tridiagonalize;
 pub(crate) use work::Work;

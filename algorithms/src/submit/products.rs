@@ -117,7 +117,7 @@ impl Tasks {
         (terms, longest): (Range<usize>, usize),
         beta: T,
         (c, part): (Tiles<'_, 's, T>, Part),
-        add: &dyn Fn(Range<usize>, T, Tiles<'_, 's, T>),
+        add: &impl Fn(Range<usize>, T, Tiles<'_, 's, T>),
     ) {
         if terms.len() <= longest {
             return add(terms, beta, c);

@@ -8,8 +8,7 @@ use tilerun_tile_kernels::{MatMut, MatRef, Part, Real, Scalar, kernels};
 use super::general::Bidiagonalized;
 use crate::divide::{Divided, Vectors};
 use crate::problem::{Context, Error, Result, check};
-use crate::reduction::{Work, normalizing_scale, unscale};
-use crate::workspace::filled;
+use crate::reduction::{solve_scaled, unscale};
 
 /// Fills `values` with the singular values of A, largest first, and `u` and `v` with the vectors of
 /// `A = U·diag(values)·Vᴴ`. Each of those has a column for each value, or is square. A NaN or an
@@ -53,7 +52,7 @@ pub fn minimum_norm<'r, T: Scalar>(
     a: MatRef<T>,
     tolerance: T::Real,
     values: &mut [T::Real],
-    mut b: MatMut<T>,
+    b: MatMut<T>,
 ) -> Result<usize> {
     let (context, (m, n), order) = (context.into(), a.shape(), a.rows().min(a.cols()));
     check::shape("B", b.shape(), (m.max(n), b.cols()))?;
@@ -66,45 +65,25 @@ pub fn minimum_norm<'r, T: Scalar>(
     unscale(found.iter().map(|pair| pair.0), a.scale, values)?;
     let rank = found.partition_point(|pair| pair.0 > tolerance.to_f64() * found[0].0);
 
-    // Each column of B has a scale of its own, and one that is not finite spoils no other.
-    let mut x = Work::new(b.rows(), b.cols())?;
-    kernels().copy(b.view().slice(..m, ..), x.view_mut().slice(..m, ..), Part::Full);
-    let mut scales = filled(b.cols(), 1.0)?;
-    for (j, scale) in scales.iter_mut().enumerate() {
-        x.column(j)[m..].fill(T::ZERO);
-        *scale = normalizing_scale(kernels().largest_part(x.column(j))).unwrap_or(1.0);
-        x.column(j).iter_mut().for_each(|x| *x = x.scaled(Real::from_f64(*scale)));
-    }
-    let (mut x, count) = (x.view_mut(), b.cols());
-    if a.wide {
-        a.apply_p(context, true, x.view_mut().slice(..order, ..))?;
-        invert(
-            context,
-            &divided,
-            (&found, rank),
-            [Vectors::Right, Vectors::Left],
-            x.view_mut().slice(..order, ..),
-        )?;
-        a.apply_q(context, false, x.view_mut(), count)?;
-    } else {
-        a.apply_q(context, true, x.view_mut(), count)?;
-        invert(
-            context,
-            &divided,
-            (&found, rank),
-            [Vectors::Left, Vectors::Right],
-            x.view_mut().slice(..order, ..),
-        )?;
-        a.apply_p(context, false, x.view_mut().slice(..order, ..))?;
-    }
-    for (j, scale) in scales.into_iter().enumerate() {
-        // The quotient of two scales may overflow where X does not, but its root cannot.
-        let root = (a.scale.log2() - scale.log2()) / 2.0;
-        let [first, second, residual] =
-            [root.floor().exp2(), root.ceil().exp2(), 1.0 / scale].map(Real::from_f64);
-        (0..n).for_each(|i| b[(i, j)] = x[(i, j)].scaled(first).scaled(second));
-        (n..m).for_each(|i| b[(i, j)] = x[(i, j)].scaled(residual));
-    }
+    let (count, found) = (b.cols(), (&found[..], rank));
+    solve_scaled(
+        ((m, n), a.scale),
+        b,
+        |i| i,
+        |mut x| {
+            if a.wide {
+                let mut top = x.view_mut().slice(..order, ..);
+                a.apply_p(context, true, top.view_mut())?;
+                invert(context, &divided, found, [Vectors::Right, Vectors::Left], top)?;
+                a.apply_q(context, false, x, count)
+            } else {
+                a.apply_q(context, true, x.view_mut(), count)?;
+                let mut top = x.slice(..order, ..);
+                invert(context, &divided, found, [Vectors::Left, Vectors::Right], top.view_mut())?;
+                a.apply_p(context, false, top)
+            }
+        },
+    )?;
     Ok(rank)
 }
 

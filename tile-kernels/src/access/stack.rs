@@ -30,8 +30,8 @@ pub fn with_frame<T: Scalar, O>(len: usize, f: impl FnOnce(*mut T) -> O) -> O {
     let mut once = |first: *mut u8| outcome = f.take().map(|f| f(first.cast()));
     match len * size_of::<T>() {
         ..=0x800 => frame::<0x800>(&mut once),
-        ..=0x2000 => frame::<0x2000>(&mut once),
-        ..=0x8000 => frame::<0x8000>(&mut once),
+        0x801..=0x2000 => frame::<0x2000>(&mut once),
+        0x2001..=0x8000 => frame::<0x8000>(&mut once),
         _ => frame::<{ STACK_COLUMN * size_of::<C64>() }>(&mut once),
     }
     outcome.expect("a frame calls its closure")
@@ -43,8 +43,8 @@ pub fn with_frame<T: Scalar, O>(len: usize, f: impl FnOnce(*mut T) -> O) -> O {
 /// If `len` is more than `STACK_TILE` squared.
 #[inline]
 pub fn with_stack<T: Scalar, O>(len: usize, f: impl FnOnce(&mut [T]) -> O) -> O {
-    // SAFETY: the frame has room for `len` elements, and zero bytes are the number 0.
     with_frame(len, |first: *mut T| {
+        // SAFETY: the frame has room for `len` elements, and zero bytes are the number 0.
         f(unsafe {
             first.write_bytes(0, len);
             std::slice::from_raw_parts_mut(first, len)

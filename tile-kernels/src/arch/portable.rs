@@ -1,5 +1,6 @@
 //! Plain Rust on arrays of 16 bytes, which every target's compiler can keep in vector registers.
 
+use super::opaque;
 use super::profile::Profile;
 use super::simd::{Mask, Simd, from_bits, is_double, to_bits};
 use crate::matrix::{HasReal, Real, Scalar};
@@ -24,6 +25,13 @@ fn lanes<T: Scalar>(lane: impl Fn(usize) -> T::Real) -> Register<T> {
         lanes[k] = lane(k);
     }
     lanes
+}
+
+/// `-x`, in a way that the compiler cannot move past a product. If rounding has a direction, a product
+/// that is rounded and then negated has gone the wrong way.
+#[inline(always)]
+fn negated<R: Real>(x: R) -> R {
+    x * R::from_f64(opaque(-1) as f64)
 }
 
 /// Methods on registers, each given by what it computes in one lane.
@@ -83,7 +91,7 @@ impl<T: Scalar> Simd<T> for Portable {
             from_bits(to_bits(count[k]) + ((to_bits(a[k]) ^ to_bits(b[k])) >> sign))
         };
         mul_add(a, b, c) = |k| if FUSED { a[k].mul_add(b[k], c[k]) } else { c[k] + a[k] * b[k] };
-        mul_sub(a, b, c) = |k| if FUSED { (-a[k]).mul_add(b[k], c[k]) } else { c[k] - a[k] * b[k] };
+        mul_sub(a, b, c) = |k| if FUSED { (-a[k]).mul_add(b[k], c[k]) } else { c[k] + negated(a[k]) * b[k] };
         abs(a) = |k| a[k].modulus();
         max(a, b) = |k| if a[k] > b[k] { a[k] } else { b[k] };
         flip(a, signs) = |k| from_bits(to_bits(a[k]) ^ to_bits(signs[k]));

@@ -149,9 +149,11 @@ impl<T: Scalar, S: Simd<T>, const ROWS: usize> Block<T, S, ROWS> {
     #[inline(always)]
     pub unsafe fn merge(&mut self, place: Option<&Place<T, ROWS>>, alpha: T) {
         let s = self.s;
-        // SAFETY: passed on to the caller.
-        let old =
-            if let Some(place) = place { unsafe { Self::load(s, place) } } else { Self::zero(s) };
+        let old = match place {
+            // SAFETY: passed on to the caller.
+            Some(place) => unsafe { Self::load(s, place) },
+            None => Self::zero(s),
+        };
         // A real factor must not meet an infinite part with its own zero one.
         let real = !T::COMPLEX || alpha.im() == T::Real::ZERO;
         for j in 0..S::COLS {

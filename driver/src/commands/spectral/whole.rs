@@ -29,7 +29,7 @@ pub fn reduction_bytes<T>(long: usize, short: usize) -> f64 {
 }
 
 /// What the merges of divide and conquer gather. They are real, and their product needs a matrix of
-/// its own unless `all` the vectors are wanted, and are real too.
+/// its own unless `all` the vectors are wanted.
 pub fn merge_bytes<T: Number>(order: usize, all: bool) -> f64 {
-    whole_bytes::<T::Real>(order, order) * if all && !T::COMPLEX { 1.0 } else { 2.0 }
+    whole_bytes::<T::Real>(order, order) * if all { 0.7 } else { 1.7 }
 }

@@ -116,13 +116,14 @@ impl<'a, T: Scalar> MatMut<'a, T> {
         unsafe { &mut *self.element(i, j) }
     }
 
-    /// The same matrix as real numbers, if that is what it holds.
+    /// The memory of a column-major matrix as real numbers. A complex element is two rows.
     #[doc(hidden)]
     #[inline]
-    pub fn as_real(&mut self) -> Option<MatMut<'_, T::Real>> {
-        let Raw { ptr, rows, cols } = self.raw;
-        // A scalar that is not complex is its own real type.
-        (!T::COMPLEX).then(|| MatMut::new(Raw { ptr: ptr.cast(), rows, cols }))
+    pub fn as_real(&mut self) -> MatMut<'_, T::Real> {
+        assert!(self.is_column_major());
+        let (Raw { ptr, rows, cols }, parts) = (self.raw, 1 + usize::from(T::COMPLEX));
+        let cols = Axis::plain(cols.len, cols.step.wrapping_mul(parts as isize));
+        MatMut::new(Raw { ptr: ptr.cast(), rows: Axis::plain(parts * rows.len, 1), cols })
     }
 
     /// Writes element (i, j) and makes no reference to it, so it need not be initialised.
