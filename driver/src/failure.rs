@@ -9,6 +9,8 @@ pub type Result<T> = std::result::Result<T, Failure>;
 pub enum Failure {
     /// The matrix defeats the method, or a check failed.
     Numerical(String),
+    /// A pivot has failed, as one does if the rank is deficient.
+    Breakdown(String),
     /// Bad usage or bad input.
     Input(String),
     /// Whoever read standard output has had enough, which is no fault.
@@ -19,6 +21,11 @@ pub enum Failure {
 }
 
 impl Failure {
+    /// Whether the matrix is the cause, so that another method may succeed.
+    pub fn is_numerical(&self) -> bool {
+        matches!(self, Self::Numerical(_) | Self::Breakdown(_))
+    }
+
     /// A failure to write to `target`.
     pub fn writing(target: impl Display, error: io::Error) -> Self {
         match error.kind() {
@@ -39,11 +46,11 @@ impl From<tilerun::Error> for Failure {
     fn from(error: tilerun::Error) -> Self {
         use tilerun::Error::{NotFinite, NotPositiveDefinite, Singular};
         match error {
-            NotPositiveDefinite { column } => Self::Numerical(format!(
+            NotPositiveDefinite { column } => Self::Breakdown(format!(
                 "the matrix is not positive definite: the pivot of column {} is not positive; LU does not need that",
                 column + 1
             )),
-            Singular { column } => Self::Numerical(format!(
+            Singular { column } => Self::Breakdown(format!(
                 "the matrix is singular: the pivot of column {} is zero",
                 column + 1
             )),

@@ -36,7 +36,7 @@ fn main() -> ExitCode {
     };
     let (status, message) = match job.conclude(cli.command.run()) {
         Ok(()) | Err(Failure::ClosedPipe | Failure::Elsewhere) => return ExitCode::SUCCESS,
-        Err(Failure::Numerical(message)) => (1, message),
+        Err(Failure::Numerical(message) | Failure::Breakdown(message)) => (1, message),
         Err(Failure::Input(message)) => (2, message),
     };
     console::error(message);

@@ -1,7 +1,7 @@
 //! `tilerun eig`.
 
 use super::common::CommonFlags;
-use super::spectral::{Check, Outputs, ValueFlags, reduction_bytes, untiled, whole_bytes};
+use super::spectral::{Check, Outputs, ValueFlags};
 use crate::engine::{Engine, Timing};
 use crate::failure::{Failure, Result};
 use crate::io::input::{self, is_dash};
@@ -9,6 +9,7 @@ use crate::io::per_file::File;
 use crate::io::report::{Report, Reporter};
 use crate::matrix::original::Original;
 use crate::matrix::symmetry::{self, ROUNDING_ASYMMETRY};
+use crate::matrix::whole::{reduction_bytes, untiled, whole_bytes};
 use crate::number::{Number, with_number};
 use clap::Args;
 use std::ops::Range;

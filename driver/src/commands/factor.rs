@@ -11,11 +11,14 @@ use crate::matrix::algebra::cast;
 use crate::matrix::original::Original;
 use crate::matrix::random::Random;
 use crate::number::{Number, Precision, with_number};
-use crate::solver::check::Residual;
+use crate::solver::check::{Fit, Residual};
 use crate::solver::factors::Factors;
+use crate::solver::light_rows;
 use crate::solver::method::Method;
+use crate::solver::rank::Revealing;
 use crate::solver::store::Destination;
-use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, ValueEnum};
 use std::path::PathBuf;
 use tilerun::Matrix;
 
@@ -36,6 +39,7 @@ const PROBE_SEED: u64 = u64::MAX;
 #[command(after_help = EXAMPLES)]
 pub struct Factor {
     /// The factorization
+    #[arg(value_parser = method_parser())]
     method: Method,
     /// The matrix, or - for standard input
     #[arg(conflicts_with = "random")]
@@ -51,6 +55,19 @@ pub struct Factor {
     precision: Precision,
     #[command(flatten)]
     common: CommonFlags,
+}
+
+/// Knows the methods that only `solve` has, so as to say that.
+fn method_parser() -> impl TypedValueParser<Value = Method> {
+    let own = Method::value_variants().iter().filter_map(Method::to_possible_value);
+    let others = Revealing::value_variants().iter().filter_map(Revealing::to_possible_value);
+    PossibleValuesParser::new(own.chain(others.map(|name| name.hide(true)))).try_map(|name| {
+        Method::from_str(&name, false).map_err(|_| {
+            format!(
+                "only cholesky, lu and qr have stored factors; use `tilerun solve --method {name}`"
+            )
+        })
+    })
 }
 
 impl Factor {
@@ -86,6 +103,10 @@ impl Factor {
             .transpose()?;
 
         let a = method.load::<T>(engine, original)?;
+        // The QR of a wide matrix takes no care of light rows.
+        if method == Method::Qr && shape.0 >= shape.1 {
+            light_rows::admit(engine, original.name(), &a)?;
+        }
         let (factors, timing) =
             engine.measure(method.name(), method.factor_flops::<T>(shape), || {
                 Factors::new(method, a)
@@ -95,7 +116,7 @@ impl Factor {
         engine.describe(&mut report);
         timing.describe(&mut report);
         if let Some(condition) = factors.condition()? {
-            condition.describe(&mut report);
+            condition.describe(&mut report, String::new);
         }
         if destination.is_some() && !factors.survive_storage()? {
             console::warning(
@@ -110,8 +131,13 @@ impl Factor {
             destination.as_ref().map_or(Ok(Vec::new()), |to| to.stage(&factors, precision))?;
         // The original takes the place of the factors in memory.
         drop(factors);
-        let residual =
-            Residual::of::<T::Wide>(engine, original, &cast(&probes)?, &cast(&images)?, false)?;
+        let residual = Residual::of::<T::Wide>(
+            engine,
+            original,
+            &cast(&probes)?,
+            &cast(&images)?,
+            Fit::Exact,
+        )?;
         residual.judge(shape, precision, method.advice())?;
         report.line(
             "backward error",

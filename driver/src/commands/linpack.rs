@@ -6,7 +6,7 @@ use crate::io::report::ReportFlags;
 use crate::matrix::original::Original;
 use crate::matrix::random::Random;
 use crate::number::{Number, Precision, with_number};
-use crate::solver::check::Residual;
+use crate::solver::check::{Fit, Residual};
 use crate::solver::dense::System;
 use crate::solver::method::Method;
 use clap::Args;
@@ -55,7 +55,7 @@ impl Linpack {
         let order = n as f64;
         solution.timing.flops = (2.0 / 3.0 * order + 1.5) * order * order;
         let residual =
-            Residual::of(engine, original, &solution.x, &b.expect("B was given"), false)?;
+            Residual::of(engine, original, &solution.x, &b.expect("B was given"), Fit::Exact)?;
         // HPL's epsilon is the unit roundoff.
         let scaled = residual.backward / (precision.epsilon() / 2.0 * order);
         let passed = scaled < THRESHOLD;

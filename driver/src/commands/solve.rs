@@ -11,10 +11,12 @@ use crate::io::report::{Report, Reporter};
 use crate::matrix::algebra::cast;
 use crate::matrix::original::Original;
 use crate::number::{Number, Precision, with_number};
-use crate::solver::check::Residual;
+use crate::solver::any_rank::AnyRank;
+use crate::solver::check::{Fit, Residual};
 use crate::solver::dense::System;
 use crate::solver::method::Method;
-use crate::solver::solution::Solution;
+use crate::solver::rank::{Adviser, Revealing, parse_tolerance};
+use crate::solver::solution::{Solution, Solver};
 use crate::solver::sparse;
 use crate::solver::store::Stored;
 use clap::{Args, ValueEnum};
@@ -26,6 +28,7 @@ const EXAMPLES: &str = "\
 Examples:
   tilerun solve a.mtx b.csv -o x.csv
   tilerun solve a.npy --precision mixed --json
+  tilerun solve a.csv b.csv --method svd --tolerance 1e-8
   tilerun solve --random 4000 --method cholesky --trace run.json
   tilerun solve --factors factors/ b.csv -o x.csv";
 
@@ -43,12 +46,16 @@ enum Choice {
     Qr,
     /// Sparse Cholesky, which never makes A dense
     Sparse,
+    /// The minimum-norm least-squares solution, for any shape and rank
+    Svd,
+    /// The same by QR with column pivoting, which costs less and estimates the rank
+    PivotedQr,
 }
 
 /// Solve A·X = B
 ///
-/// A tall A gets the least-squares solution, and a wide one that of minimum norm. The answer is
-/// checked against the original A.
+/// A tall A gets the least-squares solution, and a wide one that of minimum norm. If the rank of A
+/// may be deficient, use --method svd or pivoted-qr. The answer is checked against the original A.
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Solve {
@@ -65,11 +72,15 @@ pub struct Solve {
     /// The factorization
     #[arg(long, value_enum, default_value_t)]
     method: Choice,
+    /// For svd and pivoted-qr: singular values up to this count as zero [default: max(rows,
+    /// cols)·epsilon·largest]
+    #[arg(long, value_name = "SIZE", value_parser = parse_tolerance)]
+    tolerance: Option<f64>,
     /// The arithmetic; complex input stays complex
     #[arg(long, value_enum, default_value_t)]
     precision: Precision,
     /// Use the factors that `tilerun factor -o DIR` wrote
-    #[arg(long, value_name = "DIR", conflicts_with_all = ["method", "precision"])]
+    #[arg(long, value_name = "DIR", conflicts_with_all = ["method", "tolerance", "precision"])]
     factors: Option<PathBuf>,
     #[command(flatten)]
     common: CommonFlags,
@@ -81,12 +92,18 @@ struct Job {
     reporter: Reporter,
     output: Option<(Output, Format)>,
     precision: Precision,
+    tolerance: Option<f64>,
     b: Option<Reader>,
 }
 
 impl Solve {
     pub fn run(self) -> Result<()> {
         let (a_path, b_path) = self.paths()?;
+        if self.tolerance.is_some() && self.method.revealing().is_none() {
+            return Err(Failure::Input(
+                "--tolerance decides the rank, so it needs --method svd or pivoted-qr".into(),
+            ));
+        }
         let output =
             self.output.as_deref().map(|path| Output::for_matrix(path, self.format)).transpose()?;
         let (engine, reporter) = self.common.start(output.as_ref().map(|(output, _)| output))?;
@@ -114,11 +131,11 @@ impl Solve {
         let complex = a.as_ref().is_some_and(Original::is_complex)
             || b.as_ref().is_some_and(|b| b.header().complex)
             || stored.as_ref().is_some_and(|stored| stored.manifest.complex);
-        let mut job = Job { engine, reporter, output, precision, b };
+        let mut job = Job { engine, reporter, output, precision, tolerance: self.tolerance, b };
         with_number!(precision, complex, T => match (&stored, &a) {
             (Some(stored), a) => job.with_factors::<T>(stored, a.as_ref()),
             (None, a) => job.with_matrix::<T>(a.as_ref().expect("without factors, A is opened"), self.method),
-        })
+        }.map_err(|failure| job.adviser(a.as_ref()).explain::<T>(failure)))
     }
 
     /// The files of A and B. A lone file is B if A comes from elsewhere.
@@ -142,16 +159,31 @@ impl Solve {
 impl Choice {
     fn method(self) -> Option<Method> {
         match self {
-            Self::Auto => None,
+            Self::Auto | Self::Svd | Self::PivotedQr => None,
             Self::Cholesky | Self::Sparse => Some(Method::Cholesky),
             Self::Lu => Some(Method::Lu),
             Self::Qr => Some(Method::Qr),
         }
     }
+
+    fn revealing(self) -> Option<Revealing> {
+        match self {
+            Self::Svd => Some(Revealing::Svd),
+            Self::PivotedQr => Some(Revealing::PivotedQr),
+            _ => None,
+        }
+    }
 }
 
 impl Job {
+    fn adviser<'a>(&'a self, original: Option<&'a Original>) -> Adviser<'a> {
+        Adviser { engine: &self.engine, original }
+    }
+
     fn with_matrix<T: Number>(&mut self, original: &Original, choice: Choice) -> Result<()> {
+        if let Some(method) = choice.revealing() {
+            return self.solve_any_rank::<T>(original, method);
+        }
         let (auto, method) = (choice == Choice::Auto, choice.method());
         method.map_or(Ok(()), |method| method.check_shape(original))?;
         if choice == Choice::Sparse || (auto && sparse::is_preferred(&self.engine, original)) {
@@ -161,7 +193,11 @@ impl Job {
                 }
                 outcome => {
                     let (solution, residual) = outcome?;
-                    return self.finish::<T>(solution, original.shape(), Some(residual));
+                    return self.finish::<T>(
+                        solution,
+                        original.shape(),
+                        Some((original, residual)),
+                    );
                 }
             }
         }
@@ -171,7 +207,16 @@ impl Job {
         );
         system.admit::<T>(self.count(shape.0)?)?;
         let (solution, residual) = system.solve_checked::<T>(self.read_b::<T>(shape.0)?)?;
-        self.finish::<T>(solution, shape, Some(residual))
+        self.finish::<T>(solution, shape, Some((original, residual)))
+    }
+
+    fn solve_any_rank<T: Number>(&self, original: &Original, method: Revealing) -> Result<()> {
+        let Self { ref engine, precision, tolerance, .. } = *self;
+        let shape = original.shape();
+        let system = AnyRank { engine, original, method, tolerance, precision };
+        system.admit::<T>(self.count(shape.0)?)?;
+        let (solution, residual) = system.solve_checked::<T>(self.read_b::<T>(shape.0)?)?;
+        self.finish::<T>(solution, shape, Some((original, residual)))
     }
 
     fn solve_sparse<T: Number>(&mut self, a: &Original) -> Result<(Solution<T::Wide>, Residual)> {
@@ -206,9 +251,12 @@ impl Job {
         )?;
         let b = self.read_b::<T>(rows)?.expect("--factors needs B");
         let solution = stored.solve::<T>(engine, &cast(&b)?)?;
-        let check = |a| Residual::of(engine, a, &solution.x, &b, rows > cols);
-        let residual = original.map(check).transpose()?;
-        self.finish::<T>(solution, shape, residual)
+        let check = |a| {
+            Residual::of(engine, a, &solution.x, &b, Fit::at_full_rank(shape))
+                .map(|residual| (a, residual))
+        };
+        let checked = original.map(check).transpose()?;
+        self.finish::<T>(solution, shape, checked)
     }
 
     /// The number of right-hand sides, if they suit a matrix of `rows` rows. One row is a vector.
@@ -238,11 +286,15 @@ impl Job {
         &self,
         solution: Solution<T::Wide>,
         shape: (usize, usize),
-        residual: Option<Residual>,
+        checked: Option<(&Original, Residual)>,
     ) -> Result<()> {
-        let Solution { x, method, condition, timing, .. } = &solution;
+        let Solution { x, solver, condition, timing, .. } = &solution;
         let mut report = solution.report(&self.engine, shape, self.precision);
-        condition.describe(&mut report);
+        let (original, residual) = checked.unzip();
+        condition.describe(&mut report, || match solver {
+            Solver::FullRank(_) => self.adviser(original).advice::<T>(),
+            Solver::AnyRank(..) => "; a larger --tolerance leaves out what is only rounding".into(),
+        });
         if let Some(at) = x.as_slice().iter().position(|value| !value.is_finite()) {
             return Err(Failure::Numerical(format!(
                 "the solution overflows, in row {}",
@@ -250,8 +302,11 @@ impl Job {
             )));
         }
         if let Some(residual) = residual {
-            residual.judge(shape, self.precision, method.advice())?;
+            residual.judge(shape, self.precision, solver.advice())?;
             residual.describe(&mut report);
+        }
+        if let Solver::AnyRank(_, rank) = solver {
+            rank.note_deficiency();
         }
 
         let mut files = Vec::new();

@@ -1,13 +1,15 @@
 //! `tilerun svd`.
 
 use super::common::CommonFlags;
-use super::spectral::{Check, Outputs, ValueFlags, reduction_bytes, untiled, whole_bytes};
+use super::spectral::{Check, Outputs, ValueFlags};
 use crate::engine::{Engine, Timing};
 use crate::failure::Result;
 use crate::io::per_file::File;
 use crate::io::report::{Report, Reporter};
 use crate::matrix::original::Original;
+use crate::matrix::whole::{svd_bytes, untiled, whole_bytes};
 use crate::number::{Number, with_number};
+use crate::solver::rank::{Rank, parse_tolerance, values_bytes};
 use clap::Args;
 use std::path::PathBuf;
 use tilerun::{Extent, Norm, Real, SingularValues, Structure};
@@ -44,11 +46,6 @@ pub struct Svd {
     common: CommonFlags,
 }
 
-fn parse_tolerance(text: &str) -> std::result::Result<f64, &'static str> {
-    let size = text.parse().ok().filter(|size| (0.0..f64::INFINITY).contains(size));
-    size.ok_or("expected a number that is not negative, such as 1e-8")
-}
-
 impl Svd {
     pub fn run(self) -> Result<()> {
         let outputs = self.values.prepare(&[self.left.as_deref(), self.right.as_deref()])?;
@@ -70,13 +67,7 @@ impl Svd {
     ) -> Result<()> {
         let shape @ (rows, cols) = original.shape();
         let (long, short) = (rows.max(cols), rows.min(cols));
-        // A matrix that is far from square has its QR factors beside it.
-        let qr = engine.bytes::<T>((short, short)) + engine.q_bytes::<T>(shape);
-        let beside = if long / 3 >= short / 2 { qr } else { 0.0 };
-        // The size of each row, in tiles and whole, and the band that the matrix is reduced to.
-        let band = (3 * engine.context().tile_size()).min(short);
-        let lines = 2.0 * engine.bytes::<T>((rows, 1)) + engine.bytes::<T>((short, band));
-        engine.require(original.name(), shape, engine.bytes::<T>(shape) + beside + lines)?;
+        engine.require(original.name(), shape, values_bytes::<T>(engine, shape))?;
         let a = original.load::<T>(engine, Structure::General)?;
         let (m, n, norm) = (long as f64, short as f64, a.norm(Norm::Frobenius)?);
         let flops = T::FLOPS * n * n * f64::min(4.0 * (m - n / 3.0), 2.0 * (m + n));
@@ -129,13 +120,13 @@ impl Svd {
         timing.describe(&mut report);
         check.conclude(shape, precision, "", &mut report)?;
         let tolerance = self.tolerance.unwrap_or(singular.tolerance().to_f64());
-        let (rank, count) =
+        let (count, full) =
             (singular.rank_above(Real::from_f64(tolerance)), singular.values().len());
         let (norm, condition) = (singular.norm().to_f64(), singular.condition().to_f64());
         report.line("2-norm", format!("{norm:.6e}")).key("norm", norm);
         report.line("condition", format!("{condition:.3e}")).key("condition", condition);
-        report.line("rank", format!("{rank} of {count}, counting values above {tolerance:.1e}"));
-        report.key("rcond", condition.recip()).key("rank", rank).key("tolerance", tolerance);
+        report.key("rcond", condition.recip());
+        Rank { count, full, tolerance }.describe(&mut report);
         Ok(report)
     }
 }
@@ -143,13 +134,6 @@ impl Svd {
 /// The most that loading, solving or checking takes.
 fn bytes_with_vectors<T: Number>(engine: &Engine, shape @ (rows, cols): (usize, usize)) -> f64 {
     let (long, short) = (rows.max(cols), rows.min(cols));
-    let (a, square) = (whole_bytes::<T>(long, short), whole_bytes::<T>(short, short));
-    // QR comes first if A is far from square. It works on tiles, and leaves R and two more squares.
-    let tall = (long, short);
-    let qr = engine.bytes::<T>(tall) + engine.q_bytes::<T>(tall) + 3.0 * square;
-    let qr = if long / 3 >= short / 2 { qr } else { 0.0 };
-    // The reflectors on the short side, and the real merges of a complex matrix.
-    let beside = qr + if T::COMPLEX { 1.5 * square } else { square };
-    let solving = a + reduction_bytes::<T>(long, short) + beside;
-    a + square + solving.max(Check::bytes::<T>(engine, shape))
+    let vectors = whole_bytes::<T>(long, short) + whole_bytes::<T>(short, short);
+    vectors + svd_bytes::<T>(engine, shape).max(Check::bytes::<T>(engine, shape))
 }

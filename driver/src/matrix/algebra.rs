@@ -43,6 +43,11 @@ pub fn product<T: Number>(a: &TileMatrix<T>, op: Transpose, x: &Matrix<T>) -> Re
     Matrix::from_tiles(&y)
 }
 
+/// A·ones, which stands in for a B that is not given.
+pub fn row_totals<T: Number>(a: &TileMatrix<T>) -> Result<Matrix<T>> {
+    product(a, Transpose::No, &Matrix::from_fn(a.cols(), 1, |_, _| T::ONE)?)
+}
+
 /// Replaces X by `op(A)·X`, where `form` says how to read `op(A)` as a triangle.
 pub fn multiply_triangle<T: Number>(
     a: &TileMatrix<T>,

@@ -4,3 +4,4 @@ pub mod algebra;
 pub mod original;
 pub mod random;
 pub mod symmetry;
+pub mod whole;

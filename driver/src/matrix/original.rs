@@ -12,6 +12,9 @@ use tilerun_formats::{Direction, Options, Reader, Run, Symmetry};
 
 pub const HERMITIAN: Structure = Structure::Hermitian(Triangle::Lower);
 
+/// Above this many rows, a sparse file is made dense only where nothing else will do.
+const LARGE_ROWS: usize = 5000;
+
 #[derive(Args)]
 pub struct RandomFlags {
     /// Use a random matrix in place of A; it is positive definite where the method needs that
@@ -62,6 +65,10 @@ impl Original {
 
     pub fn is_complex(&self) -> bool {
         matches!(self, Self::File(reader) if reader.header().complex)
+    }
+
+    pub fn is_large_and_sparse(&self) -> bool {
+        matches!(self, Self::File(reader) if reader.header().sparse) && self.shape().0 > LARGE_ROWS
     }
 
     /// One triangle if the matrix is Hermitian by its making, and otherwise everything.

@@ -3,14 +3,15 @@
 use crate::engine::Engine;
 use crate::failure::{Failure, Result};
 use crate::io::console;
-use crate::matrix::algebra::{cast, product, to_tiles};
+use crate::matrix::algebra::{cast, row_totals, to_tiles};
 use crate::matrix::original::Original;
 use crate::number::{Number, Precision};
-use crate::solver::check::{Condition, Residual};
+use crate::solver::check::{Condition, Fit, Residual};
 use crate::solver::factors::{Factors, minimum_norm};
+use crate::solver::light_rows;
 use crate::solver::method::Method;
-use crate::solver::solution::Solution;
-use tilerun::{Matrix, Mixed, Scalar, TileMatrix, Transpose};
+use crate::solver::solution::{Solution, Solver};
+use tilerun::{Matrix, Mixed, Scalar, TileMatrix};
 
 /// A system to solve. Without a method, the cheapest one that works is used.
 pub struct System<'a> {
@@ -52,11 +53,11 @@ impl System<'_> {
         let passes = |found: &Residual| found.judge(shape, self.precision, "").is_ok();
         let first = self.solve_and_check::<T>(&mut b);
         let failed = match &first {
-            Ok((Solution { method, condition, .. }, residual)) => {
+            Ok((Solution { solver, condition, .. }, residual)) => {
                 let underflowed = !condition.trusted && condition.rcond == 0.0;
-                *method == Method::Lu && (underflowed || !passes(residual))
+                matches!(solver, Solver::FullRank(Method::Lu)) && (underflowed || !passes(residual))
             }
-            Err(failure) => shape.0 == shape.1 && matches!(failure, Failure::Numerical(_)),
+            Err(failure) => shape.0 == shape.1 && failure.is_numerical(),
         };
         // Mixed precision sees to this itself.
         if !failed || self.method.is_some() || self.precision == Precision::Mixed {
@@ -70,7 +71,7 @@ impl System<'_> {
                 console::note("LU is unstable on this matrix, so QR has solved it");
                 Ok((solution, residual))
             }
-            Ok(_) | Err(Failure::Numerical(_) | Failure::Input(_)) => first,
+            Ok(_) | Err(Failure::Numerical(_) | Failure::Breakdown(_) | Failure::Input(_)) => first,
             Err(failure) => Err(failure),
         }
     }
@@ -80,8 +81,9 @@ impl System<'_> {
         b: &mut Option<Matrix<T::Wide>>,
     ) -> Result<Checked<T::Wide>> {
         let solution = self.solve::<T>(b)?;
-        let (b, (rows, cols)) = (b.as_ref().expect("the solver has set B"), self.original.shape());
-        let residual = Residual::of(self.engine, self.original, &solution.x, b, rows > cols)?;
+        let (b, fit) =
+            (b.as_ref().expect("the solver has set B"), Fit::at_full_rank(self.original.shape()));
+        let residual = Residual::of(self.engine, self.original, &solution.x, b, fit)?;
         Ok((solution, residual))
     }
 
@@ -105,15 +107,18 @@ impl System<'_> {
         };
         let given = match b {
             Some(given) => given,
-            None => b.insert(cast(&product(
-                &a,
-                Transpose::No,
-                &Matrix::from_fn(a.cols(), 1, |_, _| T::ONE)?,
-            )?)?),
+            None => b.insert(cast(&row_totals(&a)?)?),
         };
+        if method == Method::Qr {
+            light_rows::admit(engine, original.name(), &a)?;
+        }
         let count = given.cols();
         match attempt(engine, method, a, to_tiles(engine.context(), &cast(given)?)?) {
-            Err(Failure::Numerical(_)) if self.method.is_none() && method == Method::Cholesky => {
+            Err(failure)
+                if failure.is_numerical()
+                    && self.method.is_none()
+                    && method == Method::Cholesky =>
+            {
                 let by_lu = Self { method: Some(Method::Lu), ..*self };
                 tilerun::runtime::trim_pool();
                 by_lu.admit::<T>(count)?;

@@ -105,7 +105,7 @@ pub fn minimum_norm<T: Number>(
 /// The failure of QR or LQ, whose pivot for a dependent `line` is seldom exactly zero.
 fn dependent(line: &str, error: tilerun::Error) -> Failure {
     match error {
-        tilerun::Error::Singular { column } => Failure::Numerical(format!(
+        tilerun::Error::Singular { column } => Failure::Breakdown(format!(
             "the matrix is singular: {line} {} depends on those before it, to working precision",
             column + 1
         )),

@@ -7,12 +7,31 @@ use crate::matrix::algebra::cast;
 use crate::number::{Number, Precision};
 use crate::solver::check::Condition;
 use crate::solver::method::Method;
+use crate::solver::rank::{Rank, Revealing};
 use tilerun::{Fallback, Matrix, Refinement, TileMatrix};
+
+/// The method that gave a solution.
+#[derive(Clone, Copy)]
+pub enum Solver {
+    FullRank(Method),
+    AnyRank(Revealing, Rank),
+}
+
+impl Solver {
+    /// What to add to the message of a failed check.
+    pub fn advice(self) -> &'static str {
+        match self {
+            Self::FullRank(method) => method.advice(),
+            Self::AnyRank(Revealing::PivotedQr, _) => "; --method svd is surer of the rank",
+            Self::AnyRank(Revealing::Svd, _) => "",
+        }
+    }
+}
 
 /// A solution in double precision, however it was computed.
 pub struct Solution<W: Number> {
     pub x: Matrix<W>,
-    pub method: Method,
+    pub solver: Solver,
     pub condition: Condition,
     pub refinement: Option<Refinement>,
     /// The nonzeros of the factor, if it was sparse.
@@ -28,7 +47,8 @@ impl<W: Number> Solution<W> {
         timing: Timing,
     ) -> Result<Self> {
         let x = cast(&Matrix::from_tiles(x)?)?;
-        Ok(Self { x, method, condition, refinement: None, sparse_nonzeros: None, timing })
+        let solver = Solver::FullRank(method);
+        Ok(Self { x, solver, condition, refinement: None, sparse_nonzeros: None, timing })
     }
 
     /// Starts a report with the problem, and how it was solved.
@@ -38,8 +58,19 @@ impl<W: Number> Solution<W> {
             std::cmp::Ordering::Less => ", minimum norm",
             std::cmp::Ordering::Equal => "",
         };
-        let mut report =
-            Report::of_problem::<W>(shape, precision, self.method, self.method.name(), goal);
+        let mut report = match self.solver {
+            Solver::FullRank(method) => {
+                Report::of_problem::<W>(shape, precision, method, method.name(), goal)
+            }
+            Solver::AnyRank(method, rank) => {
+                let goal =
+                    if rank.count < rank.full { ", least squares of minimum norm" } else { goal };
+                let mut report =
+                    Report::of_problem::<W>(shape, precision, method, method.name(), goal);
+                rank.describe(&mut report);
+                report
+            }
+        };
         if let Some(nonzeros) = self.sparse_nonzeros {
             report.line("factor", format!("sparse, with {nonzeros} nonzeros"));
             report.key("method", "sparse").key("factor_nonzeros", nonzeros);

@@ -9,13 +9,10 @@ use crate::matrix::symmetry::{Asymmetry, ROUNDING_ASYMMETRY, harmless};
 use crate::number::Number;
 use crate::solver::check::{Condition, Residual, backward_error};
 use crate::solver::method::Method;
-use crate::solver::solution::Solution;
+use crate::solver::solution::{Solution, Solver};
 use std::time::Instant;
 use tilerun::{Matrix, Part, Real, Scalar, SparseAnalysis, SparseCholesky, SparseMatrix};
 use tilerun_formats::{Run, Size};
-
-/// Above this many rows, `auto` keeps a sparse file sparse.
-const LARGE_ROWS: usize = 5000;
 
 /// The largest dense copy that `auto` makes of a sparse file. Its LU takes under a minute.
 const DENSE_FALLBACK_BYTES: f64 = 2e9;
@@ -29,8 +26,7 @@ const SUPPORTED: &str =
 
 /// Whether `auto` tries sparse Cholesky first. The model of the Cell runs only dense tiles.
 pub fn is_preferred(engine: &Engine, original: &Original) -> bool {
-    let sparse = matches!(original, Original::File(reader) if reader.header().sparse);
-    sparse && original.shape().0 > LARGE_ROWS && engine.model.is_none()
+    original.is_large_and_sparse() && engine.model.is_none()
 }
 
 /// Takes the `cause` for which sparse Cholesky has failed, and fails too unless `auto` may go on
@@ -48,7 +44,9 @@ pub fn give_up<T: Number>(
         console::note(format_args!("{message}, so this one is made dense, in {size}"));
         return Ok(());
     }
-    Err(Failure::Numerical(format!("{message}; --method {method} takes this one dense, in {size}")))
+    Err(Failure::Numerical(format!(
+        "{message}; --method {method} takes this one dense, in {size}, and --method svd even if it is singular"
+    )))
 }
 
 /// The nonzeros of both triangles, sorted by column and then by row.
@@ -109,7 +107,7 @@ pub fn solve<T: Number>(
     timing.seconds += analysing;
     let solution = Solution {
         x: cast(&x)?,
-        method: Method::Cholesky,
+        solver: Solver::FullRank(Method::Cholesky),
         condition: Condition::new(cholesky.rcond()?, cholesky.check_condition())?,
         refinement: None,
         sparse_nonzeros: Some(nonzeros),

@@ -6,6 +6,7 @@ mod factor;
 mod limits;
 mod measure;
 mod model;
+mod rank;
 #[cfg(feature = "mpi")]
 mod ranks;
 mod solve;

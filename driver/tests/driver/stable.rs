@@ -28,7 +28,7 @@ fn factors_of_version_1_still_solve() {
 fn every_command_keeps_its_flags() {
     let matrix = format!("output format precision random seed trace graph {TEXT_FLAGS}");
     for (command, flags) in [
-        ("solve", format!("method factors {matrix} {ENGINE_FLAGS}")),
+        ("solve", format!("method factors tolerance {matrix} {ENGINE_FLAGS}")),
         ("factor", format!("{matrix} {ENGINE_FLAGS}")),
         ("svd", format!("tolerance left right {matrix} {ENGINE_FLAGS}")),
         ("eig", format!("vectors indices between {matrix} {ENGINE_FLAGS}")),
@@ -59,6 +59,8 @@ fn every_command_keeps_its_json_keys() {
     for (command, keys) in [
         ("solve --random 8 --precision mixed", "residual residual_norm iterations fell_back"),
         ("solve --random 8 --method sparse", "residual residual_norm factor_nonzeros"),
+        ("solve --random 8 --method svd", "residual residual_norm rank tolerance"),
+        ("solve --random 8 --method pivoted-qr", "residual residual_norm rank tolerance"),
         ("factor lu --random 8 --trace run.json", "residual"),
         ("svd --random 8", "values norm condition rank tolerance residual"),
         ("linpack 8", "residual residual_norm scaled_residual passed"),

@@ -2,8 +2,6 @@
 
 mod check;
 mod outputs;
-mod whole;
 
 pub use check::Check;
 pub use outputs::{Outputs, ValueFlags};
-pub use whole::{reduction_bytes, untiled, whole_bytes};

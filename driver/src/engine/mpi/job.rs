@@ -67,7 +67,7 @@ impl Job {
     pub fn conclude(&self, outcome: Result<()>) -> Result<()> {
         let Ok(control) = CONTROL.replace(Err(mpi::Error::NotRunning)) else { return outcome };
         let own = match &outcome {
-            Err(Failure::Numerical(message)) => format!("1{message}"),
+            Err(Failure::Numerical(message) | Failure::Breakdown(message)) => format!("1{message}"),
             Err(Failure::Input(message)) => format!("2{message}"),
             Ok(()) | Err(Failure::ClosedPipe | Failure::Elsewhere) => String::new(),
         };

@@ -9,6 +9,7 @@ use crate::matrix::original::HERMITIAN;
 use crate::number::{Number, Precision};
 use crate::solver::check::Condition;
 use crate::solver::factors::{Factors, minimum_norm};
+use crate::solver::light_rows;
 use crate::solver::method::Method;
 use crate::solver::solution::Solution;
 use std::fmt::Display;
@@ -146,6 +147,9 @@ impl Stored {
         let mut r = TileMatrix::zeros(context, m.min(n), n, Structure::General)?;
         self.read("Q", Part::Full, &mut q)?;
         self.read("R", Part::Upper, &mut r)?;
+        if m < n {
+            light_rows::admit(engine, &self.name(), &r)?;
+        }
         let ((x, lq), timing) = engine.measure("solving", flops, || {
             let mut y = to_tiles(context, &product(&q, Transpose::Adjoint, b)?)?;
             if m < n {
