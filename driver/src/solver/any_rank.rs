@@ -55,10 +55,13 @@ impl AnyRank<'_> {
         let (long, short) = (rows.max(cols), rows.min(cols));
         let a = whole_bytes::<T>(rows, cols);
         let factoring = match method {
-            Revealing::Svd => svd_bytes::<T>(engine, shape),
+            // With no vectors to lend their room, the merges need their own.
+            Revealing::Svd => svd_bytes::<T>(engine, shape) + workspace_bytes::<T>(short, short),
             Revealing::PivotedQr => {
                 let factors = padded_bytes::<T>(rows, cols) + padded_bytes::<T>(cols, short);
-                a + factors + workspace_bytes::<T>(long, short)
+                // The rows of R that count have a QR of their own, in tiles.
+                let second = engine.bytes::<T>((cols, short)) + engine.q_bytes::<T>((cols, short));
+                a + factors + second + workspace_bytes::<T>(long, short)
             }
         };
         let stages = [

@@ -44,7 +44,7 @@ impl Check {
         values: &[T::Real],
         v: &Matrix<T>,
     ) -> Result<Self> {
-        let (x, scaled) = probes::<T>(values)?;
+        let [x, scaled] = probes::<T>(values)?;
         let (y, z) = (combine(v, &x)?, combine(v, &scaled)?);
         let Some(b) = b else {
             let fit = misfit(&load::<T>(engine, a)?, Transpose::No, &y, &z, 0.0)?;
@@ -70,7 +70,7 @@ impl Check {
         // The square one reaches all of A.
         let (op, square, long) =
             if u.rows() < v.rows() { (Transpose::Adjoint, u, v) } else { (Transpose::No, v, u) };
-        let (x, scaled) = probes::<T>(values)?;
+        let [x, scaled] = probes::<T>(values)?;
         let y = combine(square, &x)?;
         let skews = skew(square, &y, &x, 1.0).max_or_nan(skew(long, &combine(long, &x)?, &x, 1.0));
         let fit = misfit(&load::<T>(engine, a)?, op, &y, &combine(long, &scaled)?, 0.0)?;
@@ -98,12 +98,12 @@ fn load<T: Number>(engine: &Engine, original: &Original) -> Result<TileMatrix<T:
 }
 
 /// A random X, and `diag(values)·X`. X is short enough that no product with it overflows.
-fn probes<T: Number>(values: &[T::Real]) -> Result<(Matrix<T::Wide>, Matrix<T::Wide>)> {
+fn probes<T: Number>(values: &[T::Real]) -> Result<[Matrix<T::Wide>; 2]> {
     let count = values.len();
     let (random, shrink) = (Random::general((count, PROBES), 0), 1.0 / (count as f64).sqrt());
     let x = Matrix::from_fn(count, PROBES, |i, j| random.at::<T::Wide>(i, j).scaled(shrink))?;
     let scaled = Matrix::from_fn(count, PROBES, |i, j| x[(i, j)].scaled(values[i].to_f64()))?;
-    Ok((x, scaled))
+    Ok([x, scaled])
 }
 
 fn column<T: Number>(a: &Matrix<T>, j: usize) -> &[T] {
