@@ -67,6 +67,15 @@ impl<T: Scalar> Qr<T> {
         Self::factor(a, Lines::Rows)
     }
 
+    /// Whether [`from_tiles`](Self::from_tiles), or that of `Lq` if A is wide, will make two copies.
+    #[doc(hidden)]
+    pub fn needs_copies(a: &TileMatrix<T>) -> Result<bool> {
+        has_light_rows(
+            Source::Tiles(a),
+            if a.rows() < a.cols() { Lines::Rows.across() } else { Lines::Rows },
+        )
+    }
+
     pub(super) fn factor(a: TileMatrix<T>, lines: Lines) -> Result<Self> {
         match has_light_rows(Source::Tiles(&a), lines)? {
             true => Self::pivoted(a, lines),
