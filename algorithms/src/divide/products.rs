@@ -45,6 +45,12 @@ impl Factor<'_> {
         self.combine(context, second, self.merge.spans[1].clone())
     }
 
+    /// The most scratch that [`multiply`](Self::multiply) takes for two halves.
+    pub fn scratch(self) -> usize {
+        let longest = self.merge.spans.iter().map(Range::len).fold(0, usize::max);
+        (self.node.first() + 1 + self.width()) * longest
+    }
+
     /// What follows the rotations, for an X whose kept columns are zero outside `span`.
     fn combine<R: Real>(
         self,

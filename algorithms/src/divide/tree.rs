@@ -164,6 +164,8 @@ impl Divided {
         if subtrees.is_empty() {
             return subtree(self.root, q);
         }
+        // The smaller merges then find the scratch of the last, and leave none of their own idle.
+        with_scratch(self.factor(self.root, vectors).scratch(), |_: &mut [R]| ())?;
         context.runtime().scope(|s| {
             let mut rest = q.view_mut().transposed();
             for node in subtrees {
