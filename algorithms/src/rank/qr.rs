@@ -57,7 +57,7 @@ fn by_blocks<T: Scalar>(
             let width = width(n - top).min(steps - top);
             let mut block = Block::new(m - top, width, storage);
             search.start(norms, top.max(fixed));
-            for k in top..top + width {
+            for (k, tau) in (top..).zip(&mut tau[top..top + width]) {
                 if k >= fixed {
                     let rest = a.view().slice(top.., ..);
                     let Some(pivot) = search.take(runtime, (&block, rest), k)? else { break };
@@ -66,8 +66,8 @@ fn by_blocks<T: Scalar>(
                     norms.swap(k, pivot);
                 }
                 block.apply_to_column(a.run_mut(top, k));
-                tau[k] = reflect(a.run_mut(k, k));
-                block.push(&a.run_mut(k, k)[1..], tau[k]);
+                *tau = reflect(a.run_mut(k, k));
+                block.push(&a.run_mut(k, k)[1..], *tau);
             }
             let next = top + block.count;
             block.apply(runtime, a.view_mut().slice(top.., next..), &mut norms[next..])?;
