@@ -71,7 +71,9 @@ def tester(suite: str, p: str) -> tuple[Path, str]:
     """The program of a suite, and its input."""
     if suite in FAMILIES:
         sizes = "6\n0 1 2 13 65 132\n"
-        paths = "".join(f"{p.upper()}{kind}   {n}\n" for kind, n in FAMILIES[suite].items())
+        paths = "".join(
+            f"{p.upper()}{kind}   {n}\n" for kind, n in FAMILIES[suite].items()
+        )
         text = f"title\n{sizes}{sizes}2\n1 15\n1\n20\n1\n1\n50\n30.0\nT\nT\nT\n{paths}"
         return SYSTEM / "lapack" / f"xlintst{p}", text
     if suite in SPECTRAL:

@@ -1,13 +1,11 @@
 //! The SVD, and what it solves, on views.
 
-use std::cmp::Ordering;
-
 use tilerun_runtime::Buffer;
 use tilerun_tile_kernels::{MatMut, MatRef, Part, Real, Scalar, kernels};
 
 use super::general::Bidiagonalized;
 use crate::divide::{Divided, Vectors};
-use crate::problem::{Context, Error, Result, check};
+use crate::problem::{Context, Result, check};
 use crate::reduction::{solve_scaled, unscale};
 
 /// Fills `values` with the singular values of A, largest first, and `u` and `v` with the vectors of
@@ -57,9 +55,7 @@ pub fn minimum_norm<'r, T: Scalar>(
     let (context, (m, n), order) = (context.into(), a.shape(), a.rows().min(a.cols()));
     check::shape("B", b.shape(), (m.max(n), b.cols()))?;
     check::shape("the list of singular values", (values.len(), 1), (order, 1))?;
-    if tolerance.partial_cmp(&T::Real::ZERO).is_none_or(Ordering::is_lt) {
-        return Err(Error::Invalid("the tolerance is negative, or NaN"));
-    }
+    check::tolerance(tolerance)?;
     let a = Bidiagonalized::new(context, a, true)?;
     let (divided, found) = a.divide(context)?;
     unscale(found.iter().map(|pair| pair.0), a.scale, values)?;
