@@ -14,6 +14,8 @@
 //! | A factorization to use again | [`Cholesky`], [`Lu`], [`Qr`], [`Lq`], [`Mixed`] |
 //! | Columns that may be redundant, or a semidefinite matrix | [`PivotedQr`], [`PivotedCholesky`] |
 //! | A large sparse positive definite system | [`SparseCholesky`], of a [`SparseMatrix`] |
+//! | Eigenvalues and eigenvectors, or a function of a matrix | [`HermitianEigen`], [`DefiniteEigen`] |
+//! | Singular vectors, a pseudo-inverse or a null space | [`Svd`] |
 //! | The rank, the 2-norm or the condition number | [`SingularValues`] |
 //! | The BLAS and LAPACK, in place on your own memory | [`dense`], on [`MatRef`] and [`MatMut`] |
 //! | Several operations with no barrier between them | [`graph`], on a [`TileMatrix`] |
