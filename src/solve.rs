@@ -9,9 +9,9 @@ use crate::{AsMatrix, Error, Lq, MatRef, Matrix, Qr, Result, Scalar, Structure, 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Method {
-    /// [`Cholesky`], for a positive definite matrix.
+    /// [`Cholesky`](crate::Cholesky), for a positive definite matrix.
     Cholesky,
-    /// [`Lu`], for any other square matrix.
+    /// [`Lu`](crate::Lu), for any other square matrix.
     Lu,
     /// [`Qr`], for a tall matrix, or a square one on which LU is unstable.
     Qr,

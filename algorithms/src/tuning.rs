@@ -18,6 +18,8 @@ pub mod bits {
     pub const DOT_TERMS: usize = 4096;
     /// The same in tiles, for a product and for a vector.
     pub const SUM_TILES: (usize, usize) = (128, 8);
+    /// A small product with no more terms than this is subtracted from C term by term.
+    pub const ELIMINATED_TERMS: usize = 32;
     /// A result with no side longer than this has its sums shared among the workers,
     pub const SMALL_RESULT: usize = 192;
     /// in parts of at least this many terms,

@@ -8,7 +8,7 @@ use tilerun_algorithms::{SPREAD, check_square, line_sums};
 use super::health::{Health, reciprocals};
 use super::probe::Probe;
 use super::triangles::Triangles;
-use super::{in_tiles, largest, to_tiles};
+use super::{RealOf, in_tiles, largest, to_tiles};
 use crate::graph::{self, Pivots};
 use crate::{
     AsMatrix, AsMatrixMut, Context, Error, Matrix, Part, Pivoting, Real, Result, Scalar,
@@ -29,7 +29,7 @@ pub struct Lu<T: Scalar> {
     pivots: Pivots,
     pub(super) health: Health<T>,
     /// The equilibration of a square matrix that was found to be badly scaled.
-    pub(super) scaling: Option<Scaling<T::Real>>,
+    pub(super) scaling: Option<Scaling<RealOf<T>>>,
     /// Whether elements of L that a light row needs have underflowed.
     underflowed: bool,
 }

@@ -36,6 +36,9 @@ use crate::{
     Shared, Structure, TileMatrix, Tiles, dense,
 };
 
+/// `T::Real`, for a field. Spelled that way it would add a bound to a derived `Debug`.
+type RealOf<T> = <T as tilerun_tile_kernels::HasReal>::Real;
+
 /// The matrix that has the `lines` of `a` as its rows.
 fn turned<'a, 's, T: Scalar>(a: &'a Shared<'_, 's, T>, lines: Lines) -> Tiles<'a, 's, T> {
     if lines == Lines::Rows { a.tiles() } else { a.tiles().transposed() }

@@ -5,7 +5,7 @@ use tilerun_algorithms::{SPREAD, Source, estimate_rcond, rounding_noise};
 
 use super::health::Health;
 use super::weights::{Change, Weights, exchange, has_light_rows, row_pivots};
-use super::{in_tiles, largest, shape_by, to_tiles, turned};
+use super::{RealOf, in_tiles, largest, shape_by, to_tiles, turned};
 use crate::graph::{self, Pivots, QrFactors};
 use crate::{
     AsMatrix, AsMatrixMut, Context, Error, HasReal, MatMut, MatRef, Matrix, Norm, Part, Real,
@@ -28,7 +28,7 @@ pub struct Qr<T: Scalar> {
     lines: Lines,
     q: QrFactors<T>,
     /// The 1-norm of each column of R.
-    sums: Vec<T::Real>,
+    sums: Vec<RealOf<T>>,
     pub(super) health: Health<T>,
     /// If M has light rows: their exchanges, which count as part of Q, and their weights.
     light_rows: Option<(Pivots, Weights<T>)>,

@@ -3,6 +3,7 @@
 use tilerun_algorithms::scaling::{Scaling, is_spread};
 use tilerun_algorithms::sparse::SparseFactor;
 
+use super::RealOf;
 use super::health::{Health, scaled_rcond};
 use super::largest;
 use crate::{
@@ -26,7 +27,7 @@ pub struct SparseCholesky<T: Scalar> {
     factor: SparseFactor<T>,
     health: Health<T>,
     /// If A is badly scaled: the scaling that puts ones on its diagonal, and its norm after that.
-    scaled: Option<(Scaling<T::Real>, T::Real)>,
+    scaled: Option<(Scaling<RealOf<T>>, RealOf<T>)>,
 }
 
 impl<T: Scalar> SparseCholesky<T> {

@@ -102,6 +102,11 @@ fn hard_matrices_have_true_and_orthogonal_vectors() {
 }
 
 #[test]
+fn a_root_beside_a_cluster_keeps_its_digits() {
+    (42..=70).for_each(|n| solves::<f64>(&mut Rng(12), n, 5));
+}
+
+#[test]
 fn so_do_those_that_are_shared_among_workers() {
     [0, 1, 5].into_iter().for_each(|kind| solves::<f64>(&mut Rng(5), 330, kind));
     solves::<C32>(&mut Rng(6), 330, 0);

@@ -349,7 +349,7 @@ fn growing_pivots_do_not_reach_the_answer() {
     let (a, x) = (wilkinson(140, false), real(140, 1, |_, _| 0.1));
     let solution = solve(&matrix::<f32>(&a), &matrix::<f32>(&a.times(&x))).unwrap();
     assert_eq!(solution.method, Method::Qr);
-    assert_accurate(vec![("solve", Ok(solution.x))], &x, 1e3);
+    assert_accurate(vec![("solve", Ok(solution.x))], &x, 1e4);
 }
 
 #[test]

@@ -62,8 +62,11 @@ impl Search {
         // As seen from the nearer pole, the model is `c - near / x + far / (gap - x)`.
         let (f, near, far) = if self.downwards { (-f, lower, upper) } else { (f, upper, lower) };
         let (near, far) = (near * (x * x / gap), far * ((gap - x) * (gap - x) / gap));
-        let (c, near, far) = (f + near - far, near * x, far * (gap - x));
-        let (b, skew) = (c * gap + near + far, c * gap - near + far);
+        // A cluster behind the nearer pole makes `far` huge, and c its opposite. So `c·gap + far` must not
+        // be summed as it stands.
+        let (c, rest) = (f + near - far, (f + near) * gap - far * x);
+        let (near, far) = (near * x, far * (gap - x));
+        let (b, skew) = (rest + near, rest - near);
         let root = (skew * skew + 4.0 * near * far).abs().sqrt();
         let next = if b > 0.0 { 2.0 * near * gap / (b + root) } else { (b - root) / (2.0 * c) };
 

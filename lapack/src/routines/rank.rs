@@ -3,7 +3,7 @@
 use tilerun::{Error, MatMut, Real, Scalar, Triangle, dense};
 use tilerun_algorithms::{CompleteOrthogonal, cholesky_above};
 
-use super::{runtime, with_work};
+use super::{QUERY, runtime, with_work};
 use crate::abi::{Array, At, Int, Leading, Result, Stop, must_finish};
 
 pub fn geqp3<T: Scalar>(
@@ -46,7 +46,13 @@ pub fn gelsy<T: Scalar>(
     let (mut a, mut b) = (a.matrix_mut(m, n, lda)?, b.matrix_mut(m.max(n), nrhs, ldb)?);
     let (side, is_empty) = (m.min(n), m.min(n).min(nrhs) == 0);
     let least = side + (n + 1).max(side + side.max(nrhs));
-    with_work(work, lwork, if is_empty && !T::COMPLEX { 1 } else { least }, |_| {
+    let least = match lwork.value() {
+        // The manual asks for more than the routine does, and SciPy holds the answer to that.
+        QUERY => least.max(side + 3 * n + 1).max(2 * side + nrhs),
+        _ if is_empty && !T::COMPLEX => 1,
+        _ => least,
+    };
+    with_work(work, lwork, least, |_| {
         let rank = &mut rank.vector_mut(1)[0];
         *rank = 0;
         if is_empty {

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use tilerun_runtime::Runtime;
 use tilerun_tile_kernels::{
-    Layout, MatMut, MatRef, Part, STACK_TILE, Scalar, evenly, kernels, split,
+    Layout, MatMut, MatRef, Part, Product, STACK_TILE, Scalar, evenly, kernels, split,
 };
 
 use super::level2::gemv;
@@ -48,6 +48,10 @@ impl<'a, T: Scalar> Gemm<'a, T> {
     pub fn multiply(self, context: Context, c: MatMut<T>) -> Result<()> {
         let Gemm { alpha, a, b, beta, part, .. } = self;
         match ProductRoute::of([&a, &b, &c.view()], part, context.tile_size()) {
+            (ProductRoute::Kernel, _) if self.is_elimination() => {
+                self.eliminate(c);
+                Ok(())
+            }
             (route, _) if route == ProductRoute::Kernel || alpha == T::ZERO => {
                 kernels().gemm(alpha, a, b, beta, c, part);
                 Ok(())
@@ -59,6 +63,23 @@ impl<'a, T: Scalar> Gemm<'a, T> {
                 turned.follow(route, context, c.transposed())
             }
         }
+    }
+
+    /// Whether this looks like a step of a caller's own blocked solve or factorization.
+    #[inline(always)]
+    fn is_elimination(self) -> bool {
+        self.alpha == -T::ONE && self.beta != T::ZERO && self.a.cols() <= bits::ELIMINATED_TERMS
+    }
+
+    /// Subtracts each term from C in its turn, so that such a solve rounds as `trsm` does.
+    fn eliminate(self, mut c: MatMut<T>) {
+        let Gemm { alpha, a, b, beta, part, .. } = self;
+        if beta != T::ONE {
+            kernels().scale(beta, c.view_mut(), part);
+        }
+        let product =
+            Product { alpha, a: &[a], b: &[b], chain: 1, beta: T::ONE, from_c: true, part };
+        kernels().gemm_grid(&product, &mut [c]);
     }
 
     fn follow(self, route: ProductRoute, context: Context, c: MatMut<T>) -> Result<()> {
