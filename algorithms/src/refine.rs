@@ -178,6 +178,11 @@ pub fn residual<T: Scalar>(
         let (a, x, r) = (a.tiles(), x.tiles(), r.tiles());
         tiled::copy(b.tiles(), r, Part::Full)?;
         match symmetric {
+            // The goal is then one rounding error, so a caller's check must round as this does.
+            None if n <= bits::ELIMINATED_TERMS => {
+                Tasks::ANY.subtract(a, x, r);
+                Ok(())
+            }
             None => tiled::gemm(-T::ONE, a, x, T::ONE, r),
             Some(form) => tiled::symm(Side::Left, -T::ONE, a, form, x, T::ONE, r),
         }

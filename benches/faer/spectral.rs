@@ -8,7 +8,7 @@ use faer::linalg::qr::col_pivoting::factor as pivoted;
 use faer::linalg::qr::no_pivoting::factor::recommended_block_size;
 use faer::linalg::svd::{self, ComputeSvdVectors};
 use faer::traits::{ComplexField, math_utils};
-use faer::{Mat, MatMut, MatRef, c64};
+use faer::{Mat, MatMut, MatRef, c32, c64};
 
 use crate::output;
 use crate::routines::{scalars, threads, with_workspace};
@@ -156,4 +156,5 @@ macro_rules! precision {
 
 precision!(f32, f32: ssyevd_, sgesdd_, sgelsd_, sgeqp3_);
 precision!(f64, f64: dsyevd_, dgesdd_, dgelsd_, dgeqp3_);
+precision!(c32, f32: cheevd_, cgesdd_, cgelsd_, cgeqp3_);
 precision!(c64, f64: zheevd_, zgesdd_, zgelsd_, zgeqp3_);

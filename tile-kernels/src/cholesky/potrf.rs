@@ -44,13 +44,12 @@ fn by_panels<T: Scalar, S: Simd<T>>(s: S, a: MatMut<T>) -> Result<(), usize> {
             let (i, done) = (cols.start / S::LANES * S::LANES, cols.start);
             let columns = Columns { raw: &a.raw, cols: cols.clone(), region: Part::Lower.into() };
             let (lanes, rows) =
-                (columns.lanes::<S, ROWS, true>(i), masks::<T, S, ROWS, true>(s, 0..n, i));
+                (columns.lanes::<S, ROWS, true>(i), masks::<T, S, ROWS, true>(s, done..n, i));
             let (tops, down) = (adjoint.column_tops(done), Axis { len: done, ..adjoint.rows });
             let (place, idle) =
                 (Place::new::<S>(&a.raw, (i, done), &lanes), Cursor::new(a.raw.ptr, 0));
             // SAFETY: A is square, has vectors, and is held exclusively. The block starts on a
             // register, and its masks leave out what A lacks. Only finished columns are factors.
-            // A load may reach above the diagonal, which is still within A.
             unsafe {
                 let mut block = Block::load(s, &place);
                 block.subtract((&a.raw, i, rows), (&tops, &down), s.turning(true), idle);
