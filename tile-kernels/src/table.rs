@@ -2,7 +2,7 @@
 
 use std::any::Any;
 
-use crate::arch::{Isa, Simd, with_simd};
+use crate::arch::{Isa, PerIsa, Simd, per_isa};
 use crate::cholesky::potrf;
 use crate::gemm::{Product, gemm, gemm_grid, is_streamed};
 use crate::level1::{
@@ -12,34 +12,37 @@ use crate::level1::{
 use crate::level2::{InOut, gemv_both, symv};
 use crate::lu::{Swap, eliminate, getrf, permute, swap_rows};
 use crate::matrix::{Action, C32, C64, MatMut, MatRef, Operator, Part, Scalar, Side, Triangular};
-use crate::qr::{Reflectors, Top, expand, qr, reflect};
+use crate::qr::{Reflectors, Top, expand, qr, reflect, small_qr};
 use crate::reduction::{Pass, RankTwo, Reflection, general_pass, hermitian_pass};
 use crate::trsm::triangular;
 
 /// The kernels for [`Isa::current`].
-#[inline]
+#[inline(always)]
 pub fn kernels<T: Scalar>() -> &'static dyn Kernels<T> {
-    kernels_for(Isa::current()).expect("the current instruction set is available")
+    table().current()
 }
 
 /// The kernels for one instruction set, if the processor has it.
-#[inline]
 pub fn kernels_for<T: Scalar>(isa: Isa) -> Option<&'static dyn Kernels<T>> {
+    table().get(isa)
+}
+
+#[inline(always)]
+fn table<T: Scalar>() -> &'static PerIsa<dyn Kernels<T>> {
     let table: &dyn Any = match (T::COMPLEX, size_of::<T::Real>()) {
         (false, 4) => &SINGLE,
         (false, _) => &DOUBLE,
         (true, 4) => &SINGLE_COMPLEX,
         (true, _) => &DOUBLE_COMPLEX,
     };
-    table.downcast_ref::<Table<T>>()?(isa)
+    table.downcast_ref().expect("there are four types of element")
 }
 
 // These are statics so that the kernels are compiled here, and not in every caller.
-type Table<T> = fn(Isa) -> Option<&'static dyn Kernels<T>>;
-static SINGLE: Table<f32> = |isa| with_simd!(isa, |s| s as _);
-static DOUBLE: Table<f64> = |isa| with_simd!(isa, |s| s as _);
-static SINGLE_COMPLEX: Table<C32> = |isa| with_simd!(isa, |s| s as _);
-static DOUBLE_COMPLEX: Table<C64> = |isa| with_simd!(isa, |s| s as _);
+static SINGLE: PerIsa<dyn Kernels<f32>> = per_isa!();
+static DOUBLE: PerIsa<dyn Kernels<f64>> = per_isa!();
+static SINGLE_COMPLEX: PerIsa<dyn Kernels<C32>> = per_isa!();
+static DOUBLE_COMPLEX: PerIsa<dyn Kernels<C64>> = per_isa!();
 
 /// The kernels for one element type on one instruction set.
 ///
@@ -103,6 +106,10 @@ pub trait Kernels<T: Scalar>: Sync {
     /// [`t_factors_len`](crate::t_factors_len) elements. The tiles in `next` are fetched
     /// meanwhile.
     fn qr(&self, top: Top, panel: &mut [MatMut<T>], t_factors: &mut [T], next: &[MatRef<T>]);
+
+    /// Replaces A by R and the Householder vectors, and says whether it did. It touches only `tau` if A
+    /// is wide, has over `STACK_TILE` rows, is not column-major, or has a column that needs scaling.
+    fn small_qr(&self, a: MatMut<T>, tau: &mut [T]) -> bool;
 
     /// Replaces what [`qr`](Self::qr) made of a [full](Top::Full) panel that is not wide by the first
     /// columns of Q, times the triangle that is now in the place of R.
@@ -205,6 +212,10 @@ impl<T: Scalar, S: Simd<T>> Kernels<T> for S {
 
     fn qr(&self, top: Top, panel: &mut [MatMut<T>], t_factors: &mut [T], next: &[MatRef<T>]) {
         qr(*self, top, panel, t_factors, next);
+    }
+
+    fn small_qr(&self, a: MatMut<T>, tau: &mut [T]) -> bool {
+        small_qr(*self, a, tau)
     }
 
     fn expand(&self, panel: &mut [MatMut<T>], t_factors: &[T]) {

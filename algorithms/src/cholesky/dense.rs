@@ -24,37 +24,44 @@ use crate::workspace::with_tile;
 /// # Ok::<(), tilerun::Error>(())
 /// ```
 #[doc(alias = "potrf")]
+#[inline(always)]
 pub fn cholesky<'r, T: Scalar>(
     context: impl Into<Context<'r>>,
     a: MatMut<T>,
     triangle: Triangle,
 ) -> Result<()> {
     check::square(a.shape())?;
-    let (context, n) = (context.into().local(), a.rows());
-    let mut a = if triangle == Triangle::Lower { a } else { a.transposed() };
-    let outcome = match CholeskyRoute::of(a.view(), context.tile_size()) {
-        CholeskyRoute::Kernel => kernels().potrf(a),
-        CholeskyRoute::Copied => {
-            let copied = with_tile((n, n), Layout::Columns, |mut copy| {
-                kernels().copy(a.view(), copy.view_mut(), Part::Lower);
-                let outcome = kernels().potrf(copy.view_mut());
-                kernels().copy(copy.view(), a.view_mut(), Part::Lower);
-                outcome
-            });
-            copied.unwrap_or_else(|_| kernels().potrf(a))
-        }
-        CholeskyRoute::Tiles => {
-            let mut a = Staged::triangle(context, a, Triangular::LOWER);
-            match context.run([n; 3], |s| graph::cholesky(a.share(s).tiles(), Triangle::Lower)) {
-                Err(Error::NotPositiveDefinite { column }) => {
-                    a.salvage_diagonal(column / context.tile_size())?;
-                    Err(column)
-                }
-                outcome => return outcome,
-            }
-        }
-    };
-    outcome.map_err(|column| Error::NotPositiveDefinite { column })
+    let (context, a) =
+        (context.into(), if triangle == Triangle::Lower { a } else { a.transposed() });
+    match CholeskyRoute::of(a.view(), context.tile_size()) {
+        CholeskyRoute::Kernel => kernels().potrf(a).map_err(not_positive_definite),
+        CholeskyRoute::Copied => in_copy(a).map_err(not_positive_definite),
+        CholeskyRoute::Tiles => in_tiles(context.local(), a),
+    }
+}
+
+#[inline]
+fn not_positive_definite(column: usize) -> Error {
+    Error::NotPositiveDefinite { column }
+}
+
+fn in_copy<T: Scalar>(mut a: MatMut<T>) -> Result<(), usize> {
+    let copied = with_tile(a.shape(), Layout::Columns, |mut copy| {
+        kernels().copy(a.view(), copy.view_mut(), Part::Lower);
+        let outcome = kernels().potrf(copy.view_mut());
+        kernels().copy(copy.view(), a.view_mut(), Part::Lower);
+        outcome
+    });
+    copied.unwrap_or_else(|_| kernels().potrf(a))
+}
+
+fn in_tiles<T: Scalar>(context: Context, a: MatMut<T>) -> Result<()> {
+    let (n, mut a) = (a.rows(), Staged::triangle(context, a, Triangular::LOWER));
+    let outcome = context.run([n; 3], |s| graph::cholesky(a.share(s).tiles(), Triangle::Lower));
+    if let Err(Error::NotPositiveDefinite { column }) = outcome {
+        a.salvage_diagonal(column / context.tile_size())?;
+    }
+    outcome
 }
 
 /// Replaces B by `A⁻¹·B`, given the factor that [`cholesky`] left in `triangle`.

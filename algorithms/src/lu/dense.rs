@@ -29,28 +29,38 @@ use crate::workspace::with_tile;
 /// # Ok::<(), tilerun::Error>(())
 /// ```
 #[doc(alias = "getrf")]
+#[inline(always)]
 pub fn lu<'r, T: Scalar>(
     context: impl Into<Context<'r>>,
     mut a: MatMut<T>,
     pivots: &mut [u32],
     pivoting: Pivoting,
 ) -> Result<Option<usize>> {
-    let (context, (m, n)) = (context.into().local(), a.shape());
+    let (context, (m, n)) = (context.into(), a.shape());
     check::shape("the list of pivots", (pivots.len(), 1), (m.min(n), 1))?;
     check::pivotable(m)?;
     let repeats = pivoting == Pivoting::Partial && has_repeats(a.view());
     match LuRoute::of(a.view(), pivoting, context.tile_size()) {
         LuRoute::Kernel => kernels().getrf(a.view_mut(), pivots, pivoting == Pivoting::Partial),
-        LuRoute::Tall => tall_lu(context, a.view_mut(), pivots)?,
-        LuRoute::Tiles => {
-            let (mut found, sides) = (Pivots::new(context, m, n)?, [m, n, m.min(n)]);
-            let mut a = Staged::whole(context, a.view_mut(), Some(Layout::Rows));
-            context.run(sides, |s| graph::lu(a.share(s).tiles(), &found.share(s), pivoting))?;
-            pivots.copy_from_slice(&found.to_vec()?);
-        }
+        LuRoute::Tall => tall_lu(context.local(), a.view_mut(), pivots)?,
+        LuRoute::Tiles => in_tiles(context.local(), a.view_mut(), pivots, pivoting)?,
     }
     let singular = check::zero_pivot(a.view()).or_else(|| repeats.then(|| clear_least_pivot(a))?);
     pivoting.check(singular, m).map(|()| singular)
+}
+
+fn in_tiles<T: Scalar>(
+    context: Context,
+    a: MatMut<T>,
+    pivots: &mut [u32],
+    pivoting: Pivoting,
+) -> Result<()> {
+    let (m, n) = a.shape();
+    let (mut found, mut a) =
+        (Pivots::new(context, m, n)?, Staged::whole(context, a, Some(Layout::Rows)));
+    context.run([m, n, m.min(n)], |s| graph::lu(a.share(s).tiles(), &found.share(s), pivoting))?;
+    pivots.copy_from_slice(&found.to_vec()?);
+    Ok(())
 }
 
 /// Replaces B by `A⁻¹·B`, `A⁻ᵀ·B` or `A⁻ᴴ·B`, given what [`lu`] left. As in LAPACK, a zero pivot

@@ -55,13 +55,13 @@ fn any_alike<T: Scalar>(
         // Adding zero makes the two zeros one.
         let (own, bits) = (key(i), |part: T::Real| (part.to_f64() + 0.0).to_bits());
         let mut slot =
-            (mix(bits(own.re()) ^ bits(own.im()).rotate_left(31)) >> 32) as usize % slots;
+            (mix(bits(own.re()) ^ bits(own.im()).rotate_left(31)) >> 32) as usize & (slots - 1);
         while table[slot] != u32::MAX {
             let earlier = table[slot] as usize;
             if key(earlier) == own && equal(i, earlier) {
                 return true;
             }
-            slot = (slot + 1) % slots;
+            slot = (slot + 1) & (slots - 1);
         }
         table[slot] = i as u32;
         false

@@ -4,7 +4,7 @@
 
 use tilerun_runtime::OutOfMemory;
 use tilerun_tile_kernels::{
-    Layout, MatMut, MatRef, Part, Scalar, Side, Transpose, scalar_factor, t_factors_len,
+    Layout, MatMut, MatRef, Part, Scalar, Side, Transpose, kernels, scalar_factor, t_factors_len,
 };
 
 use super::panel::qr_panel;
@@ -25,14 +25,28 @@ use crate::workspace::with_workspace;
 /// # Ok::<(), tilerun::Error>(())
 /// ```
 #[doc(alias = "geqrf")]
+#[inline(always)]
 pub fn qr<'r, T: Scalar>(
     context: impl Into<Context<'r>>,
+    mut a: MatMut<T>,
+    tau: &mut [T],
+) -> Result<()> {
+    let (context, (m, n)) = (context.into(), a.shape());
+    check::shape("tau", (tau.len(), 1), (m.min(n), 1))?;
+    let route = QrRoute::of((m, n), context.tile_size());
+    if route == QrRoute::Kernel && kernels().small_qr(a.view_mut(), tau) {
+        return Ok(());
+    }
+    by_blocks(context.local(), route, a, tau)
+}
+
+fn by_blocks<T: Scalar>(
+    context: Context,
+    route: QrRoute,
     a: MatMut<T>,
     tau: &mut [T],
 ) -> Result<()> {
-    let (context, (m, n)) = (context.into().local(), a.shape());
-    check::shape("tau", (tau.len(), 1), (m.min(n), 1))?;
-    let route = QrRoute::of((m, n), context.tile_size());
+    let (m, n) = a.shape();
     if route == QrRoute::Kernel {
         return Ok(with_workspace(t_factors_len(tau.len()), |factors| {
             qr_panel(&mut [a], factors)?;

@@ -73,6 +73,12 @@ impl Ahead {
         }
     }
 
+    /// Slows down, so as to miss no line if it advances by this many `rounds` at a time.
+    #[inline(always)]
+    pub fn limit_to(&mut self, rounds: usize) {
+        self.pace = self.pace.min(LINE / rounds);
+    }
+
     /// The stretch for the next `rounds`, or `idle` once all is fetched.
     #[inline(always)]
     pub fn take(&mut self, rounds: usize, idle: Cursor) -> Cursor {

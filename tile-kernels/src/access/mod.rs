@@ -4,10 +4,12 @@ mod ahead;
 mod masks;
 mod slices;
 mod stack;
+mod tiny;
 mod vectors;
 
 pub(crate) use ahead::{Ahead, Cursor, STREAMS};
 pub(crate) use slices::{Whole, read_from, registers_of};
 pub(crate) use stack::{STACK_COLUMN, with_frame};
 pub use stack::{STACK_TILE, with_stack};
+pub(crate) use tiny::tiny;
 pub(crate) use vectors::{Span, Vectors, exchange_rows, for_spans, for_spans_by_kind, sweep};

@@ -12,8 +12,14 @@ use crate::matrix::{Real, Scalar};
 pub(crate) struct Avx2(());
 
 impl Avx2 {
-    pub fn detect() -> Option<&'static Avx2> {
-        (is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma")).then_some(&Avx2(()))
+    pub fn is_present() -> bool {
+        is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma")
+    }
+
+    /// # Safety
+    /// It must not be used unless the instruction set [is present](Self::is_present).
+    pub const unsafe fn assumed() -> &'static Avx2 {
+        &Avx2(())
     }
 
     /// The mask as a register, or `None` if it is full. A masked store is slow on some processors.

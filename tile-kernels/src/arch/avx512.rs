@@ -12,12 +12,17 @@ use crate::matrix::{Real, Scalar};
 pub(crate) struct Avx512(());
 
 impl Avx512 {
-    pub fn detect() -> Option<&'static Avx512> {
-        let present = is_x86_feature_detected!("avx512f")
+    pub fn is_present() -> bool {
+        is_x86_feature_detected!("avx512f")
             && is_x86_feature_detected!("avx512dq")
             && is_x86_feature_detected!("avx512vl")
-            && is_x86_feature_detected!("bmi2");
-        present.then_some(&Avx512(()))
+            && is_x86_feature_detected!("bmi2")
+    }
+
+    /// # Safety
+    /// It must not be used unless the instruction set [is present](Self::is_present).
+    pub const unsafe fn assumed() -> &'static Avx512 {
+        &Avx512(())
     }
 
     #[inline(always)]
@@ -48,6 +53,9 @@ impl<T: Scalar> Profile<T> for Avx512 {
     // Sixteen sums hide the latency of two FMA units, and the block divides a tile evenly.
     const ROWS: usize = 2;
     const COLS: usize = 8;
+    const CHAIN: usize = 2;
+    const TILE_LOOPS: bool = true;
+    const LU_REGISTERS: usize = if is_double::<T>() { 8 } else { 4 };
     const NARROW_BLOCKS: bool = true;
     const TRSV_VECTORS: usize = if T::COMPLEX { 1 } else { 2 };
     const ELIMINATION_ROWS: usize = if T::COMPLEX { 2 } else { 3 };

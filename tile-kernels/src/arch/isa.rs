@@ -42,21 +42,47 @@ impl fmt::Display for IsaError {
 
 impl std::error::Error for IsaError {}
 
-/// What `$f` makes of the [`Simd`](super::Simd) token of an instruction set, if the processor has it.
-macro_rules! with_simd {
-    ($isa:expr, $f:expr) => {
-        match $isa {
-            #[cfg(target_arch = "x86_64")]
-            Isa::Avx512 => $crate::arch::avx512::Avx512::detect().map($f),
-            #[cfg(target_arch = "x86_64")]
-            Isa::Avx2 => $crate::arch::avx2::Avx2::detect().map($f),
-            isa => (isa == Isa::Portable).then_some(&$crate::arch::portable::Portable).map($f),
-        }
-    };
-}
-pub(crate) use with_simd;
+/// Each instruction set as a `K`, such as a table of kernels. Only those that the processor has can
+/// be reached.
+pub(crate) struct PerIsa<K: ?Sized + 'static>([&'static K; WIDEST_FIRST.len()]);
 
+impl<K: ?Sized> PerIsa<K> {
+    pub const fn new(widest_first: [&'static K; WIDEST_FIRST.len()]) -> Self {
+        PerIsa(widest_first)
+    }
+
+    #[inline(always)]
+    pub fn current(&self) -> &'static K {
+        self.0[Isa::current() as usize]
+    }
+
+    pub fn get(&self, isa: Isa) -> Option<&'static K> {
+        isa.is_available().then(|| self.0[isa as usize])
+    }
+}
+
+/// The [`PerIsa`] of the [`Simd`](super::Simd) tokens.
+macro_rules! per_isa {
+    () => {{
+        use $crate::arch::{PerIsa, portable::Portable};
+        #[cfg(target_arch = "x86_64")]
+        // SAFETY: a token gets out only once its instruction set has been detected.
+        let all = unsafe {
+            use $crate::arch::{avx2::Avx2, avx512::Avx512};
+            [Avx512::assumed() as _, Avx2::assumed() as _, &Portable as _]
+        };
+        #[cfg(not(target_arch = "x86_64"))]
+        let all = [&Portable as _; 3];
+        PerIsa::new(all)
+    }};
+}
+pub(crate) use per_isa;
+
+/// In the order of their declaration.
 const WIDEST_FIRST: [Isa; 3] = [Isa::Avx512, Isa::Avx2, Isa::Portable];
+
+/// Which is in use. It has no lock, so that a fork at any moment leaves the child able to go on.
+static CHOSEN: AtomicUsize = AtomicUsize::new(usize::MAX);
 
 impl Isa {
     /// The instruction sets that this processor has, widest first.
@@ -75,18 +101,18 @@ impl Isa {
 
     /// The set in use: [`Isa::from_env`] at the first call. If that fails, it is the widest, and a
     /// warning goes to standard error.
+    #[inline]
     pub fn current() -> Isa {
-        // No lock, so that a fork at any moment leaves the child able to go on.
-        static CHOSEN: AtomicUsize = AtomicUsize::new(usize::MAX);
-        if let Some(&isa) = WIDEST_FIRST.get(CHOSEN.load(Ordering::Relaxed)) {
-            return isa;
-        }
+        WIDEST_FIRST.get(CHOSEN.load(Ordering::Relaxed)).copied().unwrap_or_else(Isa::choose)
+    }
+
+    #[cold]
+    fn choose() -> Isa {
         let isa = Isa::from_env().unwrap_or_else(|error| {
             let _ = writeln!(std::io::stderr(), "tilerun: {error}; using {}", Isa::widest());
             Isa::widest()
         });
-        let position = WIDEST_FIRST.iter().position(|&listed| listed == isa);
-        CHOSEN.store(position.unwrap_or(usize::MAX), Ordering::Relaxed);
+        CHOSEN.store(isa as usize, Ordering::Relaxed);
         isa
     }
 
@@ -104,7 +130,13 @@ impl Isa {
     }
 
     fn is_available(self) -> bool {
-        with_simd!(self, |_| ()).is_some()
+        match self {
+            #[cfg(target_arch = "x86_64")]
+            Isa::Avx512 => super::avx512::Avx512::is_present(),
+            #[cfg(target_arch = "x86_64")]
+            Isa::Avx2 => super::avx2::Avx2::is_present(),
+            isa => isa == Isa::Portable,
+        }
     }
 }
 

@@ -13,8 +13,8 @@ mod profile;
 mod simd;
 
 pub(crate) use generic::{opaque, prefetch};
-pub(crate) use isa::with_simd;
 pub use isa::{Isa, IsaError};
+pub(crate) use isa::{PerIsa, per_isa};
 pub(crate) use profile::{MAX_CHAIN, MAX_COLS, MAX_LANES};
 pub(crate) use simd::{
     ALL, Mask, Simd, enter, from_bits, inlined, is_rounding_directed, to_bits, unrolled,

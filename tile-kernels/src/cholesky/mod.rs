@@ -1,5 +1,6 @@
 //! Cholesky's factorization.
 
 mod potrf;
+mod scalar;
 
 pub(crate) use potrf::potrf;

@@ -25,17 +25,6 @@ use crate::matrix::{Axis, Raw, Region, Scalar};
 /// where blocks are small and another thread shares the core.
 const UNROLLED: usize = 4;
 
-/// What the micro-kernel is compiled to expect of its factors.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Strides {
-    /// Nothing.
-    Any,
-    /// Nothing either, but the loop is unrolled.
-    Unrolled,
-    /// Both factors are tiles of whole strips, and their strides are constants.
-    Known,
-}
-
 /// The address of the top of each column of a block.
 pub(crate) type Tops<T> = [*mut T; MAX_COLS];
 
@@ -82,6 +71,14 @@ impl<'a, T: Scalar, const ROWS: usize> Place<'a, T, ROWS> {
 pub(crate) struct Masks<const ROWS: usize> {
     pub width: usize,
     masks: [[Mask; ROWS]; MAX_COLS],
+}
+
+impl<const ROWS: usize> Masks<ROWS> {
+    /// The same `rows` in each of the first `width` columns.
+    #[inline(always)]
+    pub fn rectangle(rows: [Mask; ROWS], width: usize) -> Self {
+        Masks { width, masks: [rows; MAX_COLS] }
+    }
 }
 
 /// The masks of `rows` in the registers from row `i` on, or full ones away from an edge.
@@ -181,6 +178,33 @@ impl<T: Scalar, S: Simd<T>, const ROWS: usize> Block<T, S, ROWS> {
         }
     }
 
+    /// Subtracts the product of one column of A and one row of B from the first `cols` columns.
+    ///
+    /// # Safety
+    /// `right` must give an element that is valid to read for each of them.
+    #[inline(always)]
+    pub unsafe fn subtract_one(
+        &mut self,
+        mut left: [S::V; ROWS],
+        (cols, right): (usize, impl Fn(usize) -> *mut T),
+        turning: S::V,
+    ) {
+        let s = self.s;
+        // All the real parts go first, so that no multiply-add waits for the one before.
+        for part in 0..S::PARTS {
+            for v in 0..ROWS * part {
+                left[v] = s.turn(left[v], turning);
+            }
+            for j in 0..cols {
+                // SAFETY: passed on to the caller.
+                let right = s.splat_real(unsafe { *right(j).cast::<T::Real>().add(part) });
+                for v in 0..ROWS {
+                    self.sums[j][v] = s.pin(s.mul_sub(left[v], right, self.sums[j][v]));
+                }
+            }
+        }
+    }
+
     /// `sums -= A·B`, with the rows of `a` from `i` on. `b` is the tops of the columns and the axis
     /// down them, whose length is the number of products.
     ///
@@ -196,18 +220,18 @@ impl<T: Scalar, S: Simd<T>, const ROWS: usize> Block<T, S, ROWS> {
         ahead: Cursor,
     ) -> Cursor {
         // SAFETY: passed on to the caller.
-        unsafe { self.subtract_in_groups((1, S::COLS, Strides::Any), a, b, turning, ahead) }
+        unsafe { self.subtract_in_groups((1, S::COLS, false), a, b, turning, ahead) }
     }
 
     /// The same on `groups` of `size` columns, which must be constants. Groups share the registers
-    /// that hold the distances between their columns.
+    /// that hold the distances between their columns. The flag says whether to unroll the loop.
     ///
     /// # Safety
     /// As for [`Block::subtract`], and those distances must be the same in every group.
     #[inline(always)]
     pub unsafe fn subtract_in_groups(
         &mut self,
-        (groups, size, strides): (usize, usize, Strides),
+        (groups, size, unrolls): (usize, usize, bool),
         (a, i, masks): (&Raw<T>, usize, [Mask; ROWS]),
         (tops, down): (&Tops<T>, &Axis),
         turning: S::V,
@@ -218,19 +242,12 @@ impl<T: Scalar, S: Simd<T>, const ROWS: usize> Block<T, S, ROWS> {
         for group in 0..groups {
             heads[group] = tops[group * size];
         }
-        let hidden =
-            |number: isize| if strides == Strides::Known { number } else { opaque(number) };
         for j in 1..size {
-            apart[j] = hidden(tops[j].addr().wrapping_sub(tops[0].addr()) as isize);
+            apart[j] = opaque(tops[j].addr().wrapping_sub(tops[0].addr()) as isize);
         }
         let rows = offsets::<T, S, ROWS>(&a.rows, i);
         let mut column = a.ptr.wrapping_offset(rows[0]);
         let (mut run, mut rest) = (down.run::<T>(0), down.len);
-        let unrolls = match strides {
-            Strides::Any => false,
-            Strides::Unrolled => ahead.is_slow(UNROLLED),
-            Strides::Known => true,
-        };
         while run > 0 {
             rest -= run;
             let mut round = inlined(
@@ -242,31 +259,20 @@ impl<T: Scalar, S: Simd<T>, const ROWS: usize> Block<T, S, ROWS> {
                         // SAFETY: `column` is row `i` of a column of `a`.
                         left[v] = unsafe { s.load(from, masks[v]) };
                     }
-                    // All the real parts go first, so that no multiply-add waits for the one before.
-                    for part in 0..S::PARTS {
-                        for v in 0..ROWS * part {
-                            left[v] = s.turn(left[v], turning);
-                        }
-                        for j in 0..groups * size {
-                            let from = heads[j / size].wrapping_byte_offset(apart[j % size]);
-                            // SAFETY: the heads are in one row of `b`.
-                            let right = s.splat_real(unsafe { *from.cast::<T::Real>().add(part) });
-                            for v in 0..ROWS {
-                                self.sums[j][v] = s.pin(s.mul_sub(left[v], right, self.sums[j][v]));
-                            }
-                        }
-                    }
+                    let right = |j: usize| heads[j / size].wrapping_byte_offset(apart[j % size]);
+                    // SAFETY: the heads are in one row of `b`.
+                    unsafe { self.subtract_one(left, (groups * size, right), turning) };
                     column = column.wrapping_offset(along);
-                    if strides == Strides::Unrolled {
+                    if unrolls {
                         column = column.with_addr(opaque(column.addr() as isize) as usize);
                     }
                     for group in 0..groups {
                         let next = heads[group].wrapping_offset(down.step);
-                        heads[group] = next.with_addr(hidden(next.addr() as isize) as usize);
+                        heads[group] = next.with_addr(opaque(next.addr() as isize) as usize);
                     }
                 },
             );
-            while unrolls && run >= UNROLLED {
+            while unrolls && ahead.is_slow(UNROLLED) && run >= UNROLLED {
                 unrolled!(_round in 0..UNROLLED, { round() });
                 ahead.advance(UNROLLED);
                 run -= UNROLLED;
@@ -282,7 +288,7 @@ impl<T: Scalar, S: Simd<T>, const ROWS: usize> Block<T, S, ROWS> {
             for group in 0..groups {
                 heads[group] = heads[group].wrapping_offset(down.jump);
             }
-            run = if strides == Strides::Known { T::STRIP } else { rest.min(T::STRIP) };
+            run = rest.min(T::STRIP);
         }
         ahead
     }

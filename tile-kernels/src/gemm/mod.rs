@@ -1,10 +1,13 @@
 //! Products of matrices, from the micro-kernel up.
 
+mod chain;
 mod few_rows;
 mod macro_kernel;
 mod micro_kernel;
 mod outer;
+mod plain;
 mod product;
+mod tiles;
 
 pub(crate) use macro_kernel::is_streamed;
 pub(crate) use micro_kernel::{Block, Columns, Place, Tops, for_runs, masks};

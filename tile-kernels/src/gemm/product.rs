@@ -3,8 +3,8 @@
 use std::array::from_fn;
 use std::slice::from_ref;
 
-use super::macro_kernel::{Chain, Start};
-use super::{few_rows, macro_kernel, outer};
+use super::chain::{Chain, Start};
+use super::{few_rows, macro_kernel, outer, plain};
 use crate::access::{Ahead, STACK_TILE, STREAMS};
 use crate::arch::{MAX_CHAIN, Simd, is_rounding_directed};
 use crate::level1::{scale, staged, with_copy};
@@ -79,7 +79,7 @@ pub fn gemm<T: Scalar, S: Simd<T>>(
     region: Region,
 ) {
     let chain = Chain { alpha, start: Start::Adding, a: from_ref(&a), b: from_ref(&b) };
-    update(s, chain, beta, &mut c, region, &mut Ahead::nothing());
+    single(s, chain, beta, &mut c, region);
 }
 
 /// `C -= A·B` on `region`, as the update of a factorization.
@@ -91,11 +91,36 @@ pub fn subtract<T: Scalar, S: Simd<T>>(
     region: Region,
 ) {
     let chain = Chain { alpha: -T::ONE, start: Start::FromC, a: from_ref(&a), b: from_ref(&b) };
-    update(s, chain, T::ONE, &mut c, region, &mut Ahead::nothing());
+    single(s, chain, T::ONE, &mut c, region);
+}
+
+/// One pair. A small product goes straight to the kernel that [`update`] would find for it.
+fn single<T: Scalar, S: Simd<T>>(
+    s: S,
+    mut chain: Chain<T>,
+    beta: T,
+    c: &mut MatMut<T>,
+    region: Region,
+) {
+    let (m, n) = c.shape();
+    let is_small = [m, n].iter().all(|side| (2..=STACK_TILE).contains(side));
+    let is_usual = chain.alpha != T::ZERO && (beta == T::ZERO || beta == T::ONE);
+    if is_small
+        && is_usual
+        && region.covers(0..m, 0..n)
+        && plain::suits(&chain, c)
+        && !is_rounding_directed()
+    {
+        chain.start = if beta == T::ZERO { Start::Replacing } else { chain.start };
+        plain::multiply(s, &chain, c, 0..m);
+    } else {
+        update(s, chain, beta, c, region, &mut Ahead::nothing());
+    }
 }
 
 /// Deals with beta, and turns the product so that the columns of C are vectors. Views are large, and
 /// a small product would spend half of its time copying them, so they are passed by reference.
+#[inline(never)]
 fn update<T: Scalar, S: Simd<T>>(
     s: S,
     mut chain: Chain<T>,

@@ -2,15 +2,24 @@
 
 use super::eliminate::{eliminate, elimination_step};
 use super::registers::in_registers;
+use super::scalar;
 use super::swap::{permute, swap_rows};
-use crate::access::{STACK_TILE, with_stack};
+use crate::access::{STACK_TILE, tiny, with_stack};
 use crate::arch::Simd;
 use crate::gemm::subtract;
 use crate::level1::copy;
 use crate::matrix::{Action, MatMut, MatRef, Operator, Region, Scalar, Side, Triangular, midpoint};
 use crate::trsm::triangular;
 
-pub fn getrf<T: Scalar, S: Simd<T>>(s: S, a: MatMut<T>, pivots: &mut [u32], search: bool) {
+#[inline(always)]
+pub fn getrf<T: Scalar, S: Simd<T>>(s: S, mut a: MatMut<T>, pivots: &mut [u32], search: bool) {
+    if tiny!(a, scalar::factor(pivots, search)).is_none() {
+        by_halves(s, a, pivots, search);
+    }
+}
+
+#[inline(never)]
+fn by_halves<T: Scalar, S: Simd<T>>(s: S, a: MatMut<T>, pivots: &mut [u32], search: bool) {
     let (m, n) = a.shape();
     assert!(pivots.len() == m.min(n) && u32::try_from(m).is_ok());
     if pivots.is_empty() {
@@ -23,7 +32,7 @@ pub fn getrf<T: Scalar, S: Simd<T>>(s: S, a: MatMut<T>, pivots: &mut [u32], sear
             let mut columns =
                 MatMut::from_column_major(workspace, m, n).expect("the copy has this size");
             copy(s, a.view(), columns.view_mut(), Region::FULL);
-            getrf(s, columns.view_mut(), pivots, search);
+            by_halves(s, columns.view_mut(), pivots, search);
             copy(s, columns.view(), a, Region::FULL);
         });
     } else if !by_rows && m <= S::LU_REGISTERS * S::LANES && n <= STACK_TILE {
@@ -34,12 +43,12 @@ pub fn getrf<T: Scalar, S: Simd<T>>(s: S, a: MatMut<T>, pivots: &mut [u32], sear
     let half = midpoint(n, S::LU_COLS << usize::from(by_rows)).min(m);
     let ((mut left, mut right), (first, second)) =
         (a.split_at_col(half), pivots.split_at_mut(half));
-    getrf(s, left.view_mut(), first, search);
+    by_halves(s, left.view_mut(), first, search);
     permute(s, right.view_mut(), first, false);
     let ((l11, l21), (mut a12, mut a22)) = (left.split_at_row(half), right.split_at_row(half));
     triangular(s, Side::Left, inverse_of(l11.view()), a12.view_mut());
     subtract(s, (l21.view(), a12.view()), a22.view_mut(), Region::FULL);
-    getrf(s, a22, second, search);
+    by_halves(s, a22, second, search);
     permute(s, l21, second, false);
     second.iter_mut().for_each(|pivot| *pivot += half as u32);
 }

@@ -3,6 +3,7 @@
 mod eliminate;
 mod getrf;
 mod registers;
+mod scalar;
 mod swap;
 
 pub use eliminate::{eliminate, elimination_step};

@@ -10,13 +10,15 @@
 use super::eliminate::divide;
 use crate::access::{STACK_TILE, sweep, with_stack};
 use crate::arch::{Mask, Simd, enter};
-use crate::matrix::{MatMut, Scalar, safe_reciprocal};
+use crate::matrix::{MatMut, Real, Scalar, safe_reciprocal};
 
 /// Factors a matrix of at most `LU_REGISTERS` registers by [`STACK_TILE`] columns.
 pub fn in_registers<T: Scalar, S: Simd<T>>(s: S, a: MatMut<T>, pivots: &mut [u32], search: bool) {
     match a.rows().div_ceil(S::LANES) {
+        1 if const { S::LANES >= 8 } => factor::<T, S, 1>(s, a, pivots, search),
         0..=2 => factor::<T, S, 2>(s, a, pivots, search),
-        5.. if const { S::LU_REGISTERS > 4 } => factor::<T, S, 8>(s, a, pivots, search),
+        5 | 6 if const { S::LU_REGISTERS > 4 } => factor::<T, S, 6>(s, a, pivots, search),
+        7.. if const { S::LU_REGISTERS > 4 } => factor::<T, S, 8>(s, a, pivots, search),
         _ => factor::<T, S, 4>(s, a, pivots, search),
     }
 }
@@ -36,47 +38,55 @@ fn factor<T: Scalar, S: Simd<T>, const COUNT: usize>(
             }
             // The row of the copy that LAPACK would have in each place, and the place of each row.
             let mut rows: [u8; STACK_TILE] = std::array::from_fn(|i| i as u8);
-            let (mut places, mut waiting) = (rows, [0; COUNT]);
+            let (mut places, mut waiting) = (rows, u64::MAX >> (64 - m * S::PARTS));
+            let mut column = [s.zero(); COUNT];
             for v in 0..COUNT {
-                waiting[v] = s.mask(&(0..m), v * S::LANES);
+                column[v] = s.read(&copy[v * S::LANES..]);
             }
 
-            for j in 0..m.min(n) {
-                let (column, rest) = copy[j * height..].split_at_mut(height);
-                let found = if search { first_largest(s, column, &waiting, &places) } else { None };
-                let row = found.unwrap_or(rows[j].into());
-                let place = places[row];
-                (pivots[j], places[usize::from(rows[j])]) = (place.into(), place);
-                rows.swap(j, place.into());
-                waiting[row / S::LANES] &= !s.mask(&(row..row + 1), row / S::LANES * S::LANES);
+            let mut rest = &mut *copy;
+            for (j, pivot_row) in pivots.iter_mut().enumerate() {
+                let own = rest.split_off_mut(..height).expect("each pivot has a column");
+                let (size, found) = first_largest(s, &column, waiting, &places);
+                let found = found.filter(|_| search);
+                let row = found.unwrap_or(rows[j % STACK_TILE].into()) % height;
+                let (place, displaced) = (places[row], rows[j % STACK_TILE]);
+                (*pivot_row, places[usize::from(displaced) % STACK_TILE]) = (place.into(), place);
+                (rows[j % STACK_TILE], rows[usize::from(place) % STACK_TILE]) =
+                    (row as u8, displaced);
+                waiting &= !(((1 << S::PARTS) - 1) << (row * S::PARTS));
 
-                let reciprocal = safe_reciprocal(column[row]).unwrap_or_else(|| {
-                    let pivot = column[row];
-                    rows[j + 1..m]
-                        .iter()
-                        .for_each(|&i| divide(&mut column[i.into()..=i.into()], pivot));
-                    T::ONE
-                });
+                // A real pivot's size is known before its row is, and the division need not wait.
+                let pivot = own[row];
+                let known = if T::COMPLEX || found.is_none() { pivot } else { T::from_real(size) };
+                let reciprocal = match safe_reciprocal(known) {
+                    Some(reciprocal) if T::COMPLEX => reciprocal,
+                    Some(reciprocal) => T::from_real(with_sign_of(reciprocal.re(), pivot.re())),
+                    None => {
+                        rows[j + 1..m]
+                            .iter()
+                            .for_each(|&i| divide(&mut own[i.into()..=i.into()], pivot));
+                        for v in 0..COUNT {
+                            column[v] = s.read(&own[v * S::LANES..]);
+                        }
+                        T::ONE
+                    }
+                };
                 let mut multipliers = [s.zero(); COUNT];
                 for v in 0..COUNT {
-                    let x = s.read(&column[v * S::LANES..]);
-                    multipliers[v] =
-                        s.select(waiting[v], rounded_product(s, x, reciprocal), s.zero());
-                    s.write(&mut column[v * S::LANES..], s.select(waiting[v], multipliers[v], x));
+                    let below = s.select(mask::<T, S>(waiting, v), column[v], s.zero());
+                    multipliers[v] = rounded_product(s, below, reciprocal);
+                    s.write(
+                        &mut own[v * S::LANES..],
+                        s.select(mask::<T, S>(waiting, v), multipliers[v], column[v]),
+                    );
                 }
-                for later in rest.chunks_exact_mut(height) {
-                    let u = later[row];
-                    for v in 0..COUNT {
-                        let x = s.read(&later[v * S::LANES..]);
-                        s.write(
-                            &mut later[v * S::LANES..],
-                            s.select(
-                                waiting[v],
-                                s.sub(x, rounded_product(s, multipliers[v], u)),
-                                x,
-                            ),
-                        );
-                    }
+                let mut later = rest.chunks_exact_mut(height);
+                if let Some(next) = later.next() {
+                    column = update(s, next, (&multipliers, row), waiting);
+                }
+                for later in later {
+                    update(s, later, (&multipliers, row), waiting);
                 }
             }
 
@@ -89,20 +99,50 @@ fn factor<T: Scalar, S: Simd<T>, const COUNT: usize>(
     });
 }
 
-/// Of the waiting rows with the largest size, the one in the first place. There is none if all are
-/// zero or NaN.
+/// The part of `waiting` that lies in register `v`.
+#[inline(always)]
+fn mask<T: Scalar, S: Simd<T>>(waiting: u64, v: usize) -> Mask {
+    (waiting >> (v * S::LANES * S::PARTS)) as Mask
+}
+
+/// Subtracts the multipliers, times its element in `row`, from the waiting rows of a column.
+#[inline(always)]
+fn update<T: Scalar, S: Simd<T>, const COUNT: usize>(
+    s: S,
+    column: &mut [T],
+    (multipliers, row): (&[S::V; COUNT], usize),
+    waiting: u64,
+) -> [S::V; COUNT] {
+    let (u, mut new) = (column[row], [s.zero(); COUNT]);
+    for v in 0..COUNT {
+        let x = s.read(&column[v * S::LANES..]);
+        new[v] =
+            s.select(mask::<T, S>(waiting, v), s.sub(x, rounded_product(s, multipliers[v], u)), x);
+        s.write(&mut column[v * S::LANES..], new[v]);
+    }
+    new
+}
+
+#[inline(always)]
+fn with_sign_of<R: Real>(x: R, other: R) -> R {
+    R::from_f64(x.to_f64().copysign(other.to_f64()))
+}
+
+/// The largest size in the waiting rows, and of those that have it the one in the first place. There
+/// is none if all are zero or NaN.
 #[inline(always)]
 fn first_largest<T: Scalar, S: Simd<T>, const COUNT: usize>(
     s: S,
-    column: &[T],
-    waiting: &[Mask; COUNT],
+    column: &[S::V; COUNT],
+    waiting: u64,
     places: &[u8],
-) -> Option<usize> {
-    let (mut sizes, mut largest) = ([s.zero(); COUNT], s.zero());
+) -> (T::Real, Option<usize>) {
+    let (mut sizes, mut largest) = ([s.zero(); COUNT], [s.zero(); 2]);
     for v in 0..COUNT {
-        sizes[v] = s.select(waiting[v], s.size(s.read(&column[v * S::LANES..])), s.zero());
-        largest = s.max(sizes[v], largest);
+        sizes[v] = s.select(mask::<T, S>(waiting, v), s.size(column[v]), s.zero());
+        largest[v % 2] = s.max(sizes[v], largest[v % 2]);
     }
+    let largest = if COUNT > 1 { s.max(largest[0], largest[1]) } else { largest[0] };
     let (size, mut lanes) = (s.largest(largest), 0u64);
     for v in 0..COUNT {
         lanes |= u64::from(s.equal(sizes[v], s.splat_real(size))) << (v * S::LANES * S::PARTS);
@@ -114,7 +154,7 @@ fn first_largest<T: Scalar, S: Simd<T>, const COUNT: usize>(
         first = if places[row] < places[first] { row } else { first };
         lanes &= lanes - 1;
     }
-    (size > T::Real::ZERO).then_some(first)
+    (size, (size > T::Real::ZERO).then_some(first))
 }
 
 #[inline(always)]

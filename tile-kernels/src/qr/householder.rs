@@ -294,17 +294,17 @@ fn are_safe<T: Scalar, S: Simd<T>>(
 }
 
 /// The reflector that takes a vector x to `beta` times the first unit vector.
-struct Reflector<T: Scalar> {
-    beta: T::Real,
-    tau: T,
+pub(super) struct Reflector<T: Scalar> {
+    pub beta: T::Real,
+    pub tau: T,
     /// What turns the rest of x into the rest of v.
-    factor: T,
+    pub factor: T,
 }
 
 impl<T: Scalar> Reflector<T> {
     /// For an x of this `length` that starts with `first`, once it has been divided by `scale`.
     #[inline(always)]
-    fn new(first: T, length: T::Real, scale: Option<T::Real>) -> Self {
+    pub fn new(first: T, length: T::Real, scale: Option<T::Real>) -> Self {
         let beta = if first.re().to_f64().is_sign_positive() { -length } else { length };
         let difference = first - T::from_real(beta);
         let (factor, tau) = (T::ONE.quotient(difference), -difference.divided(beta));

@@ -4,11 +4,12 @@ use super::secular::{
     PerPoint, Points, Poles, exact_weights, secular_sums, secular_vector, vector_sums,
 };
 use super::sturm::{Sturm, bisect};
-use crate::arch::{Isa, Simd, with_simd};
+use crate::arch::{PerIsa, Simd, per_isa};
 
-/// The kernels for [`Isa::current`]. The function of the same name has the contract of each.
+/// The kernels for [`Isa::current`](crate::Isa::current). The function of the same name has the contract of each.
 pub fn tridiagonal_kernels() -> &'static dyn TridiagonalKernels {
-    with_simd!(Isa::current(), |s| s as _).expect("the current instruction set is available")
+    static KERNELS: PerIsa<dyn TridiagonalKernels> = per_isa!();
+    KERNELS.current()
 }
 
 /// The kernels on one instruction set.

@@ -22,6 +22,7 @@ use crate::workspace::with_tile;
 /// assert_eq!(c, [[14.0, 32.0], [32.0, 77.0]]);
 /// # Ok::<(), tilerun::Error>(())
 /// ```
+#[inline(always)]
 pub fn gemm<'r, T: Scalar>(
     context: impl Into<Context<'r>>,
     alpha: T,
