@@ -108,7 +108,7 @@ pub trait Kernels<T: Scalar>: Sync {
     fn qr(&self, top: Top, panel: &mut [MatMut<T>], t_factors: &mut [T], next: &[MatRef<T>]);
 
     /// Replaces A by R and the Householder vectors, and says whether it did. It touches only `tau` if A
-    /// is wide, has over `STACK_TILE` rows, is not column-major, or has a column that needs scaling.
+    /// is wide, has over a few dozen rows, is not column-major, or has a column that needs scaling.
     fn small_qr(&self, a: MatMut<T>, tau: &mut [T]) -> bool;
 
     /// Replaces what [`qr`](Self::qr) made of a [full](Top::Full) panel that is not wide by the first

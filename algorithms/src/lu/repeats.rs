@@ -42,7 +42,7 @@ fn has_equal_rows<T: Scalar>(a: MatRef<T>) -> bool {
     )
 }
 
-/// Whether any two of `0..count` with the same `key` are `equal`.
+/// Whether any two of `0..count` with the same `key` are `equal`. A slot has its item plus one.
 #[inline]
 fn any_alike<T: Scalar>(
     count: usize,
@@ -50,20 +50,24 @@ fn any_alike<T: Scalar>(
     mut equal: impl FnMut(usize, usize) -> bool,
 ) -> bool {
     let slots = (4 * count).next_power_of_two();
-    let mut table = SmallVec::<[u32; 8 * STACK_TILE]>::from_elem(u32::MAX, slots);
+    let (mut on_stack, mut on_heap) = ([0u32; 4 * STACK_TILE], Vec::new());
+    let table = on_stack.get_mut(..slots).unwrap_or_else(|| {
+        on_heap.resize(slots, 0);
+        &mut on_heap
+    });
     (0..count).any(|i| {
         // Adding zero makes the two zeros one.
         let (own, bits) = (key(i), |part: T::Real| (part.to_f64() + 0.0).to_bits());
         let mut slot =
             (mix(bits(own.re()) ^ bits(own.im()).rotate_left(31)) >> 32) as usize & (slots - 1);
-        while table[slot] != u32::MAX {
-            let earlier = table[slot] as usize;
+        while table[slot] != 0 {
+            let earlier = table[slot] as usize - 1;
             if key(earlier) == own && equal(i, earlier) {
                 return true;
             }
             slot = (slot + 1) & (slots - 1);
         }
-        table[slot] = i as u32;
+        table[slot] = i as u32 + 1;
         false
     })
 }

@@ -42,6 +42,9 @@ pub(crate) trait Profile<T: Scalar> {
     const LU_COLS: usize = MAX_COLS;
     /// It also ends at this ratio of rows to columns, where exchanges and solves no longer count.
     const LU_TALL: usize = 4;
+    /// The most rows of a QR that takes one reflector at a time. Beyond, blocks of them save more
+    /// stores than they cost.
+    const SMALL_QR_ROWS: usize = 32;
 
     // These change only speed.
 

@@ -227,12 +227,18 @@ pub(crate) trait Simd<T: Scalar>: Profile<T> + Copy + Sync + 'static {
 
     /// The largest real part, in a register without NaN.
     #[inline(always)]
-    fn largest(self, mut a: Self::V) -> T::Real {
+    fn largest(self, a: Self::V) -> T::Real {
+        self.to_array(self.spread_largest(a))[0].re()
+    }
+
+    /// The same in every element.
+    #[inline(always)]
+    fn spread_largest(self, mut a: Self::V) -> Self::V {
         for level in 0..Self::LANES.ilog2() {
             let (even, odd) = self.butterfly(size_of::<T>() << level, a, a);
             a = self.max(even, odd);
         }
-        self.to_array(a)[0].re()
+        a
     }
 
     /// Transposes the square of elements in the first `LANES` registers.

@@ -44,38 +44,53 @@ fn factor<T: Scalar, S: Simd<T>, const COUNT: usize>(
                 column[v] = s.read(&copy[v * S::LANES..]);
             }
 
-            let mut rest = &mut *copy;
-            for (j, pivot_row) in pivots.iter_mut().enumerate() {
+            // The last row has nothing left to choose from or to eliminate.
+            let (steps, mut rest) = (n.min(m - 1), &mut *copy);
+            pivots[steps..].fill(steps as u32);
+            for (j, pivot_row) in pivots[..steps].iter_mut().enumerate() {
                 let own = rest.split_off_mut(..height).expect("each pivot has a column");
-                let (size, found) = first_largest(s, &column, waiting, &places);
-                let found = found.filter(|_| search);
-                let row = found.unwrap_or(rows[j % STACK_TILE].into()) % height;
-                let (place, displaced) = (places[row], rows[j % STACK_TILE]);
+                let (displaced, (size, row)) =
+                    (rows[j % STACK_TILE], first_largest(s, &column, waiting, &places));
+                let is_usual = search && safe_reciprocal(s.to_array(size)[0].re()).is_some();
+                let row = if is_usual {
+                    row
+                } else {
+                    unusual_row(s.to_array(size)[0].re(), search.then_some(row), displaced)
+                };
+                let (row, place) = (row % STACK_TILE, places[row % STACK_TILE]);
                 (*pivot_row, places[usize::from(displaced) % STACK_TILE]) = (place.into(), place);
                 (rows[j % STACK_TILE], rows[usize::from(place) % STACK_TILE]) =
                     (row as u8, displaced);
                 waiting &= !(((1 << S::PARTS) - 1) << (row * S::PARTS));
 
-                // A real pivot's size is known before its row is, and the division need not wait.
-                let pivot = own[row];
-                let known = if T::COMPLEX || found.is_none() { pivot } else { T::from_real(size) };
-                let reciprocal = match safe_reciprocal(known) {
-                    Some(reciprocal) if T::COMPLEX => reciprocal,
-                    Some(reciprocal) => T::from_real(with_sign_of(reciprocal.re(), pivot.re())),
-                    None => {
-                        rows[j + 1..m]
-                            .iter()
-                            .for_each(|&i| divide(&mut own[i.into()..=i.into()], pivot));
-                        for v in 0..COUNT {
-                            column[v] = s.read(&own[v * S::LANES..]);
-                        }
-                        T::ONE
-                    }
-                };
-                let mut multipliers = [s.zero(); COUNT];
+                let (pivot, mut multipliers) = (own[row], [s.zero(); COUNT]);
                 for v in 0..COUNT {
-                    let below = s.select(mask::<T, S>(waiting, v), column[v], s.zero());
-                    multipliers[v] = rounded_product(s, below, reciprocal);
+                    multipliers[v] = s.select(mask::<T, S>(waiting, v), column[v], s.zero());
+                }
+                if is_usual && !T::COMPLEX {
+                    // The size of the pivot is known before its row is, so the division need not wait.
+                    let (reciprocal, sign) =
+                        (s.div(s.splat(T::ONE), size), s.flip(s.splat(pivot), size));
+                    for v in 0..COUNT {
+                        multipliers[v] = s.mul(s.flip(multipliers[v], sign), reciprocal);
+                    }
+                } else if let Some(reciprocal) = safe_reciprocal(pivot) {
+                    for v in 0..COUNT {
+                        multipliers[v] = rounded_product(s, multipliers[v], reciprocal);
+                    }
+                } else {
+                    rows[j + 1..m]
+                        .iter()
+                        .for_each(|&i| divide(&mut own[i.into()..=i.into()], pivot));
+                    for v in 0..COUNT {
+                        multipliers[v] = s.select(
+                            mask::<T, S>(waiting, v),
+                            s.read(&own[v * S::LANES..]),
+                            s.zero(),
+                        );
+                    }
+                }
+                for v in 0..COUNT {
                     s.write(
                         &mut own[v * S::LANES..],
                         s.select(mask::<T, S>(waiting, v), multipliers[v], column[v]),
@@ -92,11 +107,17 @@ fn factor<T: Scalar, S: Simd<T>, const COUNT: usize>(
 
             for (j, column) in copy.chunks_exact(height).enumerate() {
                 for (to, &row) in a.run_mut(0, j).iter_mut().zip(&rows) {
-                    *to = column[usize::from(row) % height];
+                    *to = column[usize::from(row) % height.next_power_of_two()];
                 }
             }
         });
     });
+}
+
+/// The row that was `found`, unless there was no search or the column is all zero or NaN.
+#[cold]
+fn unusual_row<R: Real>(size: R, found: Option<usize>, own: u8) -> usize {
+    found.filter(|_| size > R::ZERO).unwrap_or(own.into())
 }
 
 /// The part of `waiting` that lies in register `v`.
@@ -116,36 +137,35 @@ fn update<T: Scalar, S: Simd<T>, const COUNT: usize>(
     let (u, mut new) = (column[row], [s.zero(); COUNT]);
     for v in 0..COUNT {
         let x = s.read(&column[v * S::LANES..]);
-        new[v] =
-            s.select(mask::<T, S>(waiting, v), s.sub(x, rounded_product(s, multipliers[v], u)), x);
+        // Unless it is pinned, this becomes a masked store, which the next load would wait for.
+        new[v] = s.pin(s.select(
+            mask::<T, S>(waiting, v),
+            s.sub(x, rounded_product(s, multipliers[v], u)),
+            x,
+        ));
         s.write(&mut column[v * S::LANES..], new[v]);
     }
     new
 }
 
-#[inline(always)]
-fn with_sign_of<R: Real>(x: R, other: R) -> R {
-    R::from_f64(x.to_f64().copysign(other.to_f64()))
-}
-
-/// The largest size in the waiting rows, and of those that have it the one in the first place. There
-/// is none if all are zero or NaN.
+/// The largest size in the waiting rows, in every lane, and of those that have it the one in the first
+/// place. If the size is zero, that may be any row.
 #[inline(always)]
 fn first_largest<T: Scalar, S: Simd<T>, const COUNT: usize>(
     s: S,
     column: &[S::V; COUNT],
     waiting: u64,
-    places: &[u8],
-) -> (T::Real, Option<usize>) {
+    places: &[u8; STACK_TILE],
+) -> (S::V, usize) {
     let (mut sizes, mut largest) = ([s.zero(); COUNT], [s.zero(); 2]);
     for v in 0..COUNT {
         sizes[v] = s.select(mask::<T, S>(waiting, v), s.size(column[v]), s.zero());
         largest[v % 2] = s.max(sizes[v], largest[v % 2]);
     }
     let largest = if COUNT > 1 { s.max(largest[0], largest[1]) } else { largest[0] };
-    let (size, mut lanes) = (s.largest(largest), 0u64);
+    let (size, mut lanes) = (s.spread_largest(largest), 0u64);
     for v in 0..COUNT {
-        lanes |= u64::from(s.equal(sizes[v], s.splat_real(size))) << (v * S::LANES * S::PARTS);
+        lanes |= u64::from(s.equal(sizes[v], size)) << (v * S::LANES * S::PARTS);
     }
     let mut first = lanes.trailing_zeros() as usize / S::PARTS;
     lanes &= lanes.wrapping_sub(1);
@@ -154,7 +174,7 @@ fn first_largest<T: Scalar, S: Simd<T>, const COUNT: usize>(
         first = if places[row] < places[first] { row } else { first };
         lanes &= lanes - 1;
     }
-    (size, (size > T::Real::ZERO).then_some(first))
+    (size, first)
 }
 
 #[inline(always)]

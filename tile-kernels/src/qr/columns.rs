@@ -4,7 +4,7 @@
 //! done on a copy, so that a matrix which needs scaling can still be left to [`qr`](super::qr).
 
 use super::householder::Reflector;
-use crate::access::{STACK_TILE, sweep, with_stack};
+use crate::access::{sweep, with_stack};
 use crate::arch::{Simd, enter, inlined};
 use crate::matrix::{MatMut, Real, Scalar, squares_are_safe};
 
@@ -13,7 +13,7 @@ const GROUP: usize = 8;
 
 pub fn small_qr<T: Scalar, S: Simd<T>>(s: S, mut a: MatMut<T>, tau: &mut [T]) -> bool {
     let (m, n) = a.shape();
-    if !(1..=m).contains(&n) || m > STACK_TILE || !a.is_column_major() {
+    if !(1..=m).contains(&n) || m > S::SMALL_QR_ROWS || !a.is_column_major() {
         return false;
     }
     // A strip has one register of each column, and then zeros up to the end of a group.
