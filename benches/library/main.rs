@@ -22,8 +22,9 @@ use tilerun::{Runtime, host};
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 type Part = fn(&Settings) -> Result<Table>;
 
-const PARTS: [(&str, Part); 7] = [
+const PARTS: [(&str, Part); 8] = [
     ("kernel", peak::kernel),
+    ("updates", peak::updates),
     ("peak", peak::factorizations),
     ("tile-qr", compare::tile_qr),
     ("row-major", compare::row_major),

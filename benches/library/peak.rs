@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use serde_json::json;
-use tilerun::runtime::Buffer;
+use tilerun::runtime::{Buffer, Recorder};
 use tilerun::{Isa, Layout, MatMut, MatRef, Part};
 use tilerun_tile_kernels::{Product, TileShape, kernels_for};
 
@@ -68,26 +68,66 @@ fn peak_of_all(threads: usize) -> Result<f64> {
     Ok(total.ok_or("the peak can be measured only on AVX-512 and AVX2")?)
 }
 
+/// The target for the instruction set in use.
+fn target(avx512: f64, avx2: f64) -> Target {
+    Target::AtLeast(if Isa::current() == Isa::Avx512 { avx512 } else { avx2 })
+}
+
+/// The median round of `rate`, which gives Gflop/s of all cores, with the peaks before and after it.
+fn against_peak(
+    settings: &Settings,
+    mut rate: impl FnMut() -> Result<f64>,
+) -> Result<([f64; 3], f64)> {
+    let (workers, mut rounds) = (settings.runtime.workers(), Vec::new());
+    for _ in 0..settings.rounds {
+        let [before, rate, after] = [peak_of_all(workers)?, rate()?, peak_of_all(workers)?];
+        rounds.push(([rate, before, after], 2.0 * rate / (before + after)));
+    }
+    rounds.sort_by(|x, y| x.1.total_cmp(&y.1));
+    Ok(rounds[rounds.len() / 2])
+}
+
+pub fn updates(settings: &Settings) -> Result<Table> {
+    let mut table = Table::new(
+        "Update tasks against the peak of all cores",
+        "Gflop/s of all workers while they are in the `gemm` tasks of a factorization. The ratio is \
+         to the mean of the peaks measured just before and just after, in the median round.",
+        &["tilerun", "peak before", "peak after"],
+    );
+    let (n, recorder) = (settings.order(4096), Recorder::new());
+    let runtime = settings.runtime.recording(&recorder);
+    for operation in FACTORIZATIONS {
+        let mut work = Work::new(operation, (n, n));
+        let (rates, ratio) = against_peak(settings, || {
+            work.time(&runtime)?;
+            let (mut flops, mut nanoseconds) = (0.0, 0);
+            for task in recorder.take().tasks.iter().filter(|task| task.kind == "gemm") {
+                flops += task.cost;
+                nanoseconds += task.run.as_ref().map_or(0, |run| run.end - run.start);
+            }
+            Ok(flops / nanoseconds.max(1) as f64 * runtime.workers() as f64)
+        })?;
+        work.check()?;
+        table.push(format!("{operation} {n}"), json!(rates), ratio, target(0.9, 0.87));
+    }
+    Ok(table)
+}
+
 pub fn factorizations(settings: &Settings) -> Result<Table> {
     let mut table = Table::new(
         "Large factorizations against the peak of all cores",
-        "Gflop/s of the fastest round, in place on a column-major matrix. The ratio is to the \
-         higher of the peaks measured just before and just after that round.",
+        "Gflop/s in place on a column-major matrix. The ratio is to the mean of the peaks measured \
+         just before and just after, in the median round.",
         &["tilerun", "peak before", "peak after"],
     );
     let (n, runtime) = (settings.order(8192), &settings.runtime);
     for operation in FACTORIZATIONS {
-        let (mut work, mut best) = (Work::new(operation, (n, n)), [0.0; 3]);
-        for _ in 0..settings.rounds {
-            let before = peak_of_all(runtime.workers())?;
-            let rate = work.gigaflops() / work.time(runtime)?;
-            if rate > best[0] {
-                best = [rate, before, peak_of_all(runtime.workers())?];
-            }
-        }
+        let mut work = Work::new(operation, (n, n));
+        let (rates, ratio) = against_peak(settings, || Ok(work.gigaflops() / work.time(runtime)?))?;
         work.check()?;
-        let target = Target::AtLeast(if operation == Operation::Cholesky { 0.85 } else { 0.75 });
-        table.push(format!("{operation} {n}"), json!(best), best[0] / best[1].max(best[2]), target);
+        let target =
+            if operation == Operation::Cholesky { target(0.86, 0.84) } else { target(0.83, 0.78) };
+        table.push(format!("{operation} {n}"), json!(rates), ratio, target);
     }
     Ok(table)
 }

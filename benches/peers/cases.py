@@ -7,7 +7,10 @@ from dataclasses import dataclass
 OPTIONS = {
     "gemm": ("NN", "NT", "TN", "TT"),
     "syrk": ("LN", "LT"),
+    "syr2k": ("LN", "LT"),
+    "symm": ("LL", "LU"),
     "trsm": ("LLNN", "LLTN", "LUNN", "LUTN"),
+    "trmm": ("LLNN", "LLTN", "LUNN", "LUTN"),
     "potrf": ("L", "U"),
     "potrs": ("L",),
     "getrf": ("",),
@@ -29,6 +32,9 @@ ON_VECTORS = {
     "trsv": ("LNN", "LTN", "UNN", "UTN"),
 }
 OPTIONS |= ON_VECTORS
+SQUARE = ("syrk", "syr2k", "potrf", "syevd", "heevd")
+# Those with a matrix of order m beside their output.
+APPLIED = ("symm", "trsm", "trmm", "potrs", "getrs", "gemv", "symv", "trsv")
 
 
 @dataclass(frozen=True)
@@ -61,7 +67,7 @@ class Case:
             if n:
                 raise ValueError(f"`{text}`: {routine} takes one size")
             n, k = "1", m
-        if operation in ("syrk", "potrf", "syevd", "heevd") and (n or m) != m:
+        if operation in SQUARE and (n or m) != m:
             raise ValueError(f"`{text}`: {routine} takes square sizes only")
         sides = int(m), int(n or m), int(k or n or m)
         return Case(routine, options or allowed[0], *sides)
@@ -79,7 +85,9 @@ class Case:
         count = {
             "gemm": 2 * m * n * k,
             "syrk": n * n * k,
-            "trsm": m * m * n,
+            "syr2k": 2 * n * n * k,
+            "symm": 2 * m * m * n,
+            **dict.fromkeys(("trsm", "trmm"), m * m * n),
             "potrf": n**3 / 3,
             "potrs": 2 * m * m * n,
             "getrf": elimination,
@@ -98,8 +106,8 @@ class Case:
     @property
     def elements(self) -> int:
         """The size of the largest operand."""
-        if self.operation in ("trsm", "potrs", "getrs", "gemv", "symv", "trsv"):
+        if self.operation in APPLIED:
             return self.m * max(self.m, self.n)
-        if self.operation in ("gemm", "syrk"):
+        if self.operation in ("gemm", "syrk", "syr2k"):
             return max(self.m * self.n, self.m * self.k, self.k * self.n)
         return self.m * self.n

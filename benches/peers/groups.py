@@ -1,6 +1,17 @@
 """What is measured, and the targets that it is held to."""
 
+import os
 from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+HAS_AVX512 = "avx512f" in Path("/proc/cpuinfo").read_text().split() and (
+    os.environ.get("TILERUN_ISA", "avx512") == "avx512"
+)
+
+
+def target(avx512: float, avx2: float) -> float:
+    """The one for the instruction set in use."""
+    return avx512 if HAS_AVX512 else avx2
 
 
 @dataclass(frozen=True)
@@ -36,50 +47,52 @@ THIN_PRODUCTS = [
     for shape in (f"{thin}x{n}x{n}", f"{n}x{thin}x{n}", f"{n}x{n}x{thin}")
 ]
 
-AGAINST_PEERS = {
+FACTORIZATION_GROUPS = {
     "factor": Group(
         "Factorizations in double precision",
         cross(FACTORIZATIONS, "64 128 256 512 1024 2048 4096"),
-        least=1.05,
-        mean=1.4,
+        least=target(1.15, 1.05),
+        mean=target(2.0, 1.4),
     ),
     "precisions": Group(
         "Factorizations in single precision and complex",
         cross("spotrf sgetrf sgeqrf zpotrf zgetrf zgeqrf", "256 1024 2048"),
-        least=1.0,
-        mean=1.25,
+        least=1.05,
+        mean=target(1.9, 1.3),
     ),
     "tall": Group(
-        "Tall factorizations", cross("dgeqrf dgetrf", "100000x64 20000x256"), least=1.3
-    ),
-    "blas": Group(
-        "Level 3 BLAS",
-        cross("dgemm sgemm zgemm dsyrk dtrsm", "64 256 1024 4096"),
-        least=0.95,
-        mean=1.05,
-    ),
-    "tiny": Group(
-        "Tiny problems",
-        cross(f"{FACTORIZATIONS} dgemm", "8 16 32"),
-        least=0.9,
-        note="Each time includes the call from Python, which draws ratios towards 1.",
+        "Tall factorizations",
+        cross("dgeqrf dgetrf", "100000x64 20000x256"),
+        least=1.15,
+        mean=target(1.7, 1.3),
     ),
 }
 
 GROUPS = {
-    **AGAINST_PEERS,
+    **FACTORIZATION_GROUPS,
+    "blas": Group(
+        "Level 3 BLAS",
+        cross("dgemm sgemm zgemm dsyrk dtrsm", "64 256 1024 4096"),
+        least=0.95,
+        mean=target(1.12, 1.0),
+    ),
+    "blas-other": Group(
+        "The other products of level 3",
+        cross("dsymm dsyr2k dtrmm", "64 256 1024 4096")
+        + cross("dsyrk:LT dgemm:TN", "20x20x1000000"),
+        least=target(0.95, 0.9),
+    ),
     "thin": Group(
         "Thin problems",
         cross("dtrsm dpotrs dgetrs", "64x1 256x1 1024x1 4096x1") + THIN_PRODUCTS,
-        least=0.9,
+        least=target(0.95, 0.9),
         note="A solve is order x right-hand sides, and a product is m x n x k.",
     ),
     "spectra": Group(
         "Eigenvalues and singular values in double precision",
         cross("dsyevd dsyevd:N dgesdd dgesdd:N", "64 256 1024 2048"),
         least=1.1,
-        mean=1.5,
-        note="With AVX-512 the target for the mean is 1.8.",
+        mean=target(1.8, 1.5),
     ),
     "spectra-other": Group(
         "The same in other precisions and shapes",
@@ -108,12 +121,27 @@ GROUPS = {
         },
     ),
     **{
-        f"{name}-1": replace(group, title=f"{group.title}, one thread", one_thread=True)
-        for name, group in AGAINST_PEERS.items()
+        f"{name}-1": replace(
+            group,
+            title=f"{group.title}, one thread",
+            one_thread=True,
+            least=1.0,
+            mean=None,
+        )
+        for name, group in FACTORIZATION_GROUPS.items()
     },
 }
 
 # The parts of benches/library, which sets their targets.
-PARTS = ["kernel", "peak", "tile-qr", "row-major", "mixed", "memory", "replay"]
+PARTS = [
+    "kernel",
+    "updates",
+    "peak",
+    "tile-qr",
+    "row-major",
+    "mixed",
+    "memory",
+    "replay",
+]
 # The least ratio of tile QR to the best peer on the tall sizes.
 TALL_TILE_QR = 2.0

@@ -142,17 +142,42 @@ class Maker:
             lambda: (times(out, x), times(a, times(b, x))),
         )
 
-    def syrk(self) -> Problem:
+    def update(self, factors: list[Argument], want: Callable[[], Array]) -> Problem:
+        """The lower triangle of a symmetric matrix, whose product with x is `want()`."""
         case, out, x = self.case, self.out, self.x
-        a, pass_a = self.operand(case.options[1], case.n, case.k)
         return Problem(
             self.one,
             out,
-            [*case.options, case.n, case.k, self.one, *pass_a, self.zero, out, case.n],
-            lambda: (
-                lower_times(out, x) + upper_times(out.T, x, strict=True),
-                times(a, times(a.T, x)),
-            ),
+            [*case.options, case.n, case.k, self.one, *factors, self.zero, out, case.n],
+            lambda: (lower_times(out, x) + upper_times(out.T, x, strict=True), want()),
+        )
+
+    def syrk(self) -> Problem:
+        a, pass_a = self.operand(self.case.options[1], self.case.n, self.case.k)
+        return self.update(pass_a, lambda: times(a, times(a.T, self.x)))
+
+    def syr2k(self) -> Problem:
+        case, x = self.case, self.x
+        a, pass_a = self.operand(case.options[1], case.n, case.k)
+        b, pass_b = self.operand(case.options[1], case.n, case.k)
+        return self.update(
+            pass_a + pass_b, lambda: times(a, times(b.T, x)) + times(b, times(a.T, x))
+        )
+
+    def symm(self) -> Problem:
+        m, n, out, x = self.case.m, self.case.n, self.out, self.x
+        a, b = self.random(m, m), self.random(m, n)
+        lower = a if self.case.options[1] == "L" else a.T
+
+        def want() -> Array:
+            y = times(b, x)
+            return lower_times(lower, y) + upper_times(lower.T, y, strict=True)
+
+        return Problem(
+            self.one,
+            out,
+            [*self.case.options, m, n, self.one, a, m, b, m, self.zero, out, m],
+            lambda: (times(out, x), want()),
         )
 
     def solve(self, arguments: list[Argument], a: Operator) -> Problem:
@@ -174,6 +199,16 @@ class Maker:
     def trsm(self) -> Problem:
         m, (a, multiply) = self.case.m, self.triangle(*self.case.options[1:3])
         return self.solve([self.one, a, m, self.out, m], multiply)
+
+    def trmm(self) -> Problem:
+        m, n, out, x = self.case.m, self.case.n, self.out, self.x
+        (a, multiply), b = self.triangle(*self.case.options[1:3]), self.random(m, n)
+        return Problem(
+            b,
+            out,
+            [*self.case.options, m, n, self.one, a, m, out, m],
+            lambda: (times(out, x), multiply(times(b, x))),
+        )
 
     def potrs(self) -> Problem:
         m, a = self.case.m, self.definite(self.case.m)
