@@ -47,8 +47,8 @@ pub mod bits {
     // Level 3
     /// With fewer right-hand sides than this, a matrix is read faster than it could be copied.
     pub const THIN: usize = 32;
-    /// The least multiply-adds of `f32` in a piece: about twice what it costs to hand one out.
-    pub const PIECE_WORK: usize = 400_000;
+    /// The least multiply-adds of `f32` in a piece: a little more than it costs to hand one out.
+    pub const PIECE_WORK: usize = 250_000;
     /// An element that a product uses less often than this costs as much as one that it does.
     pub const PIECE_REUSE: usize = 8;
     /// A factor that serves no more rows or columns than this is in cache, and is not packed.
@@ -65,7 +65,7 @@ pub mod bits {
 
     // Factorizations
     /// Up to this many half tiles, one kernel is as fast as workers who wait for the diagonal.
-    pub const CHOLESKY_HALF_TILES: usize = 7;
+    pub const CHOLESKY_HALF_TILES: usize = 10;
     /// The next panel waits for the update of its column, which is therefore cut into parts of at most
     /// this many tiles, to run side by side. For QR, that also cuts the sums over the rows.
     pub const URGENT_TILES: usize = 16;
@@ -204,10 +204,14 @@ pub mod speed {
     // Level 3
     /// The most rows or columns in a piece of a thin C, so that a copy of it stays in cache.
     pub const LONGEST_PIECE: usize = 2048;
+    /// Pieces side by side are cut at multiples of this: the width of the widest micro-kernel.
+    pub const PIECE_COLS: usize = 8;
     /// The fewest and the most columns of B that one task packs.
     pub const PACKED_COLS: (usize, usize) = (32, 128);
     /// The most columns of B that such a triangle takes in one task. They stay in cache beside it.
     pub const TRSM_COLS: usize = 128;
+    /// A triangle whose columns are at least a page apart is copied, since it is read along its rows.
+    pub const FAR_TRIANGLE_BYTES: usize = 4096;
     /// The most tile rows or columns of a product that are finished together. Their operands then fit
     /// the second-level cache, and each serves twice.
     pub const GEMM_TILES: usize = 2;

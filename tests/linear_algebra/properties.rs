@@ -96,7 +96,7 @@ properties! {
         let ((alpha, beta), order) = (factors::<T>(rng), if side == Side::Left { m } else { n });
         let (a, b, c) = (rng.matrix(order, order), rng.matrix(m, n), rng.matrix(m, n));
         let (a, b, mut got) = (rng.strided(&a, form.triangle.into()), rng.strided(&b, Part::Full), rng.strided(&output(&c, beta), Part::Full));
-        took(SymmRoute::of(order, m + n - order, context.tile_size()));
+        took(SymmRoute::of(m + n - order));
         dense::symm(context, side, alpha, a.view(), form, b.view(), beta, got.view_mut()).unwrap();
         let whole = a.plain().blend(1.0, 1.0, &mirrored(&a.plain(), form)).map(|i, j, x| if i == j { x / 2.0 } else { x });
         got.plain().assert_near::<T>(&from_side(side, &whole, &b.plain()).blend(alpha, beta, &plain(&c)), 1.0 + order as f64);

@@ -33,7 +33,7 @@ macro_rules! routes {
 routes! {
     GemvRoute: Kernel ByColumns ByRows;
     ProductRoute: Kernel Vector Sums Pieces PackedB;
-    SymmRoute: Vector Mirrored Tiles;
+    SymmRoute: Vector Pieces;
     TriangularRoute: Kernel Pieces Halves;
     CholeskyRoute: Kernel Copied Tiles;
     LuRoute: Kernel Tall Tiles;
@@ -81,8 +81,8 @@ pub const TABLE: &[Case] = &[
     ("syrk", [300, 300, 9], COLUMNS, "ProductRoute::Pieces"),
     ("syrk", [200, 200, 600], COLUMNS, "ProductRoute::PackedB"),
     ("symm", [400, 1, 0], COLUMNS, "SymmRoute::Vector"),
-    ("symm", [64, 100, 0], COLUMNS, "SymmRoute::Mirrored"),
-    ("symm", [150, 70, 0], ROWS, "SymmRoute::Tiles"),
+    ("symm", [600, 40, 0], COLUMNS, "SymmRoute::Pieces"),
+    ("symm", [150, 70, 0], ROWS, "SymmRoute::Pieces"),
     ("trsm", [128, 128, 0], COLUMNS, "TriangularRoute::Kernel"),
     ("trsm", [400, 3, 0], COLUMNS, "TriangularRoute::Kernel"),
     ("trsm", [130, 140, 0], COLUMNS, "TriangularRoute::Pieces"),
@@ -128,7 +128,7 @@ pub fn run<T: Scalar>(on: &Runtime, case: &Case) -> Result<(&'static str, Matrix
         "gemv" => took(GemvRoute::of(a)),
         "gemm" => took(product(b, &c, Part::Full)),
         "syrk" => took(product(a.transposed(), &c, Part::Lower)),
-        "symm" => took(SymmRoute::of(m, n, tile)),
+        "symm" => took(SymmRoute::of(n)),
         "trsm" => took(TriangularRoute::of::<T>((m, n), tile)),
         "potrf" => took(CholeskyRoute::of(c.view(), tile)),
         "getrf" => took(LuRoute::of(c.view(), Pivoting::Partial, tile)),

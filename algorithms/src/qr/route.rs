@@ -60,7 +60,7 @@ impl PanelRoute {
         let leaf = (bits::LEAF_BYTES / (tile.min(m) * row).max(1)).clamp(fewest, most);
         match m * row {
             _ if m > bits::WHOLE_PANEL_ROWS.max(2 * leaf * tile) => Self::Leaves(leaf),
-            ..=bits::CACHED_PANEL_BYTES => Self::Cached,
+            bytes if bytes <= bits::CACHED_PANEL_BYTES => Self::Cached,
             bytes if bytes <= bits::WHOLE_PANEL_BYTES || m <= 2 * leaf * tile => Self::Products,
             _ => Self::Leaves(leaf),
         }

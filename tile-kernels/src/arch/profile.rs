@@ -38,6 +38,8 @@ pub(crate) trait Profile<T: Scalar> {
     /// The most registers in a column of an LU that stays in registers: 4 or 8. Finished rows are
     /// carried along, which from here on costs more than the recursion does.
     const LU_REGISTERS: usize = 4;
+    /// The most registers in all of its columns. Each step stores them, which a product would not.
+    const LU_STORES: usize = 288;
     /// The columns at which LU's recursion ends: the width of the widest micro-kernel.
     const LU_COLS: usize = MAX_COLS;
     /// It also ends at this ratio of rows to columns, where exchanges and solves no longer count.

@@ -1,10 +1,10 @@
 //! The LU factorization of one block or panel, by recursion down to a few columns.
 
 use super::eliminate::{eliminate, elimination_step};
-use super::registers::in_registers;
+use super::registers::{in_registers, suits};
 use super::scalar;
 use super::swap::{permute, swap_rows};
-use crate::access::{STACK_TILE, tiny, with_stack};
+use crate::access::{tiny, with_stack};
 use crate::arch::Simd;
 use crate::gemm::subtract;
 use crate::level1::copy;
@@ -35,7 +35,7 @@ fn by_halves<T: Scalar, S: Simd<T>>(s: S, a: MatMut<T>, pivots: &mut [u32], sear
             by_halves(s, columns.view_mut(), pivots, search);
             copy(s, columns.view(), a, Region::FULL);
         });
-    } else if !by_rows && m <= S::LU_REGISTERS * S::LANES && n <= STACK_TILE {
+    } else if !by_rows && suits::<T, S>((m, n)) {
         return in_registers(s, a, pivots, search);
     } else if !by_rows && (n <= S::LU_COLS.min(m) || m >= S::LU_TALL * n) {
         return by_columns(s, a, pivots, search);

@@ -12,7 +12,14 @@ use crate::access::{STACK_TILE, sweep, with_stack};
 use crate::arch::{Mask, Simd, enter};
 use crate::matrix::{MatMut, Real, Scalar, safe_reciprocal};
 
-/// Factors a matrix of at most `LU_REGISTERS` registers by [`STACK_TILE`] columns.
+/// Whether a matrix of this shape fits, and is done sooner this way than by halves.
+#[inline(always)]
+pub fn suits<T: Scalar, S: Simd<T>>((m, n): (usize, usize)) -> bool {
+    let registers = m.div_ceil(S::LANES);
+    registers <= S::LU_REGISTERS && n <= STACK_TILE && registers * n <= S::LU_STORES
+}
+
+/// Factors a matrix that it [`suits`].
 pub fn in_registers<T: Scalar, S: Simd<T>>(s: S, a: MatMut<T>, pivots: &mut [u32], search: bool) {
     match a.rows().div_ceil(S::LANES) {
         1 if const { S::LANES >= 8 } => factor::<T, S, 1>(s, a, pivots, search),

@@ -1,16 +1,13 @@
 //! General and symmetric products.
 
-use tilerun_tile_kernels::{Layout, MatMut, MatRef, Part, Scalar, Side, kernels};
+use tilerun_tile_kernels::{MatMut, MatRef, Part, Scalar, Side};
 
 use super::level2::symv;
 use super::pieces::Gemm;
 use super::route::SymmRoute;
-use crate::blas::tiled;
+use super::symmetric::Symm;
 use crate::problem::{Context, Result, Symmetric, check};
-use crate::submit::{mirror, settle_diagonal};
-use crate::tiles::Staged;
-use crate::tuning::bits;
-use crate::workspace::with_tile;
+use crate::submit::settle_diagonal;
 
 /// `C = alpha·A·B + beta·C`. If beta is zero, C is not read, so a NaN in it is overwritten.
 ///
@@ -55,35 +52,19 @@ pub fn symm<'r, T: Scalar>(
     form: Symmetric,
     b: MatRef<T>,
     beta: T,
-    mut c: MatMut<T>,
+    c: MatMut<T>,
 ) -> Result<()> {
     check::applies(side, a.shape(), b.shape())?;
     check::shape("C", c.shape(), b.shape())?;
-    let (context, left) = (context.into(), side == Side::Left);
-    let count = if left { c.cols() } else { c.rows() };
-    match SymmRoute::of(a.rows(), count, context.tile_size()) {
-        SymmRoute::Vector if left => symv(context, alpha, a, form, b, beta, c),
-        SymmRoute::Vector => {
-            let (a, form) = (a.transposed(), form.transposed());
-            symv(context, alpha, a, form, b.transposed(), beta, c.transposed())
-        }
-        SymmRoute::Mirrored => Ok(with_tile(a.shape(), Layout::Columns, |mut whole| {
-            mirror(a, form, whole.view_mut());
-            let (a, b) = if left { (whole.view(), b) } else { (b, whole.view()) };
-            kernels().gemm(alpha, a, b, beta, c.view_mut(), Part::Full);
-        })?),
-        SymmRoute::Tiles => {
-            // With vectors along B, either triangle of A is read as it is stored.
-            let along = if left { Layout::Rows } else { Layout::Columns };
-            let (context, layout) = (context.local(), (count >= bits::THIN).then_some(along));
-            let sides = [a.rows(), a.rows(), count];
-            let mut a = Staged::new(context, a, form.triangle.into(), layout);
-            let mut b = Staged::whole(context, b, layout);
-            let mut c = Staged::whole(context, c, layout);
-            context.run(sides, |s| {
-                let (a, b, c) = (a.share(s), b.share(s), c.share(s));
-                tiled::symm(side, alpha, a.tiles(), form, b.tiles(), beta, c.tiles())
-            })
+    let context = context.into();
+    let (a, form, b, c) = match side {
+        Side::Left => (a, form, b, c),
+        Side::Right => (a.transposed(), form.transposed(), b.transposed(), c.transposed()),
+    };
+    match SymmRoute::of(c.cols()) {
+        SymmRoute::Vector => symv(context, alpha, a, form, b, beta, c),
+        SymmRoute::Pieces => {
+            Symm { alpha, a, form, b, beta }.multiply(context.in_memory().runtime(), c)
         }
     }
 }

@@ -8,6 +8,7 @@ mod packing;
 mod pieces;
 mod route;
 mod sums;
+mod symmetric;
 mod triangular;
 
 pub use level1::{axpy, copy, dot, iamax, measure, nrm2, scal};

@@ -156,7 +156,7 @@ impl<'a, T: Scalar> Gemm<'a, T> {
     }
 
     /// How many pieces there are down C, and across it.
-    fn grid(self, workers: usize) -> (usize, usize) {
+    fn grid(self, copies: Copies, workers: usize) -> (usize, usize) {
         let ((m, k), n, (rows, cols)) = (self.a.shape(), self.b.cols(), bits::LEAST_PIECE);
         let workers = workers.min(worthwhile::<T>([m, n, k])).max(1);
         let rounds = |len: usize, most| len.div_ceil(most).next_multiple_of(workers);
@@ -169,6 +169,10 @@ impl<'a, T: Scalar> Gemm<'a, T> {
         } else if m.min(k) < bits::THIN {
             let across = rounds(n, speed::LONGEST_PIECE).min(n / cols).max(1);
             (workers.div_ceil(across).min(m / rows), across)
+        } else if !copies.a && n >= bits::THIN {
+            // Pieces side by side share no cache line of C.
+            let across = workers.min(n / bits::THIN);
+            (workers.div_ceil(across).min(m / bits::THIN), across)
         } else {
             // Rows first, since pieces side by side each pack the same rows of A.
             let down = rounds(m, height).min(m / bits::THIN);
@@ -178,7 +182,8 @@ impl<'a, T: Scalar> Gemm<'a, T> {
     }
 
     fn share_out(self, runtime: &Runtime, mut rest: MatMut<T>) -> Result<()> {
-        let (copies, (down, across)) = (self.copies(&rest), self.grid(runtime.workers()));
+        let copies = self.copies(&rest);
+        let (down, across) = self.grid(copies, runtime.workers());
         if down * across == 1 {
             self.piece(copies, rest);
             return Ok(());
@@ -186,7 +191,7 @@ impl<'a, T: Scalar> Gemm<'a, T> {
         Ok(runtime.scope(|s| {
             for (i, rows) in in_blocks::<T>(rest.rows(), down).enumerate() {
                 let mut right = take_rows(&mut rest, rows.len()).transposed();
-                for (j, cols) in in_blocks::<T>(self.b.cols(), across).enumerate() {
+                for (j, cols) in split(0..self.b.cols(), across, speed::PIECE_COLS).enumerate() {
                     let c = take_rows(&mut right, cols.len()).transposed();
                     let piece = Gemm { b: self.b.slice(.., cols), ..self.rows(rows.clone()) };
                     let [whole, half] = piece.columns().map(|cols| cols.len());

@@ -1,6 +1,6 @@
 //! The ways that the BLAS take. Each follows from the shapes and strides of the operands alone.
 
-use tilerun_tile_kernels::{Layout, MatRef, Part, STACK_TILE, Scalar};
+use tilerun_tile_kernels::{Layout, MatRef, Part, Scalar};
 
 use crate::tuning::bits;
 
@@ -105,21 +105,15 @@ impl ProductRoute {
 pub enum SymmRoute {
     /// B is one vector, for `symv`.
     Vector,
-    /// A is written out whole, on the stack.
-    Mirrored,
-    /// The graph on tiles.
-    Tiles,
+    /// Pieces of C, each of which writes out its rows of A.
+    Pieces,
 }
 
 impl SymmRoute {
-    /// The way for an A of this order and `count` vectors.
+    /// The way for `count` vectors.
     #[inline]
-    pub fn of(order: usize, count: usize, tile: usize) -> Self {
-        match count {
-            1 => Self::Vector,
-            _ if is_small(&[order, count], tile) && order <= STACK_TILE => Self::Mirrored,
-            _ => Self::Tiles,
-        }
+    pub fn of(count: usize) -> Self {
+        if count == 1 { Self::Vector } else { Self::Pieces }
     }
 }
 

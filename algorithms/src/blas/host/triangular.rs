@@ -126,11 +126,11 @@ fn from_left<T: Scalar>(context: Context, op: Operator<T>, x: MatMut<T>) -> Resu
 fn in_pieces<T: Scalar>(context: Context, op: Operator<T>, mut rest: MatMut<T>) -> Result<()> {
     let (Operator { action, a, form }, (m, n)) = (op, rest.shape());
     let apply = |mut b: MatMut<T>| {
-        // The kernel reads along the rows of A, whose elements would else each be on another page.
-        let is_far = a.is_column_major() && m > STACK_TILE && b.cols() >= STACK_TILE;
+        let is_far = a.column_stride() * size_of::<T>() >= speed::FAR_TRIANGLE_BYTES;
+        let is_copied = is_far && a.is_column_major() && m.min(b.cols()) >= STACK_TILE;
         let mut apply =
             |a: MatRef<T>| kernels().triangular(action, Side::Left, a, form, b.view_mut());
-        if is_far { with_packed(a, form.part(), apply) } else { apply(a) }
+        if is_copied { with_packed(a, form.part(), apply) } else { apply(a) }
     };
     let kind = if action == Action::Solve { "trsm" } else { "trmm" };
     context.run([m, m, n], |s| {

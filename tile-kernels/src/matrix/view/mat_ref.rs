@@ -67,6 +67,13 @@ impl<'a, T: Scalar> MatRef<'a, T> {
 
     geometry!();
 
+    /// The elements from one column to the next, in either direction.
+    #[doc(hidden)]
+    #[inline]
+    pub fn column_stride(&self) -> usize {
+        self.raw.cols.step.unsigned_abs()
+    }
+
     /// The complex conjugate.
     #[inline(always)]
     #[must_use]
