@@ -6,8 +6,9 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use tilerun::Error;
 
+use super::summary::Timer;
 use super::xerbla::{self, say};
-use super::{Int, Pointer};
+use super::{Int, Pointer, trace};
 
 /// The `info` of a routine that could not finish. It is LAPACKE's code for a lack of workspace.
 const UNFINISHED: Int = -1010;
@@ -68,12 +69,14 @@ fn give_up(cause: Arguments) -> ! {
 pub struct Entry {
     name: &'static str,
     called: AtomicBool,
+    /// Set by the first call, unless every call is timed.
+    unwatched: AtomicBool,
 }
 
 impl Entry {
     /// The symbol `name`.
     pub const fn new(name: &'static str) -> Entry {
-        Entry { name, called: AtomicBool::new(false) }
+        Entry { name, called: AtomicBool::new(false), unwatched: AtomicBool::new(false) }
     }
 
     /// Runs a routine of the Fortran BLAS.
@@ -114,19 +117,21 @@ impl Entry {
 
     #[inline(always)]
     fn run(&self, routine: impl FnOnce() -> Result) -> Result {
-        if !self.called.load(Relaxed) {
-            self.first_call();
-        }
+        let _timer = if self.unwatched.load(Relaxed) { None } else { self.watch() };
         catch_unwind(AssertUnwindSafe(routine)).unwrap_or(Err(Stop::Unfinished))
     }
 
-    /// Lets a user see which calls arrive.
+    /// Lets a user see which calls arrive, their schedules and their time.
     #[cold]
-    fn first_call(&self) {
+    fn watch(&self) -> Option<Timer> {
         let first = !self.called.swap(true, Relaxed);
         if first && std::env::var_os("TILERUN_VERBOSE").is_some_and(|v| !v.is_empty() && v != "0") {
             say(format_args!("first call of {}", self.name));
         }
+        trace::begin_from_environment();
+        let timer = Timer::start(self.name);
+        self.unwatched.store(timer.is_none(), Relaxed);
+        timer
     }
 
     /// The position of the illegal argument. The BLAS has no way to report any other failure, and

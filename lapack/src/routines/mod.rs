@@ -30,7 +30,7 @@ pub use svd::*;
 use tilerun::{DEFAULT_TILE_SIZE, Diagonal, MatMut, Real, Runtime, Scalar, Triangle, Triangular};
 pub use triangular::*;
 
-use crate::abi::{Array, At, Int, Op, Result};
+use crate::abi::{Array, At, Int, Op, Result, shared_runtime};
 
 /// The length of a workspace that asks for its best length.
 const QUERY: Int = -1;
@@ -39,7 +39,7 @@ const QUERY: Int = -1;
 #[inline(always)]
 fn runtime(sides: &[usize]) -> &'static Runtime {
     static INLINE: Runtime = Runtime::inline();
-    if sides.iter().all(|&side| side <= DEFAULT_TILE_SIZE) { &INLINE } else { tilerun::global() }
+    if sides.iter().all(|&side| side <= DEFAULT_TILE_SIZE) { &INLINE } else { shared_runtime() }
 }
 
 /// How to read a triangular matrix after `trans` is applied to it.
