@@ -3,7 +3,9 @@
 
     apt-get install python3-scipy python3-numpy python3-pytest python3-hypothesis
     ./python_suites.py target/release/libtilerun_lapack.so [scipy.linalg.tests.test_basic ...]
+    ./python_suites.py package --python ENVIRONMENT/bin/python
 
+The second form runs them under `python -m tilerun`, where the Python package is installed.
 It fails if a test passes only without the library, or if no call arrives in the library.
 """
 
@@ -50,17 +52,17 @@ def outcome(case: ElementTree.Element) -> str:
     return "passed"
 
 
-def run(python: str, modules: list[str], preload: str) -> Run:
-    """Run the tests of `modules`, under the library `preload` unless that is empty."""
+def run(python: list[str], modules: list[str]) -> Run:
+    """Run the tests of `modules` with the command `python`."""
     start = time.monotonic()
     with tempfile.TemporaryDirectory() as folder:
         report = Path(folder) / "report.xml"
         # pytest must leave the descriptor of standard error alone: the library writes to it.
         flags = ["-q", "--capture=sys", "--tb=no", f"--junitxml={report}"]
         done = subprocess.run(
-            [python, "-m", "pytest", *flags, "--pyargs", *modules],
+            [*python, "-m", "pytest", *flags, "--pyargs", *modules],
             cwd=folder,
-            env=dict(os.environ, LD_PRELOAD=preload, TILERUN_VERBOSE="1"),
+            env=dict(os.environ, LD_PRELOAD="", TILERUN_VERBOSE="1"),
             timeout=TIMEOUT_SECONDS,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
@@ -78,16 +80,22 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
-    parser.add_argument("library", type=os.path.abspath)
+    parser.add_argument("library", help="its path, or `package`")
     parser.add_argument("modules", nargs="*", default=["numpy.linalg", "scipy.linalg"])
     parser.add_argument("--python", default="/usr/bin/python3")
     parser.add_argument("--jobs", type=int, default=2, help="runs at once")
+    parser.add_argument("--expect", default="", help="symbols that must be called: a,b")
     options = parser.parse_args()
+    if options.library == "package":
+        with_library = [options.python, "-m", "tilerun"]
+    else:
+        preload = f"LD_PRELOAD={os.path.abspath(options.library)}"
+        with_library = ["env", preload, options.python]
 
     with ThreadPoolExecutor(options.jobs) as pool:
         plain, preloaded = pool.map(
-            lambda preload: run(options.python, options.modules, preload),
-            ["", options.library],
+            lambda python: run(python, options.modules),
+            [[options.python], with_library],
         )
     for label, result in (("without", plain), ("with", preloaded)):
         print(f"{label} the library: {result}")
@@ -99,7 +107,10 @@ def main() -> None:
     for test in lost:
         print(f"FAIL {test}: {preloaded.outcomes.get(test, 'not run')}")
     print(f"{len(lost)} tests pass only without the library")
-    raise SystemExit(bool(lost) or not preloaded.called)
+    missed = sorted(set(filter(None, options.expect.split(","))) - preloaded.called)
+    for symbol in missed:
+        print(f"FAIL {symbol} was not called")
+    raise SystemExit(bool(lost or missed) or not preloaded.called)
 
 
 if __name__ == "__main__":

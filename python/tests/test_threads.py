@@ -1,0 +1,71 @@
+"""threadpoolctl, joblib and OpenBLAS's own threads."""
+
+from importlib import metadata
+
+import pytest
+
+PRELUDE = """
+import os, numpy, threadpoolctl
+
+def ours():
+    (pool,) = [p for p in threadpoolctl.threadpool_info() if p["internal_api"] == "tilerun"]
+    return pool
+
+def workers():
+    numpy.linalg.inv(numpy.eye(300) + 1)
+    names = [open(f"/proc/self/task/{t}/comm").read() for t in os.listdir("/proc/self/task")]
+    return 1 + sum(name.startswith("tilerun-") for name in names)
+"""
+
+
+@pytest.mark.parametrize("first", ["", "import threadpoolctl\n"])
+def test_threadpoolctl_lists_it(first, python):
+    install = "import tilerun; tilerun.install()"
+    show = "print(*map(ours().get, ['user_api', 'num_threads', 'version']))"
+    done = python("-c", first + install + PRELUDE + show, TILERUN_NUM_THREADS="3")
+    assert done.stdout.split() == ["blas", "3", metadata.version("tilerun")]
+
+
+def test_threadpoolctl_limits_it_and_lifts_the_limit(launch):
+    program = """
+import json, tilerun
+
+def rows():
+    with tilerun.trace("t.json"):
+        numpy.linalg.inv(numpy.eye(300) + 1)
+    return len(json.load(open("t.json"))["otherData"]["tracks"])
+
+for limit in (1, 2):
+    with threadpoolctl.threadpool_limits(limit, user_api="blas"):
+        print(rows())
+print(rows())
+"""
+    done = launch("-c", PRELUDE + program, TILERUN_NUM_THREADS="3")
+    assert done.stdout.split() == ["1", "2", "3"]
+
+
+def test_the_workers_of_joblib_get_their_share(launch):
+    program = """
+import joblib
+with joblib.parallel_backend("loky", inner_max_num_threads=1):
+    print(*joblib.Parallel(2)([joblib.delayed(lambda: (ours()["num_threads"], workers()))()]))
+print(workers())
+"""
+    done = launch("-c", PRELUDE + program, OMP_NUM_THREADS="3")
+    assert done.stdout.splitlines() == ["(1, 1)", "3"]
+
+
+def test_a_threadpoolctl_that_cannot_register_is_named(launch, tmp_path):
+    (tmp_path / "threadpoolctl.py").touch()
+    assert "upgrade it to 3.2" in launch("-c", "import threadpoolctl").stderr
+
+
+def test_openblas_spins_briefly_unless_the_user_says_otherwise(launch):
+    program = """
+(pool,) = threadpoolctl.ThreadpoolController().select(internal_api="openblas").lib_controllers
+print(pool.dynlib.openblas_thread_timeout())
+"""
+    assert launch("-c", PRELUDE + program).stdout == "20\n"
+    assert (
+        launch("-c", PRELUDE + program, OPENBLAS_THREAD_TIMEOUT="26").stdout == "26\n"
+    )
