@@ -79,7 +79,7 @@ def gaussian_process() -> Job:
 
 
 def own_product(order: int) -> Job:
-    """A threaded routine that stays in NumPy's OpenBLAS whatever tilerun comes to export."""
+    """A threaded routine that stays in NumPy's OpenBLAS whatever tilerun exports."""
     (path,) = Path(np.__path__[0] + ".libs").glob("libscipy_openblas64_*")
     gemm = ctypes.CDLL(str(path)).scipy_dgemm_64_
     a, c = random(order, order), np.empty((order, order))
@@ -112,7 +112,7 @@ def time_in_turns(jobs: list[Job], seconds: float) -> list[tuple[float, list[flo
 
 
 def main() -> None:
-    """Each argument after the seconds is a case, as `qr` or `inv:300+own_product:300`."""
+    """After the seconds come the cases, as `qr` or `inv:300+own_product:300`."""
     for case in sys.argv[2:]:
         parts = (part.split(":") for part in case.split("+"))
         jobs = [globals()[name](*map(int, sizes)) for name, *sizes in parts]

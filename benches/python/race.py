@@ -71,7 +71,7 @@ def ordinary_jobs(options: argparse.Namespace) -> None:
 
 
 def two_pools(options: argparse.Namespace) -> None:
-    """OpenBLAS's time alone is taken without the package, so any cost of that counts."""
+    """OpenBLAS's time alone is taken without the package, whose cost so counts."""
     ours, theirs = (list(dict.fromkeys(jobs)) for jobs in zip(*PAIRS))
     turns = ["+".join(pair) for pair in PAIRS]
     entrants = [(TILERUN, ours), (PLAIN, theirs), (TILERUN, turns), (LONG_SPIN, turns)]

@@ -1,5 +1,6 @@
 """The calls of NumPy and SciPy arrive, or the user is told why not."""
 
+import sys
 import sysconfig
 
 import pytest
@@ -54,7 +55,7 @@ def test_install_reaches_numpy_and_scipy_without_a_warning(python):
 
 
 def test_install_reaches_child_processes(python):
-    child = f"import subprocess, sys; subprocess.check_call([sys.executable, '-c', {NUMPY!r}])"
+    child = f"import subprocess; subprocess.check_call({[sys.executable, '-c', NUMPY]})"
     assert python("-c", INSTALL + child).calls("dgesv")
 
 

@@ -33,9 +33,10 @@ time.sleep(0.2)
 
 def test_it_takes_in_threads_and_child_processes(launch):
     program = """
-import multiprocessing, multiprocessing.pool as pool
+from multiprocessing import get_context
+from multiprocessing.pool import ThreadPool
 inv(a)
-for pool in [multiprocessing.get_context(m).Pool for m in ("fork", "spawn")] + [pool.ThreadPool]:
+for pool in get_context("fork").Pool, get_context("spawn").Pool, ThreadPool:
     with pool(2) as workers:
         workers.map(inv, [numpy.stack([a] * 100)] * 10)
 """

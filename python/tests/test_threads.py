@@ -5,15 +5,16 @@ from importlib import metadata
 import pytest
 
 PRELUDE = """
-import os, numpy, threadpoolctl
+import glob, numpy, threadpoolctl
 
-def ours():
-    (pool,) = [p for p in threadpoolctl.threadpool_info() if p["internal_api"] == "tilerun"]
-    return pool
+def pool(api):
+    pools = threadpoolctl.ThreadpoolController().select(internal_api=api)
+    (only,) = pools.lib_controllers
+    return only
 
 def workers():
     numpy.linalg.inv(numpy.eye(300) + 1)
-    names = [open(f"/proc/self/task/{t}/comm").read() for t in os.listdir("/proc/self/task")]
+    names = [open(path).read() for path in glob.glob("/proc/self/task/*/comm")]
     return 1 + sum(name.startswith("tilerun-") for name in names)
 """
 
@@ -21,7 +22,9 @@ def workers():
 @pytest.mark.parametrize("first", ["", "import threadpoolctl\n"])
 def test_threadpoolctl_lists_it(first, python):
     install = "import tilerun; tilerun.install()"
-    show = "print(*map(ours().get, ['user_api', 'num_threads', 'version']))"
+    show = (
+        "ours = pool('tilerun'); print(ours.user_api, ours.num_threads, ours.version)"
+    )
     done = python("-c", first + install + PRELUDE + show, TILERUN_NUM_THREADS="3")
     assert done.stdout.split() == ["blas", "3", metadata.version("tilerun")]
 
@@ -47,8 +50,9 @@ print(rows())
 def test_the_workers_of_joblib_get_their_share(launch):
     program = """
 import joblib
+job = joblib.delayed(lambda: (pool("tilerun").num_threads, workers()))
 with joblib.parallel_backend("loky", inner_max_num_threads=1):
-    print(*joblib.Parallel(2)([joblib.delayed(lambda: (ours()["num_threads"], workers()))()]))
+    print(*joblib.Parallel(2)([job()]))
 print(workers())
 """
     done = launch("-c", PRELUDE + program, OMP_NUM_THREADS="3")
@@ -61,10 +65,7 @@ def test_a_threadpoolctl_that_cannot_register_is_named(launch, tmp_path):
 
 
 def test_openblas_spins_briefly_unless_the_user_says_otherwise(launch):
-    program = """
-(pool,) = threadpoolctl.ThreadpoolController().select(internal_api="openblas").lib_controllers
-print(pool.dynlib.openblas_thread_timeout())
-"""
+    program = "print(pool('openblas').dynlib.openblas_thread_timeout())"
     assert launch("-c", PRELUDE + program).stdout == "20\n"
     assert (
         launch("-c", PRELUDE + program, OPENBLAS_THREAD_TIMEOUT="26").stdout == "26\n"

@@ -1,6 +1,6 @@
 """Runs the linear algebra of NumPy and SciPy on tilerun. NumPy stays the API.
 
-Run a program with `python -m tilerun script.py`, or call `install()` before importing NumPy.
+Use `python -m tilerun script.py`, or call `install()` before importing NumPy.
 """
 
 from __future__ import annotations
@@ -20,8 +20,8 @@ _installed = False
 def install() -> None:
     """Send the BLAS and LAPACK calls of this process and its children to tilerun.
 
-    Call it before NumPy is imported. A `RuntimeWarning` names each package that it cannot reach.
-    A second call does nothing.
+    Call it before NumPy is imported. A `RuntimeWarning` names each package that it
+    cannot reach. A second call does nothing.
     """
     global _installed
     if _installed:

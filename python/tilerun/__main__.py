@@ -43,8 +43,9 @@ def warn_if_outside_site() -> None:
         site.getusersitepackages(),
     ]:
         print(
-            f"tilerun: {folder} is not among Python's site packages, so threadpoolctl will not see "
-            "tilerun and NumPy's build is not checked, unless the program calls tilerun.install()",
+            f"tilerun: {folder} is not among Python's site packages, so threadpoolctl "
+            "will not see tilerun and NumPy's build is not checked, unless the program "
+            "calls tilerun.install()",
             file=sys.stderr,
         )
 

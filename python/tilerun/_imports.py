@@ -1,4 +1,4 @@
-"""Acts on a module if the program imports it, so that no other program pays for the import."""
+"""Acts on a module when the program imports it, if it ever does."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Puts the shared library ahead of any other BLAS, in this process and in its children."""
+"""Puts the shared library ahead of any other BLAS, in this process and its children."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ def load() -> ctypes.CDLL:
 
 
 def preload_in_children() -> None:
-    """In a child that is Python, `tilerun.pth` sees the variable and calls `install`."""
+    """In a Python child, `tilerun.pth` sees the variable and calls `install`."""
     if NAME in os.environ.get("LD_PRELOAD", ""):
         return
     if " " in PATH:

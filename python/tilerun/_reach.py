@@ -29,8 +29,8 @@ def check(missed: list[str]) -> None:
         packages = " and ".join(CALLERS[module] for module in missed)
         warnings.warn(
             f"tilerun.install() came after the import of {packages}, whose calls will "
-            "not reach tilerun. Call it before any other import (in a notebook, restart "
-            "the kernel first), or run the program with `python -m tilerun`",
+            "not reach tilerun. Call it before any other import (in a notebook, "
+            "restart the kernel first), or run the program with `python -m tilerun`",
             RuntimeWarning,
             stacklevel=3,
         )

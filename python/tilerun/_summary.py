@@ -1,4 +1,4 @@
-"""The calls and the time of each routine, which every process of a program adds to one file."""
+"""The calls and the time of each routine, which all processes add to one file."""
 
 from __future__ import annotations
 

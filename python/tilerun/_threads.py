@@ -9,8 +9,8 @@ from typing import Any
 
 from . import _library
 
-# An idle thread of OpenBLAS spins for 2 to this power of cycles: about as long as one of tilerun.
-# Its default of 28 holds the cores for a tenth of a second after each call.
+# An idle thread of OpenBLAS spins for 2 to this power of cycles: about as long as one
+# of tilerun. Its default of 28 holds the cores for a tenth of a second after each call.
 OPENBLAS_SPIN = 20
 
 

@@ -5,7 +5,7 @@
     ./python_suites.py target/release/libtilerun_lapack.so [scipy.linalg.tests.test_basic ...]
     ./python_suites.py package --python ENVIRONMENT/bin/python
 
-The second form runs them under `python -m tilerun`, where the Python package is installed.
+The second form runs them under `python -m tilerun`, which must be installed there.
 It fails if a test passes only without the library, or if no call arrives in the library.
 """
 
