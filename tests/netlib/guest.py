@@ -11,6 +11,7 @@ import argparse
 import functools
 import math
 import os
+import re
 import subprocess
 import sysconfig
 import tempfile
@@ -113,9 +114,8 @@ class Guest:
         called = self.run("sweep.c", subject, TILERUN_VERBOSE="1").stderr.split()
         symbols = ["nm", "-D", "--defined-only", "--format=just-symbols", self.library]
         exported = subprocess.check_output(symbols, text=True).split()
-        if missed := [
-            s for s in exported if s not in called and not s.startswith("tilerun_")
-        ]:
+        plain = [s for s in exported if not re.search("^tilerun_|^scipy_|64_$", s)]
+        if missed := [s for s in plain if s not in called]:
             raise CheckError("not called: " + " ".join(missed))
 
     def openmp_places(self) -> None:

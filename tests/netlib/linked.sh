@@ -21,6 +21,6 @@ for compiler in "cc -x c -std=c99" "c++ -x c++"; do
 done
 
 nm -D --defined-only --format=just-symbols "$library" | sort >"$prefix/exported"
-cc -E -P "$prefix/include/tilerun_lapack.h" | grep -o '\(void\|int\) [a-z0-9_]*(' | tr -d '(' |
-    cut -d' ' -f2 | sort | diff - "$prefix/exported"
+cc -E -P "$prefix/include/tilerun_lapack.h" | grep -o '[a-z][a-z0-9_]*(' | tr -d '(' | sort |
+    diff - "$prefix/exported"
 echo "linked: C and C++ pass, and the header declares all $(wc -l <"$prefix/exported") symbols"

@@ -1,52 +1,36 @@
-//! From what C and Fortran pass to the types that a routine's signature asks for.
+//! From the values that a caller passes to the types that a routine's signature asks for.
 
-use std::ffi::{c_int, c_void};
+use std::ffi::c_int;
 
-use tilerun::{C32, C64, Diagonal, Layout, Norm, Side, Transpose, Triangle};
+use tilerun::{Diagonal, Layout, Norm, Scalar, Side, Transpose, Triangle};
 
-use super::{Bounds, EigenJob, Op, Result, Stop, SvdJob};
+use super::{
+    Array, Bounds, Code, EigenJob, Int, Integers, Interface, Op, Result, Spelling, Stop, SvdJob,
+};
 
-/// Fortran's `INTEGER`, and the sizes and enums of CBLAS.
-pub type Int = c_int;
-
-/// An argument passed by address, as all of Fortran's are.
-#[derive(Clone, Copy)]
-#[repr(transparent)]
-pub struct Pointer(pub(super) *mut c_void);
-
-impl Pointer {
-    /// # Safety
-    /// It must point to a `V`.
-    #[inline(always)]
-    unsafe fn read<V>(self) -> V {
-        // SAFETY: the caller's promise.
-        unsafe { self.0.cast::<V>().read_unaligned() }
-    }
-}
+/// Stands for the layout in an interface that has none.
+pub const NO_LAYOUT: c_int = 0;
 
 /// Where an argument stands in its call.
 #[derive(Clone, Copy)]
 pub struct Site {
     /// From 1, as `xerbla` counts.
-    pub(super) position: Int,
+    position: u8,
     /// How the call's matrices are stored.
     pub(super) layout: Layout,
-    /// The least leading dimension, even of an empty matrix. LAPACK's testers insist on 1, but
-    /// programs pass 0 to the BLAS, and optimised ones take it.
-    pub(super) least_leading: usize,
+    pub(super) spelling: Spelling,
 }
 
 impl Site {
-    /// Before the first argument of a call of the Fortran BLAS.
-    pub const BLAS: Site = Site { position: 0, layout: Layout::Columns, least_leading: 0 };
-    /// Before the first argument of a call of LAPACK.
-    pub const LAPACK: Site = Site { least_leading: 1, ..Site::BLAS };
-
-    /// At the first argument of a CBLAS call, which is the layout.
+    /// Before the first argument, or at the layout if the interface has one.
     #[inline(always)]
-    pub fn cblas(layout: Int) -> Result<Site> {
-        let layout = Layout::coded(layout).ok_or(Stop::Illegal(1))?;
-        Ok(Site { position: 1, layout, ..Site::BLAS })
+    pub fn first(spelling: Spelling, layout: c_int) -> Result<Site> {
+        let site = Site { position: 0, layout: Layout::Columns, spelling };
+        if spelling.interface != Interface::Cblas {
+            return Ok(site);
+        }
+        let site = Site { position: 1, ..site };
+        Ok(Site { layout: Layout::take(Code(layout), site)?, ..site })
     }
 
     /// Moves on to the next argument.
@@ -59,18 +43,24 @@ impl Site {
     /// The value, or else an error that blames this argument.
     #[inline(always)]
     pub(super) fn legal<V>(self, value: Option<V>) -> Result<V> {
-        value.ok_or(Stop::Illegal(self.position))
+        match value {
+            Some(value) => Ok(value),
+            None => Err(self.blame()),
+        }
+    }
+
+    /// Being cold, it keeps the code of every failed check out of the way of a legal call.
+    #[cold]
+    #[inline(always)]
+    fn blame(self) -> Stop {
+        Stop::Illegal(self.position.into())
     }
 }
 
-/// A type of parameter that can be made from the foreign type `Raw`.
-pub trait Argument<Raw>: Sized {
+/// A type of parameter that can be made from the `Value` of a [`Kind`](super::kind::Kind).
+pub trait Argument<Value>: Sized {
     /// Converts an argument, and checks what can be checked without the others.
-    ///
-    /// # Safety
-    /// A pointer must be valid for all that the BLAS or LAPACK documents for this argument, until
-    /// the routine returns.
-    unsafe fn take(raw: Raw, site: Site) -> Result<Self>;
+    fn take(value: Value, site: Site) -> Result<Self>;
 }
 
 /// A value that remembers its position, for a check that involves other arguments.
@@ -81,6 +71,11 @@ pub struct At<V> {
 }
 
 impl<V> At<V> {
+    /// How the routine was called.
+    pub fn spelling(&self) -> Spelling {
+        self.site.spelling
+    }
+
     /// Another value for the same argument.
     pub fn map<W>(self, f: impl FnOnce(V) -> W) -> At<W> {
         At { value: f(self.value), site: self.site }
@@ -107,78 +102,53 @@ impl At<Int> {
     }
 }
 
-impl<Raw, V: Argument<Raw>> Argument<Raw> for At<V> {
+impl<Value, V: Argument<Value>> Argument<Value> for At<V> {
     #[inline(always)]
-    unsafe fn take(raw: Raw, site: Site) -> Result<Self> {
-        // SAFETY: the caller's promise.
-        Ok(At { value: unsafe { V::take(raw, site) }?, site })
+    fn take(value: Value, site: Site) -> Result<Self> {
+        Ok(At { value: V::take(value, site)?, site })
     }
 }
 
-/// A blanket `impl` over `Scalar` would overlap the others, so each type is named.
-macro_rules! scalars {
-    ($($number:ty),*) => {$(
-        impl Argument<Pointer> for $number {
+/// Those that need no check.
+macro_rules! unchecked {
+    ($($type:ty $(where $generic:ident)?),*) => {$(
+        impl$(<$generic: Scalar>)? Argument<$type> for $type {
             #[inline(always)]
-            unsafe fn take(raw: Pointer, _: Site) -> Result<Self> {
-                // SAFETY: the caller's promise.
-                Ok(unsafe { raw.read() })
-            }
-        }
-
-        impl Argument<$number> for $number {
-            #[inline(always)]
-            unsafe fn take(raw: Self, _: Site) -> Result<Self> {
-                Ok(raw)
+            fn take(value: Self, _: Site) -> Result<Self> {
+                Ok(value)
             }
         }
     )*};
 }
 
-scalars!(f32, f64, C32, C64);
+unchecked!(f32, f64, tilerun::C32, tilerun::C64, Int, Integers, Array<T> where T);
 
-/// An integer, by value or by address.
-pub(super) trait Integer {
-    /// # Safety
-    /// An address must be that of an [`Int`].
-    unsafe fn get(self) -> Int;
-}
-
-impl Integer for Int {
+/// A size.
+impl Argument<Int> for usize {
     #[inline(always)]
-    unsafe fn get(self) -> Int {
-        self
-    }
-}
-
-impl Integer for Pointer {
-    #[inline(always)]
-    unsafe fn get(self) -> Int {
-        // SAFETY: the caller's promise.
-        unsafe { self.read() }
+    fn take(value: Int, site: Site) -> Result<usize> {
+        site.legal(usize::try_from(value).ok())
     }
 }
 
 /// An option: a letter in Fortran, and an enum in CBLAS.
 trait Choice: Copy + 'static {
     const LETTERS: &[(u8, Self)];
-    const CODES: &[(Int, Self)] = &[];
+    const CODES: &[(c_int, Self)] = &[];
 
     #[inline(always)]
-    fn lettered(letter: u8) -> Option<Self> {
-        let letter = letter.to_ascii_uppercase();
-        Self::LETTERS.iter().find(|choice| choice.0 == letter).map(|choice| choice.1)
-    }
-
-    #[inline(always)]
-    fn coded(code: Int) -> Option<Self> {
-        Self::CODES.iter().find(|choice| choice.0 == code).map(|choice| choice.1)
+    fn named(Code(code): Code, interface: Interface) -> Option<Self> {
+        if interface.is_c() {
+            return Self::CODES.iter().find(|choice| choice.0 == code).map(|choice| choice.1);
+        }
+        let is_it = |letter: u8| code as u8 == letter || code as u8 == letter.to_ascii_lowercase();
+        Self::LETTERS.iter().find(|choice| is_it(choice.0)).map(|choice| choice.1)
     }
 }
 
 impl Choice for Layout {
     const LETTERS: &[(u8, Self)] = &[];
-    const CODES: &[(Int, Self)] = &[(101, Self::Rows), (102, Self::Columns)];
+    const CODES: &[(c_int, Self)] = &[(101, Self::Rows), (102, Self::Columns)];
 }
 
 impl Choice for Transpose {
@@ -188,23 +158,23 @@ impl Choice for Transpose {
 impl Choice for Op {
     const LETTERS: &[(u8, Self)] =
         &[(b'N', Self::PLAIN), (b'T', Self::TRANSPOSE), (b'C', Self::ADJOINT)];
-    const CODES: &[(Int, Self)] =
+    const CODES: &[(c_int, Self)] =
         &[(111, Self::PLAIN), (112, Self::TRANSPOSE), (113, Self::ADJOINT), (114, Self::CONJUGATE)];
 }
 
 impl Choice for Triangle {
     const LETTERS: &[(u8, Self)] = &[(b'U', Self::Upper), (b'L', Self::Lower)];
-    const CODES: &[(Int, Self)] = &[(121, Self::Upper), (122, Self::Lower)];
+    const CODES: &[(c_int, Self)] = &[(121, Self::Upper), (122, Self::Lower)];
 }
 
 impl Choice for Diagonal {
     const LETTERS: &[(u8, Self)] = &[(b'N', Self::Stored), (b'U', Self::Unit)];
-    const CODES: &[(Int, Self)] = &[(131, Self::Stored), (132, Self::Unit)];
+    const CODES: &[(c_int, Self)] = &[(131, Self::Stored), (132, Self::Unit)];
 }
 
 impl Choice for Side {
     const LETTERS: &[(u8, Self)] = &[(b'L', Self::Left), (b'R', Self::Right)];
-    const CODES: &[(Int, Self)] = &[(141, Self::Left), (142, Self::Right)];
+    const CODES: &[(c_int, Self)] = &[(141, Self::Left), (142, Self::Right)];
 }
 
 impl Choice for Norm {
@@ -225,42 +195,16 @@ impl Choice for SvdJob {
         &[(b'N', Self::None), (b'O', Self::Overwrite), (b'S', Self::Thin), (b'A', Self::Full)];
 }
 
-/// As for the scalars, each type is named.
+/// A blanket `impl` would overlap the others, so each type is named.
 macro_rules! choices {
     ($($choice:ty),*) => {$(
-        impl Argument<Pointer> for $choice {
+        impl Argument<Code> for $choice {
             #[inline(always)]
-            unsafe fn take(raw: Pointer, site: Site) -> Result<Self> {
-                // SAFETY: the caller's promise.
-                site.legal(Self::lettered(unsafe { raw.read() }))
-            }
-        }
-
-        impl Argument<Int> for $choice {
-            #[inline(always)]
-            unsafe fn take(raw: Int, site: Site) -> Result<Self> {
-                site.legal(Self::coded(raw))
+            fn take(code: Code, site: Site) -> Result<Self> {
+                site.legal(Self::named(code, site.spelling.interface))
             }
         }
     )*};
 }
 
-choices!(Transpose, Op, Triangle, Diagonal, Side, Norm, EigenJob, Bounds, SvdJob);
-
-/// A size.
-impl<Raw: Integer> Argument<Raw> for usize {
-    #[inline(always)]
-    unsafe fn take(raw: Raw, site: Site) -> Result<usize> {
-        // SAFETY: the caller's promise.
-        site.legal(usize::try_from(unsafe { raw.get() }).ok())
-    }
-}
-
-/// An integer that may be negative.
-impl<Raw: Integer> Argument<Raw> for Int {
-    #[inline(always)]
-    unsafe fn take(raw: Raw, _: Site) -> Result<Int> {
-        // SAFETY: the caller's promise.
-        Ok(unsafe { raw.get() })
-    }
-}
+choices!(Layout, Transpose, Op, Triangle, Diagonal, Side, Norm, EigenJob, Bounds, SvdJob);

@@ -9,23 +9,29 @@ use std::ptr::NonNull;
 
 use tilerun::{Layout, MatMut, MatRef, Scalar};
 
-use super::{Argument, At, Int, Op, Pointer, Result, Site};
+use super::{At, Int, Interface, Op, Result};
 
 /// The distance between the columns of a matrix, or between its rows in a row-major call.
 pub type Leading = At<Int>;
 
 /// The address of a vector or a matrix.
-pub struct Array<T>(NonNull<T>);
-
-impl<T> Argument<Pointer> for Array<T> {
-    #[inline(always)]
-    unsafe fn take(raw: Pointer, _: Site) -> Result<Self> {
-        // C programs pass a null pointer for an empty array, which Rust's slices do not allow.
-        Ok(Array(NonNull::new(raw.0.cast()).unwrap_or(NonNull::dangling())))
-    }
-}
+pub struct Array<T>(*mut T);
 
 impl<T> Array<T> {
+    /// # Safety
+    /// `first` must be valid for all that the BLAS or LAPACK documents for this argument, until the
+    /// routine returns.
+    #[inline(always)]
+    pub(super) unsafe fn new(first: *mut T) -> Self {
+        Array(first)
+    }
+
+    /// C programs pass a null pointer for an empty array, which Rust's slices do not allow.
+    #[inline(always)]
+    fn start(&self, len: usize) -> *mut T {
+        if len == 0 { NonNull::dangling().as_ptr() } else { self.0 }
+    }
+
     /// Reads a scalar that not every call has to pass.
     pub fn get(self) -> T
     where
@@ -43,14 +49,14 @@ impl<T> Array<T> {
     #[inline(always)]
     pub fn vector<'a>(self, len: usize) -> &'a [T] {
         // SAFETY: the rule of this module.
-        unsafe { std::slice::from_raw_parts(self.0.as_ptr(), len) }
+        unsafe { std::slice::from_raw_parts(self.start(len), len) }
     }
 
     /// A vector to write.
     #[inline(always)]
     pub fn vector_mut<'a>(self, len: usize) -> &'a mut [T] {
         // SAFETY: the rule of this module. Fortran forbids an output to overlap another argument.
-        unsafe { std::slice::from_raw_parts_mut(self.0.as_ptr(), len) }
+        unsafe { std::slice::from_raw_parts_mut(self.start(len), len) }
     }
 }
 
@@ -60,7 +66,7 @@ impl<T: Scalar> Array<T> {
     pub fn matrix<'a>(self, rows: usize, cols: usize, ld: Leading) -> Result<MatRef<'a, T>> {
         let strides = strides(rows, cols, ld)?;
         // SAFETY: the rule of this module.
-        Ok(unsafe { MatRef::from_raw_parts(self.0.as_ptr(), rows, cols, strides) })
+        Ok(unsafe { MatRef::from_raw_parts(self.0, rows, cols, strides) })
     }
 
     /// A matrix to read, which has these rows and columns once `op` is applied to it.
@@ -85,14 +91,17 @@ impl<T: Scalar> Array<T> {
     pub fn matrix_mut<'a>(self, rows: usize, cols: usize, ld: Leading) -> Result<MatMut<'a, T>> {
         let strides = strides(rows, cols, ld)?;
         // SAFETY: as for `vector_mut`; and `strides` gives each element an address of its own.
-        Ok(unsafe { MatMut::from_raw_parts(self.0.as_ptr(), rows, cols, strides) })
+        Ok(unsafe { MatMut::from_raw_parts(self.0, rows, cols, strides) })
     }
 }
 
 #[inline(always)]
 fn strides(rows: usize, cols: usize, ld: Leading) -> Result<(isize, isize)> {
     let by_columns = ld.site.layout == Layout::Columns;
-    let least = if by_columns { rows } else { cols }.max(ld.site.least_leading);
-    let ld = ld.such_that(|ld| ld as isize >= least as isize)?.max(1) as isize;
+    // LAPACK's testers insist on 1 even for an empty matrix, but programs pass 0 to the BLAS, and
+    // optimised ones take it.
+    let least_of_all = usize::from(ld.spelling().interface == Interface::Lapack);
+    let least = if by_columns { rows } else { cols }.max(least_of_all);
+    let ld = ld.such_that(|ld| ld >= least as Int)?.max(1) as isize;
     Ok(if by_columns { (1, ld) } else { (ld, 1) })
 }

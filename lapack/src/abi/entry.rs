@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use tilerun::Error;
 
 use super::xerbla::{self, say};
-use super::{Int, Pointer};
+use super::{Int, Integers, Spelling};
 
 /// The `info` of a routine that could not finish. It is LAPACKE's code for a lack of workspace.
 const UNFINISHED: Int = -1010;
@@ -67,53 +67,37 @@ fn give_up(cause: Arguments) -> ! {
 /// An exported symbol.
 pub struct Entry {
     name: &'static str,
+    /// The name without what its interface and spelling add, such as `dgemm`.
+    routine: &'static str,
     called: AtomicBool,
 }
 
 impl Entry {
-    /// The symbol `name`.
-    pub const fn new(name: &'static str) -> Entry {
-        Entry { name, called: AtomicBool::new(false) }
+    /// The symbol `name` of `routine`.
+    pub const fn new(name: &'static str, routine: &'static str) -> Entry {
+        Entry { name, routine, called: AtomicBool::new(false) }
     }
 
-    /// Runs a routine of the Fortran BLAS.
+    /// Runs a routine of the BLAS.
     #[inline(always)]
-    pub fn blas(&self, routine: impl FnOnce() -> Result) {
-        if let Err(stop) = self.run(routine) {
-            xerbla::fortran(self.name, self.position(stop));
-        }
-    }
-
-    /// Runs a routine of CBLAS.
-    #[inline(always)]
-    pub fn cblas(&self, routine: impl FnOnce() -> Result) {
-        if let Err(stop) = self.run(routine) {
-            xerbla::cblas(self.name, self.position(stop));
-        }
+    pub fn blas<R: Default>(&self, spelling: Spelling, routine: impl FnOnce() -> Result<R>) -> R {
+        self.run(routine).unwrap_or_else(|stop| {
+            self.refuse(spelling, stop);
+            R::default()
+        })
     }
 
     /// Runs a routine of LAPACK.
-    ///
-    /// # Safety
-    /// `info` must point to an [`Int`] that may be written.
     #[inline(always)]
-    pub unsafe fn lapack(&self, info: Pointer, routine: impl FnOnce() -> Result) {
-        let outcome = self.run(routine);
-        let code = match outcome {
-            Ok(()) => 0,
-            Err(Stop::Illegal(position)) => -position,
-            Err(Stop::Info(code)) => code,
-            Err(Stop::Unfinished) => UNFINISHED,
-        };
-        // SAFETY: the caller's promise.
-        unsafe { info.0.cast::<Int>().write(code) };
-        if let Err(Stop::Illegal(position)) = outcome {
-            xerbla::fortran(self.name, position);
+    pub fn lapack(&self, spelling: Spelling, info: Integers, routine: impl FnOnce() -> Result) {
+        match self.run(routine) {
+            Ok(()) => info.set(0),
+            Err(stop) => self.inform(spelling, info, stop),
         }
     }
 
     #[inline(always)]
-    fn run(&self, routine: impl FnOnce() -> Result) -> Result {
+    fn run<R>(&self, routine: impl FnOnce() -> Result<R>) -> Result<R> {
         if !self.called.load(Relaxed) {
             self.first_call();
         }
@@ -129,13 +113,28 @@ impl Entry {
         }
     }
 
-    /// The position of the illegal argument. The BLAS has no way to report any other failure, and
-    /// to return from one would pass a wrong result for a right one.
+    /// Sets `info` for a routine that has no ordinary result.
     #[cold]
-    fn position(&self, stop: Stop) -> Int {
+    fn inform(&self, spelling: Spelling, info: Integers, stop: Stop) {
+        match stop {
+            Stop::Illegal(position) => {
+                info.set(-position);
+                self.refuse(spelling, stop);
+            }
+            Stop::Info(code) => info.set(code),
+            Stop::Unfinished => info.set(UNFINISHED),
+        }
+    }
+
+    /// Reports an illegal argument. The BLAS has no way to report any other failure, and to return
+    /// from one would pass a wrong result for a right one.
+    #[cold]
+    fn refuse(&self, spelling: Spelling, stop: Stop) {
         let Stop::Illegal(position) = stop else {
             give_up(format_args!("{} could not finish", self.name))
         };
-        position
+        if !xerbla::report(spelling, self.routine, position) {
+            say(format_args!("argument {position} of {} is illegal", self.name));
+        }
     }
 }

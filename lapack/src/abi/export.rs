@@ -1,66 +1,139 @@
 //! The macros that give a generic routine its symbols.
+//!
+//! A symbol only reads its arguments into values of one width. All the symbols of an element type
+//! then call one function, which checks those and runs the routine.
 
-/// Exports a routine under one symbol for each element type, which the routine's path calls `T`.
+use super::Interface;
+use super::kind::{Declared, Number};
+
+/// What the header needs to know of a routine.
+#[derive(Debug)]
+pub struct Declaration {
+    /// Its name, without what an interface or a spelling adds.
+    pub name: &'static str,
+    /// The interfaces that have it.
+    pub interfaces: &'static [Interface],
+    /// Its parameters, but for the layout of CBLAS.
+    pub parameters: &'static [(&'static str, Declared)],
+    /// What it returns.
+    pub result: Option<Number>,
+}
+
+/// Exports a routine in every spelling for each element type, which the entry calls `T`, and gives
+/// their [`Declaration`]s.
 ///
-/// `export!(interface routine, (parameters) => symbol: type, ...)`, where the interface is `blas`,
-/// `cblas` or `lapack`. The layout of CBLAS and the `info` of LAPACK are implied. Only the
-/// parameters of CBLAS have types, since all of Fortran's are addresses. Workspaces that the routine
-/// has no use for are set apart by `; unused`, and those that it takes as one parameter by
-/// `; together`.
+/// `export!([interfaces] routine, (name: kind, ...) -> result => name: type, ...)`. The layout of
+/// CBLAS and the `info` of LAPACK are implied. Workspaces that the routine has no use for are set
+/// apart by `; unused`, and those that it takes as one parameter by `; together`.
+///
+/// After `#[inline(always)]`, each symbol has a copy of the checks, which saves a nanosecond.
 macro_rules! export {
-    ($interface:ident $routine:path, $parameters:tt => $($symbol:ident: $element:ty),+) => {$(
-        const _: () = {
+    ([$($interface:ident),+] $($rest:tt)+) => {
+        $crate::abi::export!(#[inline(never)] [$($interface),+] $($rest)+)
+    };
+    (#$inline:tt $interfaces:tt $routine:path, $parameters:tt => $($names:tt)+) => {
+        $crate::abi::export!(#$inline $interfaces $routine, $parameters -> () => $($names)+)
+    };
+    (#$inline:tt $interfaces:tt $routine:path, $parameters:tt -> $result:ty
+        => $($name:ident: $element:ty),+) => {
+        &[$({
             type T = $element;
-            $crate::abi::symbol!($interface $symbol $routine, $parameters);
-        };
-    )+};
+            $crate::abi::routine!($name #$inline $interfaces $routine, $parameters -> $result)
+        }),+]
+    };
 }
 
-/// One exported function. It converts each argument to the type that the routine asks for.
-macro_rules! symbol {
-    (blas $symbol:ident $routine:path, ($($name:ident),+)) => {
-        #[unsafe(no_mangle)]
-        unsafe extern "C-unwind" fn $symbol($($name: Pointer),+) {
-            static ENTRY: Entry = Entry::new(stringify!($symbol));
-            ENTRY.blas(|| $crate::abi::symbol!(call $routine, Site::BLAS, $($name),+))
-        }
-    };
-    (cblas $symbol:ident $routine:path, ($($name:ident: $raw:ty),+)) => {
-        #[unsafe(no_mangle)]
-        unsafe extern "C-unwind" fn $symbol(layout: Int, $($name: $raw),+) {
-            static ENTRY: Entry = Entry::new(stringify!($symbol));
-            ENTRY.cblas(|| $crate::abi::symbol!(call $routine, Site::cblas(layout)?, $($name),+))
-        }
-    };
-    (lapack $symbol:ident $routine:path,
-        ($($name:ident),+ $(; unused $($unused:ident),+ $(; $last:ident)?)?)) => {
-        #[unsafe(no_mangle)]
-        unsafe extern "C-unwind" fn $symbol(
-            $($name: Pointer,)+ $($($unused: Pointer,)+ $($last: Pointer,)?)? info: Pointer
+/// The symbols of one element type.
+macro_rules! routine {
+    ($name:ident #$inline:tt [Lapack] $routine:path,
+        ($($used:ident: $kind:ty),+
+            $(; unused $($unused:ident: $unused_kind:ty),+)?
+            $(; together $($part:ident: $part_kind:ty),+)?) -> $result:ty) => {{
+        #$inline
+        fn call(
+            entry: &Entry, spelling: Spelling, _: c_int, $($used: <$kind as Kind>::Value,)+
+            $($(_: <$unused_kind as Kind>::Value,)+)? $($($part: <$part_kind as Kind>::Value,)+)?
+            info: Integers,
         ) {
-            static ENTRY: Entry = Entry::new(stringify!($symbol));
-            let routine =
-                || $crate::abi::symbol!(call $routine, Site::LAPACK, $($name),+ $($(, $last)?)?);
-            // SAFETY: LAPACK's callers pass an integer for `info`.
-            unsafe { ENTRY.lapack(info, routine) }
+            entry.lapack(spelling, info, #[inline(always)] move || {
+                let mut site = Site::first(spelling, NO_LAYOUT)?;
+                $routine(
+                    $(Argument::take($used, site.advance())?,)+
+                    $(Argument::take(($($part,)+), site.advance())?)?
+                )
+            })
         }
-    };
-    (lapack $symbol:ident $routine:path, ($($name:ident),+; together $($part:ident),+)) => {
-        #[unsafe(no_mangle)]
-        unsafe extern "C-unwind" fn $symbol($($name: Pointer,)+ $($part: Pointer,)+ info: Pointer) {
-            static ENTRY: Entry = Entry::new(stringify!($symbol));
-            let parts = [$($part),+];
-            let routine = || $crate::abi::symbol!(call $routine, Site::LAPACK, $($name,)+ parts);
-            // SAFETY: LAPACK's callers pass an integer for `info`.
-            unsafe { ENTRY.lapack(info, routine) }
-        }
-    };
-    (call $routine:path, $site:expr, $($name:ident),+) => {{
-        let mut site = $site;
-        // SAFETY: the foreign caller keeps the contract that is documented for the symbol.
-        $(let $name = unsafe { $crate::abi::Argument::take($name, site.advance()) }?;)+
-        $routine($($name),+)
+        $crate::abi::routine!(@declare $name [Lapack] $result, (
+            $($used: $kind,)+ $($($unused: $unused_kind,)+)? $($($part: $part_kind,)+)?
+            info: Out<Int>
+        ))
     }};
+    ($name:ident #$inline:tt $interfaces:tt $routine:path,
+        ($($used:ident: $kind:ty),+) -> $result:ty) => {{
+        #$inline
+        fn call(
+            entry: &Entry, spelling: Spelling, layout: c_int, $($used: <$kind as Kind>::Value),+
+        ) -> $result {
+            entry.blas(spelling, #[inline(always)] move || {
+                let mut site = Site::first(spelling, layout)?;
+                $routine($(Argument::take($used, site.advance())?),+)
+            })
+        }
+        $crate::abi::routine!(@declare $name $interfaces $result, ($($used: $kind),+))
+    }};
+    (@declare $name:ident [$($interface:ident),+] $result:ty, $parameters:tt) => {{
+        $(
+            $crate::abi::symbol!($interface $name ["" false, "" i32] $result, $parameters);
+            $crate::abi::symbol!($interface $name ["" false, "64_" i64] $result, $parameters);
+            $crate::abi::symbol!($interface $name ["scipy_" true, "" i32] $result, $parameters);
+            $crate::abi::symbol!($interface $name ["scipy_" true, "64_" i64] $result, $parameters);
+        )+
+        Declaration {
+            name: stringify!($name),
+            interfaces: &[$(Interface::$interface),+],
+            parameters: $crate::abi::routine!(@parameters $parameters),
+            result: <$result as Returned>::NUMBER,
+        }
+    }};
+    (@parameters ($($name:ident: $kind:ty),+)) => {
+        &[$((stringify!($name), <$kind as Kind>::DECLARED)),+]
+    };
 }
 
-pub(crate) use {export, symbol};
+/// One exported function.
+macro_rules! symbol {
+    (Cblas $name:ident $spelling:tt $result:ty, ($($used:ident: $kind:ty),+)) => {
+        $crate::abi::symbol!(@ Cblas ["cblas_" $name ""] $spelling $result,
+            (layout: c_int, $($used: <$kind as Kind>::C<I>),+) layout, from_c($($used: $kind),+));
+    };
+    (CblasVector $name:ident $spelling:tt $result:ty, ($($used:ident: $kind:ty),+)) => {
+        $crate::abi::symbol!(@ CblasVector ["cblas_" $name ""] $spelling $result,
+            ($($used: <$kind as Kind>::C<I>),+) NO_LAYOUT, from_c($($used: $kind),+));
+    };
+    ($interface:ident $name:ident $spelling:tt $result:ty, ($($used:ident: $kind:ty),+)) => {
+        $crate::abi::symbol!(@ $interface ["" $name "_"] $spelling $result,
+            ($($used: Pointer),+) NO_LAYOUT, from_fortran($($used: $kind),+));
+    };
+    (@ $interface:ident [$before:literal $name:ident $after:literal]
+        [$prefix:literal $scipy:literal, $suffix:literal $width:ty] $result:ty,
+        $raw:tt $layout:ident, $read:ident($($used:ident: $kind:ty),+)) => {
+        const _: () = {
+            type I = $width;
+            static ENTRY: Entry = Entry::new(
+                concat!($prefix, $before, stringify!($name), $after, $suffix),
+                stringify!($name),
+            );
+
+            #[unsafe(export_name = concat!($prefix, $before, stringify!($name), $after, $suffix))]
+            unsafe extern "C-unwind" fn symbol $raw -> <$result as Returned>::Raw<I> {
+                const SPELLING: Spelling =
+                    Spelling { interface: Interface::$interface, scipy: $scipy, wide: I::WIDE };
+                // SAFETY: the foreign caller keeps the contract that is documented for the symbol.
+                unsafe { call(&ENTRY, SPELLING, $layout, $(<$kind as Kind>::$read::<I>($used)),+) }
+                    .into_raw::<I>()
+            }
+        };
+    };
+}
+
+pub(crate) use {export, routine, symbol};

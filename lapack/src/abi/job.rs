@@ -2,7 +2,7 @@
 
 use tilerun::Pencil;
 
-use super::{Argument, Int, Pointer, Result, Site};
+use super::{Argument, Int, Result, Site};
 
 /// The `jobz` of an eigenproblem.
 #[derive(Clone, Copy, PartialEq)]
@@ -32,11 +32,10 @@ pub enum SvdJob {
 }
 
 /// The `itype` of a generalized problem.
-impl Argument<Pointer> for Pencil {
+impl Argument<Int> for Pencil {
     #[inline(always)]
-    unsafe fn take(raw: Pointer, site: Site) -> Result<Self> {
-        // SAFETY: the caller's promise.
-        site.legal(match unsafe { Int::take(raw, site) }? {
+    fn take(value: Int, site: Site) -> Result<Self> {
+        site.legal(match value {
             1 => Some(Pencil::Quotient),
             2 => Some(Pencil::Product),
             3 => Some(Pencil::ReversedProduct),

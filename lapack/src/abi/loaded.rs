@@ -6,19 +6,23 @@ use std::ptr::NonNull;
 
 pub(super) use object::Object;
 
-use super::Int;
+use super::{Int, Integers, Pointer, Spelling};
 
 pub(super) type Address = NonNull<c_void>;
 
 /// The major and minor version of the LAPACK that the caller gets its other routines from.
 #[cold]
-pub fn lapack_version() -> Option<(Int, Int)> {
-    type Ilaver = unsafe extern "C" fn(*mut Int, *mut Int, *mut Int);
-    let ilaver = global(c"ilaver_").or_else(|| Object::caller()?.finds(c"ilaver_"))?;
-    let [mut major, mut minor, mut patch] = [0; 3];
-    // SAFETY: this is the signature of ILAVER.
-    unsafe { transmute::<Address, Ilaver>(ilaver)(&mut major, &mut minor, &mut patch) };
-    Some((major, minor))
+pub fn lapack_version(spelling: Spelling) -> Option<(Int, Int)> {
+    type Ilaver = unsafe extern "C" fn(Pointer, Pointer, Pointer);
+    let symbol = spelling.fortran("ilaver");
+    let ilaver = global(&symbol).or_else(|| Object::caller()?.finds(&symbol))?;
+    let mut version: [Int; 3] = [0; 3];
+    let [major, minor, patch] = version.each_mut().map(|part| std::ptr::from_mut(part).cast());
+    // SAFETY: this is the signature of ILAVER, and each part has room for either integer.
+    unsafe {
+        transmute::<Address, Ilaver>(ilaver)(major, minor, patch);
+        Some([major, minor].map(|part| Integers::new(part, spelling.wide).get()).into())
+    }
 }
 
 /// What the dynamic linker would bind `symbol` to.
@@ -35,7 +39,7 @@ pub(super) fn global(_: &CStr) -> Option<Address> {
 
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod object {
-    use super::{Address, CStr, Int, NonNull};
+    use super::{Address, CStr, NonNull};
 
     /// A shared object. The symbols of a plug-in, such as a module of NumPy, are not global.
     pub struct Object(libc::Dl_info);
@@ -57,7 +61,7 @@ mod object {
             const FRAMES: usize = 24;
             let mut frames = [std::ptr::null_mut(); FRAMES];
             // SAFETY: there is room for as many frames as are asked for.
-            unsafe { libc::backtrace(frames.as_mut_ptr(), FRAMES as Int) };
+            unsafe { libc::backtrace(frames.as_mut_ptr(), FRAMES as libc::c_int) };
             let mut objects = frames.into_iter().map_while(NonNull::new).map_while(Object::of);
             let own = objects.next()?;
             objects.find(|object| !object.is(&own))

@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 
 use tilerun::{Scalar, Transpose};
 
-use super::{Argument, Pointer, Result, Site};
+use super::{Argument, Code, Result, Site};
 
 /// What a routine does to a matrix before it uses it.
 #[derive(Clone, Copy, PartialEq)]
@@ -25,14 +25,10 @@ impl Op {
 /// The `trans` of a rank update. A complex one takes only the transpose that keeps its symmetry.
 pub struct UpdateOp<T, const HERMITIAN: bool>(pub Op, PhantomData<T>);
 
-impl<Raw, T: Scalar, const HERMITIAN: bool> Argument<Raw> for UpdateOp<T, HERMITIAN>
-where
-    Op: Argument<Raw>,
-{
+impl<T: Scalar, const HERMITIAN: bool> Argument<Code> for UpdateOp<T, HERMITIAN> {
     #[inline(always)]
-    unsafe fn take(raw: Raw, site: Site) -> Result<Self> {
-        // SAFETY: the caller's promise.
-        let op = unsafe { Op::take(raw, site) }?;
+    fn take(code: Code, site: Site) -> Result<Self> {
+        let op = Op::take(code, site)?;
         let legal = !T::COMPLEX || op.conjugates == (HERMITIAN && op.transposes);
         site.legal(legal.then_some(Self(op, PhantomData)))
     }
@@ -41,11 +37,10 @@ where
 /// LAPACK spells the adjoint `T` for real numbers and `C` for complex ones, and refuses the other.
 pub struct PlainOrAdjoint<T>(pub Transpose, PhantomData<T>);
 
-impl<T: Scalar> Argument<Pointer> for PlainOrAdjoint<T> {
+impl<T: Scalar> Argument<Code> for PlainOrAdjoint<T> {
     #[inline(always)]
-    unsafe fn take(raw: Pointer, site: Site) -> Result<Self> {
-        // SAFETY: the caller's promise.
-        let trans = unsafe { Transpose::take(raw, site) }?;
+    fn take(code: Code, site: Site) -> Result<Self> {
+        let trans = Transpose::take(code, site)?;
         let other = if T::COMPLEX { Transpose::Yes } else { Transpose::Adjoint };
         site.legal((trans != other).then_some(Self(trans, PhantomData)))
     }

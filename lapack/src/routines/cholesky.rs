@@ -6,6 +6,7 @@ use tilerun::{Scalar, Transpose, Triangle, dense};
 use super::runtime;
 use crate::abi::{Array, Leading, PlainOrAdjoint, Result};
 
+#[inline(always)]
 pub fn potrf<T: Scalar>(uplo: Triangle, n: usize, a: Array<T>, lda: Leading) -> Result {
     Ok(dense::cholesky(runtime(&[n]), a.matrix_mut(n, n, lda)?, uplo)?)
 }

@@ -23,10 +23,10 @@ pub fn gecon<T: Scalar>(
     rcond: Array<T::Real>,
     work: Array<T>,
 ) -> Result {
-    let (a, anorm) = (a.matrix(n, n, lda)?, norm_argument(anorm)?);
+    let (spelling, a, anorm) = (anorm.spelling(), a.matrix(n, n, lda)?, norm_argument(anorm)?);
     let witness = &mut work.vector_mut(2 * n)[n..];
     let mut estimate = lu_rcond_with_witness(runtime(&[n]), a, norm, anorm, witness)?;
-    let tells = || lapack_version().is_some_and(|version| version >= TELLS_OF_NAN);
+    let tells = || lapack_version(spelling).is_some_and(|version| version >= TELLS_OF_NAN);
     if n > 0 && !anorm.is_finite() && tells() {
         rcond.set(estimate);
         return Err(Stop::Info(BAD_NORM));

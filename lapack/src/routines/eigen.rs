@@ -8,7 +8,7 @@ use tilerun_algorithms::{Tridiagonalized, reduce_pencil, restore_vectors};
 
 use super::unused_work::{with_unused_work, with_unused_workspaces};
 use super::{fill_with_nan, runtime};
-use crate::abi::{Array, At, Bounds, EigenJob, Int, Leading, Result, Stop, Workspaces};
+use crate::abi::{Array, At, Bounds, EigenJob, Int, Integers, Leading, Result, Stop, Workspaces};
 
 pub fn syev<T: Scalar>(
     jobz: EigenJob,
@@ -46,14 +46,14 @@ pub fn syevr<T: Scalar>(
     lda: Leading,
     vl: Array<T::Real>,
     vu: At<Array<T::Real>>,
-    il: At<Array<Int>>,
-    iu: At<Array<Int>>,
+    il: At<Integers>,
+    iu: At<Integers>,
     _abstol: Array<T::Real>,
-    m: Array<Int>,
+    m: Integers,
     w: Array<T::Real>,
     z: Array<T>,
     ldz: Leading,
-    isuppz: Array<[Int; 2]>,
+    isuppz: Integers,
     workspaces: Workspaces<T>,
 ) -> Result {
     let (a, spectrum) = (a.matrix(n, n, lda)?, spectrum(range, n, (vl, vu), (il, iu))?);
@@ -73,7 +73,7 @@ pub fn syevr<T: Scalar>(
         m.set(count as Int);
         // Callers leave no room for it unless they ask for every vector.
         if vectors && count == n && range != Bounds::Values {
-            isuppz.vector_mut(n).fill([1, n as Int]);
+            isuppz.fill((0..n).flat_map(|_| [1, n as Int]));
         }
         let z = vectors.then(|| z.matrix_mut(n, count, ldz)).transpose()?;
         solve(reduced, n, wanted.start, w.vector_mut(count), z)
@@ -124,7 +124,7 @@ fn spectrum<R: Real>(
     range: Bounds,
     n: usize,
     (vl, vu): (Array<R>, At<Array<R>>),
-    (il, iu): (At<Array<Int>>, At<Array<Int>>),
+    (il, iu): (At<Integers>, At<Integers>),
 ) -> Result<Spectrum> {
     Ok(match range {
         Bounds::None => Spectrum::All,
@@ -137,8 +137,8 @@ fn spectrum<R: Real>(
         }
         Bounds::Indices => {
             let n = n as Int;
-            let first = il.map(Array::get).such_that(|il| (1..=n.max(1)).contains(&il))?;
-            let last = iu.map(Array::get).such_that(|iu| (n.min(first)..=n).contains(&iu))?;
+            let first = il.map(Integers::get).such_that(|il| (1..=n.max(1)).contains(&il))?;
+            let last = iu.map(Integers::get).such_that(|iu| (n.min(first)..=n).contains(&iu))?;
             Spectrum::Indices(first as usize - 1..last as usize)
         }
     })

@@ -10,7 +10,7 @@ pub const SY: bool = false;
 /// The same for `hemm`, `herk` and `her2k`.
 pub const HE: bool = true;
 
-#[inline]
+#[inline(always)]
 pub fn gemm<T: Scalar>(
     transa: Op,
     transb: Op,
@@ -32,7 +32,6 @@ pub fn gemm<T: Scalar>(
     Ok(dense::gemm(runtime, alpha, a, b, beta, c.matrix_mut(m, n, ldc)?)?)
 }
 
-#[inline]
 pub fn symm<T: Scalar, const HERMITIAN: bool>(
     side: Side,
     triangle: Triangle,
@@ -54,7 +53,6 @@ pub fn symm<T: Scalar, const HERMITIAN: bool>(
 }
 
 /// The type `F` of the factors is real in `herk`.
-#[inline]
 pub fn syrk<T: Scalar, F: Scalar, const HERMITIAN: bool>(
     triangle: Triangle,
     trans: UpdateOp<T, HERMITIAN>,
@@ -76,7 +74,6 @@ pub fn syrk<T: Scalar, F: Scalar, const HERMITIAN: bool>(
 }
 
 /// The type `F` of beta is real in `her2k`.
-#[inline]
 pub fn syr2k<T: Scalar, F: Scalar, const HERMITIAN: bool>(
     triangle: Triangle,
     trans: UpdateOp<T, HERMITIAN>,
@@ -106,7 +103,6 @@ fn changes_nothing<T: Scalar, F: Scalar>(alpha: T, k: usize, beta: F) -> bool {
 }
 
 /// `trsm` if `SOLVE`, and otherwise `trmm`.
-#[inline]
 pub fn trxm<T: Scalar, const SOLVE: bool>(
     side: Side,
     uplo: Triangle,

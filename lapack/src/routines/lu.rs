@@ -4,13 +4,14 @@ use smallvec::SmallVec;
 use tilerun::{DEFAULT_TILE_SIZE, MatMut, Pivoting, Scalar, Transpose, dense};
 
 use super::{runtime, with_work};
-use crate::abi::{Array, At, Int, Leading, Result, Stop};
+use crate::abi::{Array, At, Int, Integers, Leading, Result, Stop};
 
 /// Pivots from 0. Those of a small matrix stay on the stack.
 type Pivots = SmallVec<[u32; 2 * DEFAULT_TILE_SIZE]>;
 
-pub fn getrf<T: Scalar>(m: usize, n: usize, a: Array<T>, lda: Leading, ipiv: Array<u32>) -> Result {
-    factor_and_solve(a.matrix_mut(m, n, lda)?, ipiv.vector_mut(m.min(n)), None)
+#[inline(always)]
+pub fn getrf<T: Scalar>(m: usize, n: usize, a: Array<T>, lda: Leading, ipiv: Integers) -> Result {
+    factor_and_solve(a.matrix_mut(m, n, lda)?, ipiv, None)
 }
 
 pub fn gesv<T: Scalar>(
@@ -18,27 +19,29 @@ pub fn gesv<T: Scalar>(
     nrhs: usize,
     a: Array<T>,
     lda: Leading,
-    ipiv: Array<u32>,
+    ipiv: Integers,
     b: Array<T>,
     ldb: Leading,
 ) -> Result {
     let (a, b) = (a.matrix_mut(n, n, lda)?, b.matrix_mut(n, nrhs, ldb)?);
-    factor_and_solve(a, ipiv.vector_mut(n), Some(b))
+    factor_and_solve(a, ipiv, Some(b))
 }
 
 /// Factors A to the end, and solves for B unless A is singular.
 #[inline]
 pub(super) fn factor_and_solve<T: Scalar>(
     mut a: MatMut<T>,
-    ipiv: &mut [u32],
+    ipiv: Integers,
     b: Option<MatMut<T>>,
 ) -> Result {
     let (m, n) = a.shape();
-    let singular = dense::lu(runtime(&[m, n]), a.view_mut(), ipiv, Pivoting::Partial)?;
-    if let (Some(b), None) = (b, singular) {
-        dense::lu_solve(runtime(&[n, b.cols()]), a.view(), ipiv, Transpose::No, b)?;
-    }
-    ipiv.iter_mut().for_each(|row| *row += 1);
+    let singular = ipiv.with_indices(m.min(n), |pivots| -> Result<_> {
+        let singular = dense::lu(runtime(&[m, n]), a.view_mut(), pivots, Pivoting::Partial)?;
+        if let (Some(b), None) = (b, singular) {
+            dense::lu_solve(runtime(&[n, b.cols()]), a.view(), pivots, Transpose::No, b)?;
+        }
+        Ok(singular)
+    })?;
     singular.map_or(Ok(()), |column| Err(Stop::at_column(column)))
 }
 
@@ -48,7 +51,7 @@ pub fn getrs<T: Scalar>(
     nrhs: usize,
     a: Array<T>,
     lda: Leading,
-    ipiv: At<Array<u32>>,
+    ipiv: At<Integers>,
     b: Array<T>,
     ldb: Leading,
 ) -> Result {
@@ -63,7 +66,7 @@ pub fn getri<T: Scalar>(
     n: usize,
     a: Array<T>,
     lda: Leading,
-    ipiv: At<Array<u32>>,
+    ipiv: At<Integers>,
     work: Array<T>,
     lwork: At<Int>,
 ) -> Result {
@@ -72,10 +75,9 @@ pub fn getri<T: Scalar>(
 }
 
 /// A copy, since other threads may be reading `ipiv`. A pivot outside the matrix is illegal.
-fn read_pivots(ipiv: At<Array<u32>>, n: usize) -> Result<Pivots> {
-    let inside = |rows: &[u32]| rows.iter().all(|&row| (1..=n).contains(&(row as usize)));
-    let mut pivots = Pivots::from_slice(ipiv.map(|ipiv| ipiv.vector(n)).such_that(inside)?);
-    pivots.iter_mut().for_each(|row| *row -= 1);
+fn read_pivots(ipiv: At<Integers>, n: usize) -> Result<Pivots> {
+    let ipiv = ipiv.such_that(|ipiv| (0..n).all(|k| (1..=n as Int).contains(&ipiv.at(k))))?;
+    let mut pivots: Pivots = (0..n).map(|k| (ipiv.at(k) - 1) as u32).collect();
     if pivots.iter().zip(0..).any(|(&row, k)| row < k) {
         point_downward(&mut pivots);
     }

@@ -7,7 +7,7 @@ use tilerun::{
 
 use super::lu::factor_and_solve;
 use super::runtime;
-use crate::abi::{Array, Int, Leading, Result};
+use crate::abi::{Array, Int, Integers, Leading, Result};
 
 // The values of `iter` that say why the matrix was factored in double precision.
 const NO_MEMORY: Int = -1;
@@ -21,16 +21,16 @@ pub fn mixed_gesv<T: Scalar<Real = f64>>(
     nrhs: usize,
     a: Array<T>,
     lda: Leading,
-    ipiv: Array<u32>,
+    ipiv: Integers,
     b: Array<T>,
     ldb: Leading,
     x: Array<T>,
     ldx: Leading,
-    iter: Array<Int>,
+    iter: Integers,
 ) -> Result {
     let (a, b) = (a.matrix_mut(n, n, lda)?, b.matrix(n, nrhs, ldb)?);
-    let (mut x, ipiv) = (x.matrix_mut(n, nrhs, ldx)?, ipiv.vector_mut(n));
-    if refine(a.view(), Structure::General, b, x.view_mut(), ipiv, iter)? {
+    let mut x = x.matrix_mut(n, nrhs, ldx)?;
+    if refine(a.view(), Structure::General, b, x.view_mut(), Some(ipiv), iter)? {
         return Ok(());
     }
     factor_and_solve(a, ipiv, Some(x))
@@ -47,11 +47,11 @@ pub fn mixed_posv<T: Scalar<Real = f64>>(
     ldb: Leading,
     x: Array<T>,
     ldx: Leading,
-    iter: Array<Int>,
+    iter: Integers,
 ) -> Result {
     let (mut a, b) = (a.matrix_mut(n, n, lda)?, b.matrix(n, nrhs, ldb)?);
     let mut x = x.matrix_mut(n, nrhs, ldx)?;
-    if refine(a.view(), Structure::Hermitian(uplo), b, x.view_mut(), &mut [], iter)? {
+    if refine(a.view(), Structure::Hermitian(uplo), b, x.view_mut(), None, iter)? {
         return Ok(());
     }
     dense::cholesky(runtime(&[n]), a.view_mut(), uplo)?;
@@ -64,8 +64,8 @@ fn refine<T: Scalar<Real = f64>>(
     structure: Structure,
     b: MatRef<T>,
     mut x: MatMut<T>,
-    ipiv: &mut [u32],
-    iter: Array<Int>,
+    ipiv: Option<Integers>,
+    iter: Integers,
 ) -> Result<bool> {
     let mut attempt = || {
         let context = runtime(&[b.rows(), b.cols()]);
@@ -80,8 +80,8 @@ fn refine<T: Scalar<Real = f64>>(
             });
         };
         solution.copy_to(x.view_mut())?;
-        if let Some(lu) = mixed.single_lu() {
-            ipiv.iter_mut().zip(lu.pivots()?).for_each(|(pivot, row)| *pivot = row + 1);
+        if let (Some(lu), Some(ipiv)) = (mixed.single_lu(), ipiv) {
+            ipiv.fill(lu.pivots()?.into_iter().map(|row| Int::from(row) + 1));
         }
         Ok(refinement.iterations as Int)
     };

@@ -51,6 +51,7 @@ fn triangular(uplo: Triangle, trans: Op, diagonal: Diagonal) -> Triangular {
 
 /// Checks that `lwork` is at least `least`, or is a query. Unless it is one, lends `routine` that
 /// much of `work`. Either way the first element ends as the best `lwork`, which is the least.
+#[inline]
 fn with_work<T: Scalar>(
     work: Array<T>,
     lwork: At<Int>,

@@ -5,6 +5,7 @@ use tilerun::{Scalar, Side, dense};
 use super::{runtime, with_work};
 use crate::abi::{Array, At, Int, Leading, PlainOrAdjoint, Result, must_finish};
 
+#[inline(always)]
 pub fn geqrf<T: Scalar>(
     m: usize,
     n: usize,

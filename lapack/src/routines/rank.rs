@@ -4,21 +4,21 @@ use tilerun::{Error, MatMut, Real, Scalar, Triangle, dense};
 use tilerun_algorithms::{CompleteOrthogonal, cholesky_above};
 
 use super::{QUERY, runtime, with_work};
-use crate::abi::{Array, At, Int, Leading, Result, Stop, must_finish};
+use crate::abi::{Array, At, Int, Integers, Leading, Result, Stop, must_finish};
 
 pub fn geqp3<T: Scalar>(
     m: usize,
     n: usize,
     a: Array<T>,
     lda: Leading,
-    jpvt: Array<Int>,
+    jpvt: Integers,
     tau: Array<T>,
     work: Array<T>,
     lwork: At<Int>,
 ) -> Result {
     let (mut a, least) = (a.matrix_mut(m, n, lda)?, if T::COMPLEX { n + 1 } else { 3 * n + 1 });
     with_work(work, lwork, if a.is_empty() { 1 } else { least }, |_| {
-        let (jpvt, tau, mut order) = (jpvt.vector_mut(n), tau.vector_mut(m.min(n)), vec![0; n]);
+        let (tau, mut order) = (tau.vector_mut(m.min(n)), vec![0; n]);
         let fixed = bring_forward(a.view_mut(), jpvt);
         must_finish(|| match dense::pivoted_qr(runtime(&[m, n]), a, fixed, &mut order, tau) {
             Err(Error::NotFinite) => Ok(()),
@@ -37,9 +37,9 @@ pub fn gelsy<T: Scalar>(
     lda: Leading,
     b: Array<T>,
     ldb: Leading,
-    jpvt: Array<Int>,
+    jpvt: Integers,
     rcond: T::Real,
-    rank: Array<Int>,
+    rank: Integers,
     work: Array<T>,
     lwork: At<Int>,
 ) -> Result {
@@ -53,18 +53,17 @@ pub fn gelsy<T: Scalar>(
         _ => least,
     };
     with_work(work, lwork, least, |_| {
-        let rank = &mut rank.vector_mut(1)[0];
-        *rank = 0;
+        rank.set(0);
         if is_empty {
             return Ok(());
         }
-        let (context, jpvt) = (runtime(&[m, n, nrhs]).into(), jpvt.vector_mut(n));
+        let context = runtime(&[m, n, nrhs]).into();
         let fixed = bring_forward(a.view_mut(), jpvt);
         let factors = match CompleteOrthogonal::new(context, a.view(), fixed, rcond) {
             Err(Error::NotFinite) => {
                 let nan = T::from_real(Real::from_f64(f64::NAN));
                 (0..nrhs).for_each(|j| b.run_mut(0, j)[..n].fill(nan));
-                *rank = 1;
+                rank.set(1);
                 return Ok(());
             }
             factors => factors?,
@@ -75,11 +74,11 @@ pub fn gelsy<T: Scalar>(
         for j in 0..if fixed > 0 { nrhs } else { 0 } {
             let column = b.run_mut(0, j);
             x.copy_from_slice(&column[..n]);
-            jpvt.iter().zip(&x).for_each(|(&place, &x)| column[place as usize - 1] = x);
+            (0..n).for_each(|k| column[jpvt.at(k) as usize - 1] = x[k]);
         }
         factors.copy_factors(a);
         reorder(jpvt, factors.permutation());
-        *rank = factors.rank() as Int;
+        rank.set(factors.rank() as Int);
         Ok(())
     })
 }
@@ -89,8 +88,8 @@ pub fn pstrf<T: Scalar>(
     n: usize,
     a: Array<T>,
     lda: Leading,
-    piv: Array<Int>,
-    rank: Array<Int>,
+    piv: Integers,
+    rank: Integers,
     tol: T::Real,
 ) -> Result {
     let (a, mut order) = (a.matrix_mut(n, n, lda)?, vec![0; n]);
@@ -98,18 +97,21 @@ pub fn pstrf<T: Scalar>(
     let default = n as f64 * T::Real::EPSILON.to_f64() / 2.0 * largest;
     let floor = if tol < T::Real::ZERO { Real::from_f64(default) } else { tol };
     let found = cholesky_above(runtime(&[n]).into(), a, uplo, floor, &mut order)?;
-    piv.vector_mut(n).iter_mut().zip(order).for_each(|(piv, k)| *piv = k as Int + 1);
+    piv.fill(order.into_iter().map(|k| k as Int + 1));
     rank.set(found as Int);
     if found < n { Err(Stop::Info(1)) } else { Ok(()) }
 }
 
 /// Moves the columns that `jpvt` marks to the front, and counts them. It then numbers all from 1.
-fn bring_forward<T: Scalar>(mut a: MatMut<T>, jpvt: &mut [Int]) -> usize {
+fn bring_forward<T: Scalar>(mut a: MatMut<T>, jpvt: Integers) -> usize {
     let mut fixed = 0;
-    for j in 0..jpvt.len() {
-        if std::mem::replace(&mut jpvt[j], j as Int + 1) != 0 {
+    for j in 0..a.cols() {
+        let is_fixed = jpvt.at(j) != 0;
+        jpvt.put(j, j as Int + 1);
+        if is_fixed {
             (0..a.rows()).for_each(|i| (a[(i, fixed)], a[(i, j)]) = (a[(i, j)], a[(i, fixed)]));
-            jpvt.swap(fixed, j);
+            jpvt.put(j, jpvt.at(fixed));
+            jpvt.put(fixed, j as Int + 1);
             fixed += 1;
         }
     }
@@ -117,7 +119,7 @@ fn bring_forward<T: Scalar>(mut a: MatMut<T>, jpvt: &mut [Int]) -> usize {
 }
 
 /// Puts the numbers of the columns in the `order` that a factorization has given them.
-fn reorder(jpvt: &mut [Int], order: &[usize]) {
-    let numbers: Vec<_> = order.iter().map(|&k| jpvt[k]).collect();
-    jpvt.copy_from_slice(&numbers);
+fn reorder(jpvt: Integers, order: &[usize]) {
+    let numbers: Vec<_> = order.iter().map(|&k| jpvt.at(k)).collect();
+    jpvt.fill(numbers);
 }

@@ -6,7 +6,7 @@ use tilerun_algorithms::Bidiagonalized;
 use super::condition::is_nan;
 use super::unused_work::{attainable, with_unused_work};
 use super::{fill_with_nan, rounded_up, runtime};
-use crate::abi::{Array, At, BareWorkspaces, Int, Leading, Result, Stop, SvdJob};
+use crate::abi::{Array, At, BareWorkspaces, Int, Integers, Leading, Result, Stop, SvdJob};
 
 /// The `info` of `gesdd` for a NaN in A.
 const NAN_IN_A: Int = -4;
@@ -69,7 +69,7 @@ pub fn gelsd<T: Scalar>(
     ldb: Leading,
     s: Array<T::Real>,
     rcond: Array<T::Real>,
-    rank: Array<Int>,
+    rank: Integers,
     work: Array<T>,
     lwork: At<Int>,
     others: BareWorkspaces<T>,
@@ -91,9 +91,9 @@ pub fn gelsd<T: Scalar>(
         Ok(found.map(drop)?)
     })?;
     if let Some(rwork) = others.rwork {
-        rwork.set(rounded_up(attainable(reals)));
+        rwork.set(rounded_up(attainable(reals, lwork)));
     }
-    others.iwork.set(attainable(integers) as Int);
+    others.iwork.set(attainable(integers, lwork) as Int);
     Ok(())
 }
 

@@ -12,7 +12,7 @@ pub fn with_unused_work<T: Scalar>(
     least: usize,
     routine: impl FnOnce() -> Result,
 ) -> Result {
-    with_work(work, lwork, attainable(least), |_| routine())
+    with_work(work, lwork, attainable(least, lwork), |_| routine())
 }
 
 /// The same for `work`, `rwork` and `iwork`. A query of one is a query of all.
@@ -21,8 +21,8 @@ pub fn with_unused_workspaces<T: Scalar>(
     least: [usize; 3],
     routine: impl FnOnce() -> Result,
 ) -> Result {
-    let (lengths, least) =
-        ([Some(work.1), rwork.as_ref().map(|rwork| rwork.1), Some(iwork.1)], least.map(attainable));
+    let lengths = [Some(work.1), rwork.as_ref().map(|rwork| rwork.1), Some(iwork.1)];
+    let least = least.map(|least| attainable(least, work.1));
     let query = lengths.iter().flatten().any(|length| length.value() == QUERY);
     for (length, least) in lengths.into_iter().zip(least) {
         if let Some(length) = length {
@@ -38,8 +38,9 @@ pub fn with_unused_workspaces<T: Scalar>(
     outcome
 }
 
-/// A length that the caller can pass. LAPACK's least may be too large for an integer, even before
-/// single precision rounds it up, and then any will do.
-pub fn attainable(least: usize) -> usize {
-    if rounded_up::<f32>(least) < Int::MAX as f32 { least.max(1) } else { 1 }
+/// A length that the caller can pass in an integer like `lwork`. LAPACK's least may be too large for
+/// that, even before single precision rounds it up, and then any will do.
+pub fn attainable(least: usize, lwork: At<Int>) -> usize {
+    let most = if lwork.spelling().wide { i64::MAX as f32 } else { i32::MAX as f32 };
+    if rounded_up::<f32>(least) < most { least.max(1) } else { 1 }
 }

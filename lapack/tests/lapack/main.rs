@@ -3,6 +3,6 @@
 mod contract;
 #[cfg(target_os = "linux")]
 mod guest;
+mod header;
+mod spellings;
 mod support;
-
-use tilerun_lapack as _;
