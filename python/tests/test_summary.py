@@ -11,7 +11,7 @@ PRELUDE = (
 def row(done, routine):
     """The calls and the seconds of `routine`."""
     ((calls, seconds),) = re.findall(
-        rf"(?m)^\w*{routine}\w* +(\d+) +(\S+)", done.stderr
+        rf"(?m)^{routine} +(\d+) +(\S+)", done.stderr
     )
     return int(calls), float(seconds)
 
