@@ -23,6 +23,9 @@ from xml.etree import ElementTree
 TIMEOUT_SECONDS = 1200
 # A test that its authors expect to fail may pass on one BLAS by the luck of rounding.
 EXPECTED = "an expected failure"
+# One test of NumPy, by its old and new names, wants rank 4 for a matrix of rank 3: it needs
+# a rounding error of over 4.9e-16. OpenBLAS makes one for 5 to 7 of the 24 column orders.
+NEED_AN_ERROR = ("TestLstsq::test_future_rcond", "TestLstsq::test_rcond")
 
 
 @dataclass
@@ -104,6 +107,9 @@ def main() -> None:
     print(f"{len(preloaded.called)} routines were called:", *sorted(preloaded.called))
     unlucky = {test for test, found in preloaded.outcomes.items() if found == EXPECTED}
     lost = sorted(plain.passed() - preloaded.passed() - unlucky)
+    for test in [test for test in lost if test.endswith(NEED_AN_ERROR)]:
+        print(f"excused: {test} passes only by a rounding error")
+        lost.remove(test)
     for test in lost:
         print(f"FAIL {test}: {preloaded.outcomes.get(test, 'not run')}")
     print(f"{len(lost)} tests pass only without the library")
