@@ -199,6 +199,16 @@ properties! {
         }
     }
 
+    fn lu_solves_at_the_least_orders<T>(context, rng, [_, count, _]) in 10 {
+        for n in 1..=9 {
+            let (a, b) = (rng.matrix::<T>(n, n), rng.matrix::<T>(n, count));
+            let (mut both, mut pivots, mut x) = (rng.strided(&a, Part::Full), vec![0; n], b.clone());
+            dense::lu(context, both.view_mut(), &mut pivots, Pivoting::Partial).unwrap();
+            dense::lu_solve(context, both.view().conjugated(), &pivots, Transpose::No, x.as_matrix_mut()).unwrap();
+            plain(&a).map(|_, _, x| x.conj()).assert_solved::<T>(&plain(&x), &plain(&b));
+        }
+    }
+
     fn lu_solves_and_inverts<T>(context, rng, [n, count, _]) in 50 {
         let (a, b, transpose) = (rng.matrix::<T>(n, n), rng.matrix::<T>(n, count), rng.pick(&TRANSPOSES));
         let (mut both, mut pivots, whole) = (rng.strided(&a, Part::Full), vec![0; n], plain(&a));

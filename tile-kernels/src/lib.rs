@@ -30,7 +30,8 @@ pub use level2::InOut;
 pub use lu::{Swap, elimination_step};
 pub use matrix::{
     Action, C32, C64, Diagonal, HasReal, Layout, MatMut, MatRef, Operator, Part, Real, Scalar,
-    Side, TileShape, Transpose, Triangle, Triangular, ViewError, chunks, evenly, midpoint, split,
+    Side, TileShape, Transpose, Triangle, Triangular, ViewError, chunks, evenly, midpoint,
+    safe_reciprocal, split,
 };
 pub use qr::{Reflectors, Top, has_row_vectors, scalar_factor, t_factors_len};
 pub use reduction::{PASS_COLS, Pass, RankTwo, Reflection};

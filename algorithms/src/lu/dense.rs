@@ -8,6 +8,7 @@ use super::graph;
 use super::pivots::Pivots;
 use super::repeats::{clear_least_pivot, has_repeats};
 use super::route::LuRoute;
+use super::short;
 use super::tall::tall_lu;
 use crate::blas::host::{is_worth_packing, triangular_inverse, trsm};
 use crate::condition::rcond_with_witness;
@@ -78,6 +79,9 @@ pub fn lu_solve<'r, T: Scalar>(
     let (context, sides) = (context.into(), [b.rows(), b.rows(), b.cols()]);
     if !is_worth_packing(b.shape(), context.tile_size()) {
         if transpose == Transpose::No {
+            if short::solve(factors, pivots, b.view_mut()).is_some() {
+                return Ok(());
+            }
             kernels().permute(b.view_mut(), pivots, false);
             return solve_unpivoted(context, factors, transpose, b);
         }

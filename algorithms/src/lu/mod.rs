@@ -6,6 +6,7 @@ mod order;
 mod pivots;
 mod repeats;
 mod route;
+mod short;
 mod tall;
 mod tasks;
 
