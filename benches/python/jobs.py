@@ -73,7 +73,7 @@ def regression() -> Job:
 def gaussian_process() -> Job:
     from sklearn.gaussian_process import GaussianProcessRegressor
 
-    x, new = random(2000, 5), random(1000, 5)
+    x, new = random(1000, 5), random(500, 5)
     y, model = np.sin(x).sum(axis=1), GaussianProcessRegressor(alpha=0.01)
     return lambda: model.fit(x, y).predict(new, return_std=True)[1][:5]
 
