@@ -39,7 +39,9 @@ mod tiles;
 mod tuning;
 mod workspace;
 
+pub use blas::host::{gemmt, rank_one};
 pub use blas::tiled::line_sums;
+pub use cholesky::{packed_place, packed_triangular_inverse};
 pub use condition::estimate_rcond;
 pub use eigen::{Tridiagonalized, reduce_pencil, restore_vectors};
 pub use layout::Source;
@@ -56,3 +58,4 @@ pub use refine::{Fallback, Refinement, abandoned, refine, residual, rounding_noi
 pub use svd::{Bidiagonalized, singular_values};
 pub use tiles::{Shared, TileMatrix, Tiles};
 pub use tuning::bits::{LEAST_NOISE, LU_CORRECTIONS, PROBE_LIMIT, PROBE_SLACK, SPREAD};
+pub use workspace::with_workspace;

@@ -200,6 +200,8 @@ pub mod speed {
     /// The tasks on a vector for each worker. Fewer would leave some idle at the end, and more would
     /// cut the streams from memory short.
     pub const VECTOR_TASKS: usize = 32;
+    /// The least that a task of a rank-one update takes of the matrix.
+    pub const RANK_ONE_BYTES: usize = 96 << 10;
 
     // Level 3
     /// The most rows or columns in a piece of a thin C, so that a copy of it stays in cache.

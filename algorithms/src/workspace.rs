@@ -8,7 +8,7 @@ use tilerun_tile_kernels::{
 use crate::problem::Result;
 
 /// Lends `work` room for `len` elements: on the stack if they fit there.
-pub(crate) fn with_workspace<T: Scalar, R>(
+pub fn with_workspace<T: Scalar, R>(
     len: usize,
     work: impl FnOnce(&mut [T]) -> R,
 ) -> Result<R, OutOfMemory> {

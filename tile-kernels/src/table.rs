@@ -6,10 +6,10 @@ use crate::arch::{Isa, Simd, with_simd};
 use crate::cholesky::potrf;
 use crate::gemm::{Product, gemm, gemm_grid, is_streamed};
 use crate::level1::{
-    Measure, combination, combine, convert, copy, inner_product, largest, largest_part,
-    measure_rows, narrow, scale,
+    Measure, axpy, combination, combine, convert, copy, inner_product, largest, largest_part,
+    measure_rows, narrow, rotate, scale,
 };
-use crate::level2::{InOut, gemv_both, symv};
+use crate::level2::{InOut, gemv_both, rank_one, short_gemv, symv};
 use crate::lu::{Swap, eliminate, getrf, permute, swap_rows};
 use crate::matrix::{Action, C32, C64, MatMut, MatRef, Operator, Part, Scalar, Side, Triangular};
 use crate::qr::{Reflectors, Top, expand, qr, reflect};
@@ -121,6 +121,22 @@ pub trait Kernels<T: Scalar>: Sync {
     /// `xᴴ·y`, for short slices.
     fn inner_product(&self, x: &[T], y: &[T]) -> T;
 
+    /// The same if `conj`, and otherwise `xᵀ·y`.
+    fn dot(&self, x: &[T], y: &[T], conj: bool) -> T;
+
+    /// `y += alpha·x`, with the conjugate of x if `conj`.
+    fn axpy(&self, alpha: T, x: &[T], y: &mut [T], conj: bool);
+
+    /// Replaces each pair `(x, y)` by its product with a real 2×2 matrix, given row after row.
+    fn rotate(&self, h: [[T::Real; 2]; 2], x: &mut [T], y: &mut [T]);
+
+    /// `y = alpha·A·x + beta·y` for short rows, where A or its transpose is column-major. If beta is
+    /// zero, y is not read.
+    fn short_gemv(&self, alpha: T, a: &MatRef<T>, x: &[T], beta: T, y: &mut [T]);
+
+    /// `A += alpha·x·yᵀ` for a column-major A, with the conjugate of x if `conj`.
+    fn rank_one(&self, alpha: T, x: &[T], y: &MatRef<T>, a: &mut MatMut<T>, conj: bool);
+
     /// `y = beta·y + Σ alpha·x`. If beta is zero, y is not read.
     fn combination(&self, beta: T, y: &mut [T], terms: &[(T, &[T])]);
 
@@ -224,7 +240,27 @@ impl<T: Scalar, S: Simd<T>> Kernels<T> for S {
     }
 
     fn inner_product(&self, x: &[T], y: &[T]) -> T {
-        inner_product(*self, x, y)
+        inner_product(*self, (x, true), y)
+    }
+
+    fn dot(&self, x: &[T], y: &[T], conj: bool) -> T {
+        inner_product(*self, (x, conj), y)
+    }
+
+    fn axpy(&self, alpha: T, x: &[T], y: &mut [T], conj: bool) {
+        axpy(*self, alpha, (x, conj), y);
+    }
+
+    fn rotate(&self, h: [[T::Real; 2]; 2], x: &mut [T], y: &mut [T]) {
+        rotate(*self, h, x, y);
+    }
+
+    fn short_gemv(&self, alpha: T, a: &MatRef<T>, x: &[T], beta: T, y: &mut [T]) {
+        short_gemv(*self, alpha, (a, x), beta, y);
+    }
+
+    fn rank_one(&self, alpha: T, x: &[T], y: &MatRef<T>, a: &mut MatMut<T>, conj: bool) {
+        rank_one(*self, alpha, (x, conj), y, a);
     }
 
     fn combination(&self, beta: T, y: &mut [T], terms: &[(T, &[T])]) {

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use tilerun_tile_kernels::{MatMut, MatRef, Scalar, Side, Triangle, Triangular};
+use tilerun_tile_kernels::{Diagonal, MatMut, MatRef, Scalar, Side, Triangle, Triangular};
 
 use super::dense;
 use crate::blas::host::{gemm, syrk, triangular_gram, triangular_inverse, trmm, trsm};
@@ -160,25 +160,57 @@ pub fn packed_cholesky_inverse<'r, T: Scalar>(
     factor: &mut [T],
     form: Packed,
 ) -> Result<()> {
-    let [l11, u22, _] = form.blocks(factor)?;
-    check::regular(l11)?;
-    if let Some(column) = check::zero_pivot(u22) {
-        return Err(Error::Singular { column: l11.rows() + column });
-    }
-    // L⁻¹ has X = L₁₁⁻¹ and Z = L₂₂⁻¹ on its diagonal, and Y = −Z·L₂₁·X below.
-    let (context, (mut triangles, mut y)) = (context.into(), form.split_mut(factor)?);
-    let mut x = form.square(0, &mut triangles);
-    triangular_inverse(context, x.view_mut(), LOWER)?;
-    trmm(context, Side::Right, -T::ONE, form.across(x.view()), LOWER, y.view_mut())?;
-    let mut zh = form.square(1, &mut triangles);
-    triangular_inverse(context, zh.view_mut(), UPPER)?;
-    trmm(context, Side::Left, T::ONE, form.across(zh.view()).adjoint(), LOWER, y.view_mut())?;
+    let context = context.into();
+    packed_triangular_inverse(context, factor, form, Diagonal::Stored)?;
+    let (mut triangles, y) = form.split_mut(factor)?;
 
-    // A⁻¹ has Xᴴ·X + Yᴴ·Y and Zᴴ·Z on its diagonal, and Zᴴ·Y below.
+    // With X, Y and Z as they were left, A⁻¹ has Xᴴ·X + Yᴴ·Y and Zᴴ·Z on its diagonal, and Zᴴ·Y below.
     let (mut x, lower) = (form.square(0, &mut triangles), Symmetric::hermitian(Triangle::Lower));
     triangular_gram(context, x.view_mut(), Triangle::Lower)?;
     syrk(context, T::ONE, form.across(y.view()).adjoint(), T::ONE, x, lower)?;
     let zh = form.square(1, &mut triangles);
     trmm(context, Side::Left, T::ONE, form.across(zh.view()), UPPER, y)?;
     triangular_gram(context, zh, Triangle::Upper)
+}
+
+/// Replaces a packed triangular matrix by its inverse. If it is singular, it is left as it was.
+#[doc(alias = "tftri")]
+pub fn packed_triangular_inverse<T: Scalar>(
+    context: Context,
+    a: &mut [T],
+    form: Packed,
+    diagonal: Diagonal,
+) -> Result<()> {
+    if diagonal == Diagonal::Stored {
+        let [l11, u22, _] = form.blocks(a)?;
+        check::regular(l11)?;
+        if let Some(column) = check::zero_pivot(u22) {
+            return Err(Error::Singular { column: l11.rows() + column });
+        }
+    }
+    // L⁻¹ has X = L₁₁⁻¹ and Z = L₂₂⁻¹ on its diagonal, and Y = −Z·L₂₁·X below.
+    let [lower, upper] = [LOWER, UPPER].map(|form| Triangular { diagonal, ..form });
+    let (mut triangles, mut y) = form.split_mut(a)?;
+    let mut x = form.square(0, &mut triangles);
+    triangular_inverse(context, x.view_mut(), lower)?;
+    trmm(context, Side::Right, -T::ONE, form.across(x.view()), lower, y.view_mut())?;
+    let mut zh = form.square(1, &mut triangles);
+    triangular_inverse(context, zh.view_mut(), upper)?;
+    trmm(context, Side::Left, T::ONE, form.across(zh.view()).adjoint(), lower, y)
+}
+
+/// The index of element (i, j) of the stored triangle, and whether its conjugate is what lies there.
+#[inline]
+pub fn packed_place(form: Packed, i: usize, j: usize) -> (usize, bool) {
+    let (lower, n1, [first, second]) =
+        (form.triangle == Triangle::Lower, form.halves().0, form.squares());
+    let (i, j, top) = if lower { (i, j, 0) } else { (j, i, form.cut()) };
+    let (row, col, conj) = match (i.checked_sub(n1), j.checked_sub(n1)) {
+        (None, _) => (top + first.0.start + i, j, false),
+        (Some(i), Some(j)) => (top + j, second.1.start + i, true),
+        (Some(i), None) if lower => (form.cut() + i, j, false),
+        (Some(i), None) => (j, i, true),
+    };
+    let (.., strides) = form.rectangle();
+    (row * strides.0 + col * strides.1, conj ^ form.adjoint ^ !lower)
 }

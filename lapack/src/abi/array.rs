@@ -15,7 +15,7 @@ use super::{At, Int, Interface, Op, Result};
 pub type Leading = At<Int>;
 
 /// The address of a vector or a matrix.
-pub struct Array<T>(*mut T);
+pub struct Array<T>(pub(super) *mut T);
 
 impl<T> Array<T> {
     /// # Safety
@@ -95,13 +95,26 @@ impl<T: Scalar> Array<T> {
     }
 }
 
+impl Leading {
+    /// Whether the call is column-major.
+    #[inline(always)]
+    pub fn is_by_columns(self) -> bool {
+        self.site.layout == Layout::Columns
+    }
+
+    /// The distance between lines of `len` elements.
+    #[inline(always)]
+    pub(super) fn at_least(self, len: usize) -> Result<usize> {
+        // LAPACK's testers insist on 1 even for an empty matrix, but programs pass 0 to the BLAS, and
+        // optimised ones take it.
+        let least = len.max(usize::from(self.spelling().interface == Interface::Lapack));
+        Ok(self.such_that(|ld| ld >= least as Int)? as usize)
+    }
+}
+
 #[inline(always)]
 fn strides(rows: usize, cols: usize, ld: Leading) -> Result<(isize, isize)> {
-    let by_columns = ld.site.layout == Layout::Columns;
-    // LAPACK's testers insist on 1 even for an empty matrix, but programs pass 0 to the BLAS, and
-    // optimised ones take it.
-    let least_of_all = usize::from(ld.spelling().interface == Interface::Lapack);
-    let least = if by_columns { rows } else { cols }.max(least_of_all);
-    let ld = ld.such_that(|ld| ld >= least as Int)?.max(1) as isize;
+    let by_columns = ld.is_by_columns();
+    let ld = ld.at_least(if by_columns { rows } else { cols })? as isize;
     Ok(if by_columns { (1, ld) } else { (ld, 1) })
 }

@@ -2,6 +2,7 @@
 
 mod argument;
 mod array;
+mod columns;
 mod entry;
 mod export;
 mod integers;
@@ -10,11 +11,13 @@ pub mod kind;
 mod loaded;
 mod spelling;
 mod transpose;
+mod vector;
 mod workspaces;
 mod xerbla;
 
 pub use argument::{Argument, At, NO_LAYOUT, Site};
 pub use array::{Array, Leading};
+pub use columns::Columns;
 pub use entry::{Entry, Result, Stop, must_finish};
 pub use export::Declaration;
 pub(crate) use export::{export, routine, symbol};
@@ -24,4 +27,5 @@ pub use kind::{Code, Int, Pointer};
 pub use loaded::lapack_version;
 pub use spelling::{Interface, Spelling};
 pub use transpose::{Op, PlainOrAdjoint, UpdateOp};
+pub use vector::{Count, Increment, Vector};
 pub use workspaces::{BareWorkspaces, Workspaces};

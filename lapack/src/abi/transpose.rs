@@ -15,9 +15,9 @@ pub struct Op {
 }
 
 impl Op {
-    pub(super) const PLAIN: Op = Op { transposes: false, conjugates: false };
+    pub const PLAIN: Op = Op { transposes: false, conjugates: false };
     pub(super) const TRANSPOSE: Op = Op { transposes: true, conjugates: false };
-    pub(super) const ADJOINT: Op = Op { transposes: true, conjugates: true };
+    pub const ADJOINT: Op = Op { transposes: true, conjugates: true };
     /// `CblasConjNoTrans`, which OpenBLAS adds to Netlib's three.
     pub(super) const CONJUGATE: Op = Op { transposes: false, conjugates: true };
 }

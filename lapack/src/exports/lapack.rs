@@ -22,6 +22,7 @@ pub const LAPACK: &[&[Declaration]] = &[
         (uplo: Uplo, n: Int, a: In<T>, lda: Int, anorm: Re<T>, rcond: Out<Re<T>>;
          unused work: Out<T>, rwork: Out<Re<T>>)
         => cpocon: C32, zpocon: C64),
+    // Packed storage.
     export!([Lapack] pftrf::<T>, (transr: Trans, uplo: Uplo, n: Int, a: Out<T>)
         => spftrf: f32, dpftrf: f64, cpftrf: C32, zpftrf: C64),
     export!([Lapack] pftrs::<T>,
@@ -29,6 +30,22 @@ pub const LAPACK: &[&[Declaration]] = &[
         => spftrs: f32, dpftrs: f64, cpftrs: C32, zpftrs: C64),
     export!([Lapack] pftri::<T>, (transr: Trans, uplo: Uplo, n: Int, a: Out<T>)
         => spftri: f32, dpftri: f64, cpftri: C32, zpftri: C64),
+    export!([Lapack] tftri::<T>, (transr: Trans, uplo: Uplo, diag: Diag, n: Int, a: Out<T>)
+        => stftri: f32, dtftri: f64, ctftri: C32, ztftri: C64),
+    export!([Lapack] trttf::<T>,
+        (transr: Trans, uplo: Uplo, n: Int, a: In<T>, lda: Int, arf: Out<T>)
+        => strttf: f32, dtrttf: f64, ctrttf: C32, ztrttf: C64),
+    export!([Lapack] tfttr::<T>,
+        (transr: Trans, uplo: Uplo, n: Int, arf: In<T>, a: Out<T>, lda: Int)
+        => stfttr: f32, dtfttr: f64, ctfttr: C32, ztfttr: C64),
+    export!([Lapack] tpttf::<T>, (transr: Trans, uplo: Uplo, n: Int, ap: In<T>, arf: Out<T>)
+        => stpttf: f32, dtpttf: f64, ctpttf: C32, ztpttf: C64),
+    export!([Lapack] tfttp::<T>, (transr: Trans, uplo: Uplo, n: Int, arf: In<T>, ap: Out<T>)
+        => stfttp: f32, dtfttp: f64, ctfttp: C32, ztfttp: C64),
+    export!([Lapack] pptrf::<T>, (uplo: Uplo, n: Int, ap: Out<T>)
+        => spptrf: f32, dpptrf: f64, cpptrf: C32, zpptrf: C64),
+    export!([Lapack] pptrs::<T>, (uplo: Uplo, n: Int, nrhs: Int, ap: In<T>, b: Out<T>, ldb: Int)
+        => spptrs: f32, dpptrs: f64, cpptrs: C32, zpptrs: C64),
     // LU.
     export!(#[inline(always)] [Lapack] getrf::<T>,
         (m: Int, n: Int, a: Out<T>, lda: Int, ipiv: Out<Int>)

@@ -32,6 +32,26 @@ pub fn gemm<T: Scalar>(
     Ok(dense::gemm(runtime, alpha, a, b, beta, c.matrix_mut(m, n, ldc)?)?)
 }
 
+pub fn gemmt<T: Scalar>(
+    uplo: Triangle,
+    transa: Op,
+    transb: Op,
+    n: usize,
+    k: usize,
+    alpha: T,
+    a: Array<T>,
+    lda: Leading,
+    b: Array<T>,
+    ldb: Leading,
+    beta: T,
+    c: Array<T>,
+    ldc: Leading,
+) -> Result {
+    let factors = (a.operand(transa, n, k, lda)?, b.operand(transb, k, n, ldb)?);
+    let (context, c) = (runtime(&[n, k]).into(), c.matrix_mut(n, n, ldc)?);
+    Ok(tilerun_algorithms::gemmt(context, alpha, factors, beta, c, uplo)?)
+}
+
 pub fn symm<T: Scalar, const HERMITIAN: bool>(
     side: Side,
     triangle: Triangle,

@@ -6,26 +6,36 @@
 #![forbid(unsafe_code)]
 #![expect(clippy::too_many_arguments, reason = "the signatures are LAPACK's")]
 
+mod by_columns;
 mod cholesky;
 mod condition;
 mod eigen;
+mod level1;
+mod level2;
 mod level3;
 mod lu;
 mod mixed;
+mod packed;
 mod qr;
 mod rank;
+mod rotations;
 mod svd;
 mod triangular;
 mod unused_work;
 
+pub use by_columns::*;
 pub use cholesky::*;
 pub use condition::*;
 pub use eigen::*;
+pub use level1::*;
+pub use level2::*;
 pub use level3::*;
 pub use lu::*;
 pub use mixed::*;
+pub use packed::*;
 pub use qr::*;
 pub use rank::*;
+pub use rotations::*;
 pub use svd::*;
 use tilerun::{DEFAULT_TILE_SIZE, Diagonal, MatMut, Real, Runtime, Scalar, Triangle, Triangular};
 pub use triangular::*;
@@ -34,6 +44,18 @@ use crate::abi::{Array, At, Int, Op, Result};
 
 /// The length of a workspace that asks for its best length.
 const QUERY: Int = -1;
+
+/// The runtime for a pass over this many elements, in a routine that decides itself what to share.
+#[inline(always)]
+fn runtime_of_pass(elements: usize) -> &'static Runtime {
+    runtime(&[elements.div_ceil(DEFAULT_TILE_SIZE)])
+}
+
+/// `x`, or its conjugate.
+#[inline(always)]
+fn conjugated_if<T: Scalar>(x: T, conj: bool) -> T {
+    if conj { x.conj() } else { x }
+}
 
 /// The runtime for a problem of these sides. A small one does not even set up the shared runtime.
 #[inline(always)]

@@ -7,7 +7,7 @@ mod stack;
 mod vectors;
 
 pub(crate) use ahead::{Ahead, Cursor, STREAMS};
-pub(crate) use slices::{Whole, read_from, registers_of};
+pub(crate) use slices::{Whole, read_from, registers_of, write_to};
 pub(crate) use stack::{STACK_COLUMN, with_frame};
 pub use stack::{STACK_TILE, with_stack};
 pub(crate) use vectors::{Span, Vectors, exchange_rows, for_spans, for_spans_by_kind, sweep};

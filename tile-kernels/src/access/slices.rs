@@ -12,6 +12,13 @@ pub fn read_from<T: Scalar, S: Simd<T>>(s: S, x: &[T], i: usize) -> S::V {
     unsafe { s.load(x.as_ptr().wrapping_add(i), s.mask(&(0..x.len()), i)) }
 }
 
+/// Writes as much of a register as `x` has room for from element `i` on.
+#[inline(always)]
+pub fn write_to<T: Scalar, S: Simd<T>>(s: S, x: &mut [T], i: usize, v: S::V) {
+    // SAFETY: the mask has only elements of the slice.
+    unsafe { s.store(x.as_mut_ptr().wrapping_add(i), s.mask(&(0..x.len()), i), v) }
+}
+
 /// Where a register lies in each of some [`Whole`] slices.
 #[derive(Clone, Copy)]
 pub(crate) struct At<T, S> {

@@ -27,6 +27,10 @@ pub(crate) trait Profile<T: Scalar> {
     const SUM_DEPTH: usize = 256;
     /// A core's usual share of the last-level cache. A larger factor is taken to come from memory.
     const CACHED_BYTES: usize = 6 << 20;
+    /// A larger matrix that meets a vector is taken to come from beyond the first-level cache.
+    const NEAR_BYTES: usize = 40 << 10;
+    /// Columns that are longer than this are read fewer at a time, even in a factorization's update.
+    const LONG_COLUMN_BYTES: usize = 2 << 10;
     /// Whether a product of half the block's width gets a block of that width, and a taller one.
     const NARROW_BLOCKS: bool = false;
     /// The shortest sum for which a product with few rows pays for its copy of A.
@@ -57,8 +61,6 @@ pub(crate) trait Profile<T: Scalar> {
     const TILE_LOOPS: bool = false;
     /// Whether blocks are so small that inner loops gain from unrolling and simpler addresses.
     const UNROLLS: bool = false;
-    /// Columns of a matrix–vector product that are longer than this are read fewer at a time.
-    const LONG_COLUMN_BYTES: usize = 2 << 10;
     /// What a wide elimination takes of each column at a time. Memory is slow to deliver shorter
     /// runs, and a hundred longer ones outgrow the second-level cache.
     const ELIMINATION_BYTES: usize = 3 << 10;

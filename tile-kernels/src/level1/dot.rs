@@ -1,5 +1,6 @@
 //! Dot products, several at a time or one alone.
 
+use super::slices::inner_product;
 use super::staging::with_copy;
 use crate::access::{STACK_COLUMN, STACK_TILE, STREAMS, sweep};
 use crate::arch::{Simd, enter};
@@ -31,8 +32,8 @@ impl<T: Scalar, S: Simd<T>> Dots<T, S> {
     }
 
     #[inline(always)]
-    pub fn add<const WIDTH: usize>(&mut self, x: S::V, columns: &[S::V; WIDTH]) {
-        for k in 0..WIDTH {
+    pub fn add(&mut self, x: S::V, columns: &PerStream<S::V>) {
+        for k in 0..STREAMS {
             self.add_one(k, x, columns[k]);
         }
     }
@@ -57,27 +58,20 @@ pub fn dot<T: Scalar, S: Simd<T>>(s: S, a: MatRef<T>, x: MatRef<T>) -> T {
         with_copy(s, a, Region::FULL, |a| dot(s, a.view(), x))
     } else if !x.has_vectors::<S>() {
         with_copy(s, x, Region::FULL, |x| dot(s, a, x.view()))
+    } else if a.is_column_major() && x.is_column_major() && !a.is_empty() {
+        let stored = inner_product(s, (a.run(0, 0), a.conj != x.conj), x.run(0, 0));
+        if x.conj { stored.conj() } else { stored }
     } else {
-        in_registers(s, &a, &x)
+        in_strips(s, &a, &x)
     }
 }
 
-fn in_registers<T: Scalar, S: Simd<T>>(s: S, a: &MatRef<T>, x: &MatRef<T>) -> T {
+/// For columns of tiles.
+fn in_strips<T: Scalar, S: Simd<T>>(s: S, a: &MatRef<T>, x: &MatRef<T>) -> T {
     enter!(s, {
-        let (mut dots, mut done, step) = (Dots::new(s, a.conj, x.conj), 0, STREAMS * S::LANES);
-        for (a, x) in a.run(0, 0).chunks_exact(step).zip(x.run(0, 0).chunks_exact(step)) {
-            for k in 0..STREAMS {
-                dots.add_one(k, s.read(&x[k * S::LANES..]), s.read(&a[k * S::LANES..]));
-            }
-            done += step;
-        }
-        let (len, a, x) = (a.rows(), a.vectors(s), x.vectors(s));
-        sweep!(s, span in done..len, { dots.add_one(0, x.load(span, 0), a.load(span, 0)) });
-        for half in [4, 2, 1] {
-            for k in 0..half {
-                dots.sums[k] = s.add(dots.sums[k], dots.sums[k + half]);
-            }
-        }
+        let (mut dots, len) = (Dots::new(s, a.conj, x.conj), a.rows());
+        let (a, x) = (a.vectors(s), x.vectors(s));
+        sweep!(s, span in 0..len, { dots.add_one(0, x.load(span, 0), a.load(span, 0)) });
         dots.sums()[0]
     })
 }

@@ -13,5 +13,7 @@ pub(crate) use copy::{combine, copy, scale};
 pub(crate) use dot::{Dots, PerStream, dot};
 pub(crate) use largest::{Search, largest};
 pub use norms::{Measure, measure_rows};
-pub(crate) use slices::{combination, inner_product, largest_part};
+pub(crate) use slices::{
+    add_multiple, axpy, combination, conjugated_if, inner_product, largest_part, rotate,
+};
 pub(crate) use staging::{fits_stack, staged, with_copy};

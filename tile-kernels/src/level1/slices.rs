@@ -1,29 +1,88 @@
 //! Level 1 on plain slices, for algorithms that take many short steps.
 
-use crate::access::{Whole, read_from, registers_of};
+use crate::access::{Whole, read_from, registers_of, write_to};
 use crate::arch::{Simd, enter, inlined};
 use crate::matrix::Scalar;
 
-/// `xᴴ·y`.
-pub fn inner_product<T: Scalar, S: Simd<T>>(s: S, x: &[T], y: &[T]) -> T {
-    assert!(x.len() == y.len());
+/// The elements of a register, or their conjugates.
+#[inline(always)]
+pub fn conjugated_if<T: Scalar, S: Simd<T>>(s: S, x: S::V, conj: bool) -> S::V {
+    if T::COMPLEX { s.flip(x, s.signs(false, conj)) } else { x }
+}
+
+/// `xᵀ·y`, or `xᴴ·y` if the flag is set.
+#[inline(always)]
+pub fn inner_product<T: Scalar, S: Simd<T>>(s: S, (x, conj): (&[T], bool), y: &[T]) -> T {
     enter!(s, {
+        assert!(x.len() == y.len());
+        let add = inlined(
+            #[inline(always)]
+            |sum, x, y| s.add_conj_product(sum, conjugated_if(s, x, !conj), y),
+        );
         let (mut sums, step) = ([s.zero(); 4], 4 * S::LANES);
         for (x, y) in x.chunks_exact(step).zip(y.chunks_exact(step)) {
             for k in 0..4 {
-                sums[k] = s.add_conj_product(
-                    sums[k],
-                    s.read(&x[k * S::LANES..]),
-                    s.read(&y[k * S::LANES..]),
-                );
+                sums[k] = add(sums[k], s.read(&x[k * S::LANES..]), s.read(&y[k * S::LANES..]));
             }
         }
         let mut sum = s.add(s.add(sums[0], sums[1]), s.add(sums[2], sums[3]));
-        for i in (x.len() / step * step..x.len()).step_by(S::LANES) {
-            sum = s.add_conj_product(sum, read_from(s, x, i), read_from(s, y, i));
+        let done = x.len() / step * step;
+        let (x, y) = (x[done..].chunks_exact(S::LANES), y[done..].chunks_exact(S::LANES));
+        let rest = (x.remainder(), y.remainder());
+        for (x, y) in x.zip(y) {
+            sum = add(sum, s.read(x), s.read(y));
+        }
+        if !rest.0.is_empty() {
+            sum = add(sum, read_from(s, rest.0, 0), read_from(s, rest.1, 0));
         }
         s.total(sum)
     })
+}
+
+/// `y += alpha·x`, with the conjugate of x if the flag is set.
+#[inline(always)]
+pub fn axpy<T: Scalar, S: Simd<T>>(s: S, alpha: T, x: (&[T], bool), y: &mut [T]) {
+    enter!(s, add_multiple(s, alpha, x, y));
+}
+
+/// The same within another kernel.
+#[inline(always)]
+pub fn add_multiple<T: Scalar, S: Simd<T>>(s: S, alpha: T, (x, conj): (&[T], bool), y: &mut [T]) {
+    assert!(x.len() == y.len());
+    let add = inlined(
+        #[inline(always)]
+        |y, x| s.sub_product(y, conjugated_if(s, x, conj), -alpha),
+    );
+    let whole = y.len() / S::LANES * S::LANES;
+    for at in registers_of::<T, S>(whole) {
+        let sum = add(s.get(&y[..whole], at), s.get(&x[..whole], at));
+        s.set(&mut y[..whole], at, sum);
+    }
+    if whole < y.len() {
+        write_to(s, y, whole, add(read_from(s, y, whole), read_from(s, x, whole)));
+    }
+}
+
+/// Replaces each pair `(x, y)` by its product with a real 2×2 matrix, given row after row.
+pub fn rotate<T: Scalar, S: Simd<T>>(s: S, h: [[T::Real; 2]; 2], x: &mut [T], y: &mut [T]) {
+    assert!(x.len() == y.len());
+    enter!(s, {
+        let row = inlined(
+            #[inline(always)]
+            |k: usize, x, y| s.mul_add(s.splat_real(h[k][0]), x, s.mul(s.splat_real(h[k][1]), y)),
+        );
+        let whole = y.len() / S::LANES * S::LANES;
+        for at in registers_of::<T, S>(whole) {
+            let old = (s.get(&x[..whole], at), s.get(&y[..whole], at));
+            s.set(&mut x[..whole], at, row(0, old.0, old.1));
+            s.set(&mut y[..whole], at, row(1, old.0, old.1));
+        }
+        if whole < y.len() {
+            let old = (read_from(s, x, whole), read_from(s, y, whole));
+            write_to(s, x, whole, row(0, old.0, old.1));
+            write_to(s, y, whole, row(1, old.0, old.1));
+        }
+    });
 }
 
 /// `y = beta·y + Σ alpha·x`. If beta is zero, y is not read.

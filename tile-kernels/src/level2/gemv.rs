@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::streams::{FEW_STREAMS, Streams};
+use super::ranges::{dot_ranges, has_ranges, sum_ranges};
+use super::streams::Streams;
 use crate::access::{Ahead, Cursor, STACK_COLUMN, STACK_TILE, STREAMS};
 use crate::arch::{Simd, enter, unrolled};
 use crate::level1::{PerStream, dot, staged, with_copy};
@@ -10,12 +11,6 @@ use crate::matrix::{MatMut, MatRef, Region, Scalar, chunks};
 
 /// The x and the y of `y += alpha·A·x`.
 pub type InOut<'a, T> = (MatRef<'a, T>, MatMut<'a, T>);
-
-fn has_long_columns<T: Scalar, S: Simd<T>>(a: &MatRef<T>) -> bool {
-    a.raw.rows.jump == 0
-        && a.rows() >= S::LONG_COLUMN_BYTES / size_of::<T>()
-        && a.cols() >= FEW_STREAMS
-}
 
 /// What `y += alpha·A·x` adds.
 #[derive(Clone, Copy)]
@@ -100,16 +95,12 @@ pub fn gemv_both<T: Scalar, S: Simd<T>>(
     }
 }
 
-/// `y += alpha·A·x`, as a sum of the columns in ascending order.
+/// `y += alpha·A·x`, as a sum of the columns.
 fn by_columns<T: Scalar, S: Simd<T>>(s: S, terms: &Terms<T>, y: &mut MatMut<T>, ahead: &mut Ahead) {
     let (Terms { a, x, .. }, alpha) = (terms, terms.alpha);
-    if has_long_columns::<T, S>(a) {
-        enter!(s, {
-            for cols in chunks(0..a.cols(), FEW_STREAMS) {
-                let streams = Streams::<T, S, FEW_STREAMS>::new(s, a, 0..a.rows(), cols.clone());
-                streams.subtract_in_groups(&factors(alpha, x, &cols), y);
-            }
-        });
+    let is_long = a.rows() >= S::LONG_COLUMN_BYTES / size_of::<T>();
+    if has_ranges(a) && y.is_column_major() && (is_long || !terms.from_y) {
+        sum_ranges(s, alpha, a, x, y.run_mut(0, 0));
     } else if terms.from_y {
         enter!(s, {
             for cols in chunks(0..a.cols(), STREAMS) {
@@ -134,17 +125,8 @@ fn by_dots<T: Scalar, S: Simd<T>>(
     y: &mut MatMut<T>,
     ahead: &mut Ahead,
 ) {
-    if has_long_columns::<T, S>(a) {
-        // Each stream has a range of columns, so that it runs on from the end of one into the next.
-        let apart = a.cols().div_ceil(FEW_STREAMS);
-        return enter!(s, {
-            for first in 0..apart {
-                let a = a.slice(.., first..).every_nth_col(apart);
-                let streams = Streams::<T, S, FEW_STREAMS>::new(s, &a, 0..a.rows(), 0..a.cols());
-                let [dots] = streams.dots(x);
-                unrolled!(k in 0..a.cols().min(FEW_STREAMS), { y[(first + k * apart, 0)] += times(alpha, dots[k]) });
-            }
-        });
+    if has_ranges(a) && x.is_column_major() {
+        return dot_ranges(s, alpha, a, (x.run(0, 0), x.conj), y);
     }
     enter!(s, {
         for cols in chunks(0..a.cols(), STREAMS) {
@@ -205,6 +187,6 @@ fn add_dots<T: Scalar>(alpha: T, dots: PerStream<T>, y: &mut MatMut<T>, rows: Ra
 
 /// `alpha·x`. A real factor must not meet an infinite part with its own zero one.
 #[inline(always)]
-fn times<T: Scalar>(alpha: T, x: T) -> T {
+pub(super) fn times<T: Scalar>(alpha: T, x: T) -> T {
     if alpha.im() == T::Real::ZERO { x.scaled(alpha.re()) } else { alpha * x }
 }

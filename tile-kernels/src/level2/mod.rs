@@ -2,10 +2,13 @@
 
 mod corner;
 mod gemv;
+mod plain;
+mod ranges;
 mod streams;
 mod symv;
 mod trsv;
 
 pub use gemv::{InOut, Terms, gemv, gemv_both};
+pub(crate) use plain::{rank_one, short_gemv};
 pub(crate) use symv::symv;
 pub(crate) use trsv::{suits_trsv, trsv};

@@ -10,8 +10,8 @@ use crate::matrix::{MatMut, MatRef, Scalar};
 /// Long columns come from the outer caches fastest when only this many are read at once.
 pub(super) const FEW_STREAMS: usize = STREAMS / 2;
 
-/// Some rows of up to `WIDTH` columns.
-pub(crate) struct Streams<'a, T, S, const WIDTH: usize = STREAMS> {
+/// Some rows of up to [`STREAMS`] columns.
+pub(crate) struct Streams<'a, T, S> {
     s: S,
     a: Vectors<T, S, MatRef<'a, T>>,
     rows: Range<usize>,
@@ -21,7 +21,7 @@ pub(crate) struct Streams<'a, T, S, const WIDTH: usize = STREAMS> {
     next: Option<Cursor>,
 }
 
-impl<'a, T: Scalar, S: Simd<T>, const WIDTH: usize> Streams<'a, T, S, WIDTH> {
+impl<'a, T: Scalar, S: Simd<T>> Streams<'a, T, S> {
     /// A block of `a`, which must have vectors. The vectors that it meets are as long as a column
     /// of `a`.
     #[inline(always)]
@@ -51,8 +51,7 @@ impl<'a, T: Scalar, S: Simd<T>, const WIDTH: usize> Streams<'a, T, S, WIDTH> {
         );
     }
 
-    /// The same for one vector, with each [`FEW_STREAMS`] columns summed from zero. The bits are
-    /// those of any other width.
+    /// The same for one vector, with each [`FEW_STREAMS`] columns summed from zero.
     #[inline(always)]
     pub fn subtract_in_groups(&self, factors: &PerStream<T>, y: &mut MatMut<T>) {
         let (s, mut y) = (self.s, y.vectors(self.s));
@@ -62,7 +61,7 @@ impl<'a, T: Scalar, S: Simd<T>, const WIDTH: usize> Streams<'a, T, S, WIDTH> {
             #[inline(always)]
             |span, columns| {
                 let mut sum = y.load(span, 0);
-                for first in (0..WIDTH / FEW_STREAMS).map(|group| group * FEW_STREAMS) {
+                for first in (0..STREAMS / FEW_STREAMS).map(|group| group * FEW_STREAMS) {
                     sum = s.add(
                         sum,
                         self.subtracted(
@@ -134,23 +133,23 @@ impl<'a, T: Scalar, S: Simd<T>, const WIDTH: usize> Streams<'a, T, S, WIDTH> {
     /// Calls `f` on each span, with what the columns store there. A missing column is zeros.
     /// `plain` says that the vectors which it touches have no strips.
     #[inline(always)]
-    fn pass(&self, plain: bool, mut f: impl FnMut(Span<T, S>, &[S::V; WIDTH])) {
+    fn pass(&self, plain: bool, mut f: impl FnMut(Span<T, S>, &[S::V; STREAMS])) {
         let mut next = self.next;
         self.a.check(&self.rows, 1);
         for_spans_by_kind(
             self.s,
             self.rows.clone(),
-            (self.width == WIDTH, plain && self.a.is_plain()),
+            (self.width == STREAMS, plain && self.a.is_plain()),
             #[inline(always)]
             |span, whole| {
-                let mut columns = [self.s.zero(); WIDTH];
-                for k in 0..WIDTH {
+                let mut columns = [self.s.zero(); STREAMS];
+                for k in 0..STREAMS {
                     if whole || k < self.width {
                         columns[k] = self.a.load(span, k);
                     }
                 }
                 if whole && let Some(next) = &mut next {
-                    (0..WIDTH * S::LANES / T::STRIP).for_each(|_| next.advance(1));
+                    (0..STREAMS * S::LANES / T::STRIP).for_each(|_| next.advance(1));
                 }
                 f(span, &columns);
             },

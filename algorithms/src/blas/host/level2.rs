@@ -11,7 +11,7 @@ use super::sums::Sum;
 use crate::problem::{Context, Result, Symmetric, check};
 use crate::submit::{costed, volume};
 use crate::tiles::take_rows;
-use crate::tuning::bits;
+use crate::tuning::{bits, speed};
 
 /// `y = alpha·A·x + beta·y`. If beta is zero, y is not read.
 ///
@@ -129,6 +129,40 @@ pub fn symv<'r, T: Scalar>(
     let parts = column_pieces(n, bytes(a) / 2, edge, volume([2, n, n]));
     let sum = Sum { add, part: Part::Full, longest: n };
     sum.shared((context.into().in_memory().runtime(), "symv"), &parts, beta, y)
+}
+
+/// `A += alpha·x·yᵀ` for a column-major A, with the conjugate of x if the flag is set. There is no sum,
+/// so the pieces may depend on the workers.
+#[doc(alias = "ger")]
+pub fn rank_one<T: Scalar>(
+    context: Context,
+    alpha: T,
+    (x, conj): (&[T], bool),
+    y: MatRef<T>,
+    mut a: MatMut<T>,
+) -> Result<()> {
+    check::product((x.len(), 1), (y.cols(), y.rows()), a.shape())?;
+    let ((m, n), runtime) = (a.shape(), context.in_memory().runtime());
+    let (workers, most) = (runtime.workers(), bytes(a.view()) / speed::RANK_ONE_BYTES);
+    if most.min(workers) < 2 {
+        kernels().rank_one(alpha, x, &y, &mut a, conj);
+        return Ok(());
+    }
+    let rounds = (bytes(a.view()) / bits::GEMV_TASK_BYTES / workers).clamp(1, bits::GEMV_TASKS);
+    let count = most.min(workers * rounds);
+    let (down, across) = if n >= count * bits::ALIGN { (1, count) } else { (count, 1) };
+    Ok(runtime.scope(|s| {
+        for (i, rows) in split(0..m, down, bits::ALIGN).enumerate() {
+            let (mut right, x) = (take_rows(&mut a, rows.len()).transposed(), &x[rows]);
+            for (j, cols) in split(0..n, across, 1).enumerate() {
+                let (mut a, y) =
+                    (take_rows(&mut right, cols.len()).transposed(), y.slice(cols, ..));
+                let task = costed::<T>(s, "ger", volume([2, x.len(), y.rows()])).indices([i, j]);
+                let task = task.worker((i + j) * workers / count);
+                task.run((), move |()| kernels().rank_one(alpha, x, &y, &mut a, conj));
+            }
+        }
+    })?)
 }
 
 /// Cuts the `n` columns of a matrix of this many `bytes` into pieces of equal work, and gives each its

@@ -1,6 +1,6 @@
 //! General and symmetric products.
 
-use tilerun_tile_kernels::{Layout, MatMut, MatRef, Part, Scalar, Side, kernels};
+use tilerun_tile_kernels::{Layout, MatMut, MatRef, Part, Scalar, Side, Triangle, kernels};
 
 use super::level2::symv;
 use super::pieces::Gemm;
@@ -140,4 +140,18 @@ pub fn syr2k<'r, T: Scalar>(
     Gemm::new(alpha, a, form.mirror(b), beta, part).multiply(context, c.view_mut())?;
     let mirrored = Gemm::new(form.mirror_factor(alpha), b, form.mirror(a), T::ONE, part);
     mirrored.multiply(context, c.view_mut()).map(|()| settle_diagonal(c, form))
+}
+
+/// One triangle of `C = alpha·A·B + beta·C`.
+pub fn gemmt<T: Scalar>(
+    context: Context,
+    alpha: T,
+    (a, b): (MatRef<T>, MatRef<T>),
+    beta: T,
+    c: MatMut<T>,
+    triangle: Triangle,
+) -> Result<()> {
+    check::square(c.shape())?;
+    check::product(a.shape(), b.shape(), c.shape())?;
+    Gemm::new(alpha, a, b, beta, triangle.into()).multiply(context, c)
 }

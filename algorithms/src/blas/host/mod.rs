@@ -11,8 +11,8 @@ mod sums;
 mod triangular;
 
 pub use level1::{axpy, copy, dot, iamax, measure, nrm2, scal};
-pub use level2::{gemv, symv};
-pub use level3::{gemm, symm, syr2k, syrk};
+pub use level2::{gemv, rank_one, symv};
+pub use level3::{gemm, gemmt, symm, syr2k, syrk};
 pub use norm::norm;
 pub(crate) use pieces::Gemm;
 pub use route::{GemvRoute, ProductRoute, SymmRoute, TriangularRoute, is_small, is_worth_packing};

@@ -104,13 +104,12 @@ impl<'a, T: Scalar> MatRef<'a, T> {
         if T::COMPLEX && self.conj { stored.conj() } else { stored }
     }
 
-    /// Columns 0, `n`, `2·n` and so on, of a view whose columns are evenly spaced.
+    /// The same column-major view, in a form that tells the compiler so.
     #[inline(always)]
-    pub(crate) fn every_nth_col(self, n: usize) -> Self {
-        let Axis { len, step, jump, .. } = self.raw.cols;
-        assert!(jump == 0);
-        let cols = Axis::plain(len.div_ceil(n), step.wrapping_mul(n as isize));
-        Self { raw: Raw { cols, ..self.raw }, ..self }
+    pub(crate) fn without_strips(self) -> Self {
+        assert!(self.is_column_major());
+        let Raw { ptr, rows, cols } = self.raw.without_strips();
+        Self { raw: Raw { ptr, rows: Axis::plain(rows.len, 1), cols }, ..self }
     }
 
     /// What is stored of column `j` from row `i` on, for as long as it is adjacent.

@@ -1,0 +1,86 @@
+//! A column-major matrix that comes from the outer caches, times a vector.
+//!
+//! A few columns are read side by side, each from its own range of columns. So each stream runs on from
+//! the end of one column into the next, which the hardware's prefetchers follow best.
+
+use super::gemv::times;
+use super::plain::column_dots;
+use super::streams::FEW_STREAMS;
+use crate::access::{STREAMS, Whole, read_from, registers_of, write_to};
+use crate::arch::{Simd, enter, inlined, unrolled};
+use crate::level1::{add_multiple, conjugated_if};
+use crate::matrix::{MatMut, MatRef, Scalar};
+
+/// Whether A is column-major, and has enough columns for some in each range.
+#[inline(always)]
+pub fn has_ranges<T: Scalar>(a: &MatRef<T>) -> bool {
+    a.is_column_major() && a.rows() > 1 && a.cols() >= 2 * STREAMS
+}
+
+/// `y += alpha·A·x`. The bits of a row do not depend on the others.
+pub fn sum_ranges<T: Scalar, S: Simd<T>>(
+    s: S,
+    alpha: T,
+    a: &MatRef<T>,
+    x: &MatRef<T>,
+    y: &mut [T],
+) {
+    assert!(has_ranges(a) && a.shape() == (y.len(), x.rows()));
+    enter!(s, {
+        let (a, x, apart) = (a.without_strips(), *x, a.cols() / FEW_STREAMS);
+        let (m, whole) = (y.len(), y.len() / S::LANES * S::LANES);
+        for first in 0..apart {
+            let (mut columns, mut factors) = ([&[][..]; FEW_STREAMS], [T::ZERO; FEW_STREAMS]);
+            unrolled!(k in 0..FEW_STREAMS, {
+                columns[k] = &a.run(0, first + k * apart)[..m];
+                factors[k] = -times(alpha, x.at(first + k * apart, 0));
+            });
+            let add = inlined(
+                #[inline(always)]
+                |old, column: &[S::V; FEW_STREAMS]| {
+                    let mut sum = s.zero();
+                    unrolled!(k in 0..FEW_STREAMS, {
+                        sum = s.sub_product(sum, conjugated_if(s, column[k], a.conj), factors[k]);
+                    });
+                    s.add(old, sum)
+                },
+            );
+            let mut row = [s.zero(); FEW_STREAMS];
+            for at in registers_of::<T, S>(whole) {
+                unrolled!(k in 0..FEW_STREAMS, { row[k] = s.get(&columns[k][..whole], at) });
+                let sum = add(s.get(&y[..whole], at), &row);
+                s.set(&mut y[..whole], at, sum);
+            }
+            if whole < m {
+                unrolled!(k in 0..FEW_STREAMS, { row[k] = read_from(s, columns[k], whole) });
+                write_to(s, y, whole, add(read_from(s, y, whole), &row));
+            }
+        }
+        for j in FEW_STREAMS * apart..a.cols() {
+            add_multiple(s, times(alpha, x.at(j, 0)), (a.run(0, j), a.conj), y);
+        }
+    });
+}
+
+/// `y += alpha·Aᵀ·x`, with the conjugate of x if the flag is set.
+pub fn dot_ranges<T: Scalar, S: Simd<T>>(
+    s: S,
+    alpha: T,
+    a: &MatRef<T>,
+    x: (&[T], bool),
+    y: &mut MatMut<T>,
+) {
+    assert!(has_ranges(a) && a.cols() == y.rows());
+    enter!(s, {
+        let (a, mut y, n) = (a.without_strips(), y.view_mut(), a.cols());
+        let apart = n.div_ceil(STREAMS);
+        for first in 0..apart {
+            let dots = column_dots(s, &a, (first, apart), x);
+            unrolled!(k in 0..STREAMS, {
+                if first + k * apart < n {
+                    y[(first + k * apart, 0)] += times(alpha, dots[k]);
+                }
+            });
+        }
+    });
+}
