@@ -10,7 +10,7 @@ pub const SY: bool = false;
 /// The same for `hemm`, `herk` and `her2k`.
 pub const HE: bool = true;
 
-#[inline]
+#[inline(always)]
 pub fn gemm<T: Scalar>(
     transa: Op,
     transb: Op,
@@ -32,7 +32,26 @@ pub fn gemm<T: Scalar>(
     Ok(dense::gemm(runtime, alpha, a, b, beta, c.matrix_mut(m, n, ldc)?)?)
 }
 
-#[inline]
+pub fn gemmt<T: Scalar>(
+    uplo: Triangle,
+    transa: Op,
+    transb: Op,
+    n: usize,
+    k: usize,
+    alpha: T,
+    a: Array<T>,
+    lda: Leading,
+    b: Array<T>,
+    ldb: Leading,
+    beta: T,
+    c: Array<T>,
+    ldc: Leading,
+) -> Result {
+    let factors = (a.operand(transa, n, k, lda)?, b.operand(transb, k, n, ldb)?);
+    let (context, c) = (runtime(&[n, k]).into(), c.matrix_mut(n, n, ldc)?);
+    Ok(tilerun_algorithms::gemmt(context, alpha, factors, beta, c, uplo)?)
+}
+
 pub fn symm<T: Scalar, const HERMITIAN: bool>(
     side: Side,
     triangle: Triangle,
@@ -54,7 +73,6 @@ pub fn symm<T: Scalar, const HERMITIAN: bool>(
 }
 
 /// The type `F` of the factors is real in `herk`.
-#[inline]
 pub fn syrk<T: Scalar, F: Scalar, const HERMITIAN: bool>(
     triangle: Triangle,
     trans: UpdateOp<T, HERMITIAN>,
@@ -76,7 +94,6 @@ pub fn syrk<T: Scalar, F: Scalar, const HERMITIAN: bool>(
 }
 
 /// The type `F` of beta is real in `her2k`.
-#[inline]
 pub fn syr2k<T: Scalar, F: Scalar, const HERMITIAN: bool>(
     triangle: Triangle,
     trans: UpdateOp<T, HERMITIAN>,
@@ -106,7 +123,6 @@ fn changes_nothing<T: Scalar, F: Scalar>(alpha: T, k: usize, beta: F) -> bool {
 }
 
 /// `trsm` if `SOLVE`, and otherwise `trmm`.
-#[inline]
 pub fn trxm<T: Scalar, const SOLVE: bool>(
     side: Side,
     uplo: Triangle,
