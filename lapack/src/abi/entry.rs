@@ -6,8 +6,9 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use tilerun::Error;
 
+use super::summary::Timer;
 use super::xerbla::{self, say};
-use super::{Int, Integers, Spelling};
+use super::{Int, Integers, Spelling, trace};
 
 /// The `info` of a routine that could not finish. It is LAPACKE's code for a lack of workspace.
 const UNFINISHED: Int = -1010;
@@ -70,12 +71,14 @@ pub struct Entry {
     /// The name without what its interface and spelling add, such as `dgemm`.
     routine: &'static str,
     called: AtomicBool,
+    /// Set by the first call, unless every call is timed.
+    unwatched: AtomicBool,
 }
 
 impl Entry {
     /// The symbol `name` of `routine`.
     pub const fn new(name: &'static str, routine: &'static str) -> Entry {
-        Entry { name, routine, called: AtomicBool::new(false) }
+        Entry { name, routine, called: AtomicBool::new(false), unwatched: AtomicBool::new(false) }
     }
 
     /// Runs a routine of the BLAS.
@@ -98,19 +101,21 @@ impl Entry {
 
     #[inline(always)]
     fn run<R>(&self, routine: impl FnOnce() -> Result<R>) -> Result<R> {
-        if !self.called.load(Relaxed) {
-            self.first_call();
-        }
+        let _timer = if self.unwatched.load(Relaxed) { None } else { self.watch() };
         catch_unwind(AssertUnwindSafe(routine)).unwrap_or(Err(Stop::Unfinished))
     }
 
-    /// Lets a user see which calls arrive.
+    /// Lets a user see which calls arrive, their schedules and their time.
     #[cold]
-    fn first_call(&self) {
+    fn watch(&self) -> Option<Timer> {
         let first = !self.called.swap(true, Relaxed);
         if first && std::env::var_os("TILERUN_VERBOSE").is_some_and(|v| !v.is_empty() && v != "0") {
             say(format_args!("first call of {}", self.name));
         }
+        trace::begin_from_environment();
+        let timer = Timer::start(self.routine);
+        self.unwatched.store(timer.is_none(), Relaxed);
+        timer
     }
 
     /// Sets `info` for a routine that has no ordinary result.
