@@ -27,8 +27,8 @@ pub fn gemm<T: Scalar>(
     ldc: Leading,
 ) -> Result {
     let (a, b) = (a.operand(transa, m, k, lda)?, b.operand(transb, k, n, ldb)?);
-    // A complex product is four real ones, and is worth sharing at half the order.
-    let runtime = runtime(&[m, n, k].map(|side| side << usize::from(T::COMPLEX)));
+    // A product waits for nothing, and is worth sharing sooner than other routines are.
+    let runtime = runtime(&[m, n, k].map(|side| 2 * side));
     Ok(dense::gemm(runtime, alpha, a, b, beta, c.matrix_mut(m, n, ldc)?)?)
 }
 
