@@ -25,11 +25,56 @@ everywhere! {
     }
 
     fn cholesky_names_the_first_bad_pivot<T>(kernels, rng) {
-        for column in 0..64 {
-            let (mut a, bad) = (rng.matrix::<T>(64, 64), rng.pick(&[-1.0, 0.0, f64::NAN]));
+        for (n, column) in [2, 3, 4, 64].into_iter().flat_map(|n| (0..n).map(move |column| (n, column))) {
+            let (mut a, bad) = (rng.matrix::<T>(n, n), rng.pick(&[-1.0, 0.0, f64::NAN]));
             let diagonal = |j| T::from_real(Real::from_f64(if j >= column { bad } else { 200.0 }));
             a.update(|i, j, x| if i == j { diagonal(j) } else { x });
             assert_eq!(kernels.potrf(a.view_mut()), Err(column));
+        }
+    }
+
+    fn cholesky_divides_by_a_subnormal_pivot_beside_a_huge_one<T>(kernels, rng) {
+        let (small, large) = ((T::Real::MIN_POSITIVE.to_f64() / 4096.0).sqrt(), T::Real::MAX.to_f64().sqrt() / 4.0);
+        for n in [2, 4, 7, 20] {
+            // With these sizes taken out, L is a triangle of ones.
+            let (mut a, size) = (rng.matrix::<T>(n, n), |i: usize| if i == 0 { small } else { large / n as f64 });
+            a.update(|i, j, _| C64::from((1 + i.min(j)) as f64 * size(i) * size(j)).cast());
+            assert_eq!(kernels.potrf(a.view_mut()), Ok(()));
+            let l = Plain::of(a.view()).map(|i, _, x| x.unscale(size(i)));
+            l.only(Part::Lower).assert_near::<T>(&Plain::new(n, n, |_, _| C64::ONE).only(Part::Lower));
+        }
+    }
+
+    fn a_tiny_lu_has_the_bits_that_it_has_within_a_wider_one<T>(kernels, rng) {
+        for round in 0..300 {
+            let n = 2 + round % 3;
+            let (mut wide, mut a) = (rng.matrix_in::<T>(Storage::ColumnMajor, n, n + 1), rng.matrix::<T>(n, n));
+            wide.update(|_, _, x| rng.pick(&[x, x, T::ONE, -T::ONE, T::ZERO]));
+            a.update(|i, j, _| wide.view().at(i, j));
+            let (mut pivots, search) = ([vec![9; n], vec![9; n]], round % 5 > 0);
+            kernels.getrf(wide.view_mut(), &mut pivots[0], search);
+            kernels.getrf(a.view_mut(), &mut pivots[1], search);
+            assert_eq!(pivots[0], pivots[1]);
+            assert!((0..n * n).all(|k| a.view().at(k / n, k % n) == wide.view().at(k / n, k % n)));
+        }
+    }
+
+    fn a_small_qr_agrees_with_the_blocked_one_or_leaves_a_as_it_is<T>(kernels, rng) {
+        for (m, n) in (1..=32).flat_map(|m| [(m, 1), (m, m / 2 + 1), (m, m)]) {
+            let (mut a, mut rows) = (rng.matrix_in::<T>(Storage::ColumnMajor, m, n), rng.matrix_in::<T>(Storage::RowMajor, m, n));
+            a.update(|i, j, x| if i == j { x + T::from_real(Real::from_f64(8.0)) } else { x });
+            rows.update(|i, j, _| a.view().at(i, j));
+            let (mut tau, mut factors) = (vec![T::ZERO; n], vec![T::ZERO; t_factors_len(n)]);
+            for size in [T::Real::ZERO, T::Real::MIN_POSITIVE, T::Real::MAX * Real::from_f64(0.01)] {
+                let mut extreme = a.clone();
+                extreme.update(|_, j, x| if j + 1 == n { x.scaled(size) } else { x });
+                let before = extreme.clone();
+                assert!(!kernels.small_qr(extreme.view_mut(), &mut tau) && extreme.bits() == before.bits());
+            }
+            assert!(kernels.small_qr(a.view_mut(), &mut tau));
+            kernels.qr(Top::Full, &mut [rows.view_mut()], &mut factors, &[]);
+            a.plain(Part::Full).assert_near::<T>(&rows.plain(Part::Full));
+            Plain::new(n, 1, |k, _| tau[k].cast()).assert_near::<T>(&Plain::new(n, 1, |k, _| scalar_factor(&factors, k).cast()));
         }
     }
 

@@ -1,6 +1,8 @@
-use tilerun_tile_kernels::{Action, Diagonal, MatMut, Part, Product, Real, Side, Triangular};
+use tilerun_tile_kernels::{
+    Action, Diagonal, Layout, MatMut, Part, Product, Real, Side, Triangular,
+};
 
-use crate::support::{PARTS, Plain, Stored, everywhere, maybe_conjugated};
+use crate::support::{PARTS, Plain, Storage, Stored, everywhere, maybe_conjugated};
 
 everywhere! {
     fn a_product_matches_plain_loops_in_every_layout<T>(kernels, rng) {
@@ -50,6 +52,28 @@ everywhere! {
             };
             let one_by_one = run(1);
             assert!((2..=LINKS).all(|length| run(length).bits() == one_by_one.bits()), "{m}×{n}, alpha {alpha}");
+        }
+    }
+
+    fn whole_tiles_give_the_bits_of_column_major_matrices<T>(kernels, rng) {
+        for _ in 0..30 {
+            let (tile, part, from_c) = (Storage::Tile(Layout::Columns), rng.pick(&PARTS), rng.pick(&[false, true]));
+            let of_b = Storage::Tile(rng.pick(&[Layout::Columns, Layout::Rows]));
+            let (alpha, beta) = if from_c { (-T::ONE, T::ONE) } else { (rng.scalar(), rng.pick(&[T::ZERO, T::ONE])) };
+            let (conj_a, conj_b, seed) = (rng.pick(&[false, true]), rng.pick(&[false, true]), rng.0);
+            let mut run = |storages: [Storage; 7]| {
+                let mut all = storages.map(|storage| rng.matrix_in::<T>(storage, 64, 64));
+                rng.0 = seed;
+                all.iter_mut().for_each(|a| a.update(|_, _, _| rng.scalar()));
+                let [factors @ .., c] = &mut all;
+                let view = |k: usize, conj| if conj { factors[k].view().conjugated() } else { factors[k].view() };
+                let (a, b) = (&[0, 1, 2].map(|k| view(k, conj_a)), &[3, 4, 5].map(|k| view(k, conj_b)));
+                c.keep(part);
+                kernels.gemm_grid(&Product { alpha, a, b, chain: 3, beta, from_c, part }, &mut [c.view_mut()]);
+                c.plain(part)
+            };
+            let (got, want) = (run([tile, tile, tile, of_b, of_b, of_b, tile]), run([Storage::ColumnMajor; 7]));
+            assert!((0..64 * 64).all(|k| got.at(k / 64, k % 64) == want.at(k / 64, k % 64)), "{part:?}");
         }
     }
 
