@@ -6,8 +6,10 @@
  * of the best of a few batches, and a sum of what one call leaves, by which race.py checks the
  * libraries against each other. The time of a factorization includes the copy that restores its matrix.
  */
+#define _GNU_SOURCE
 #include <dlfcn.h>
 #include <math.h>
+#include <sched.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -86,6 +88,19 @@ static double prepare(const struct Case *it, int offset) {
     return sum;
 }
 
+/* The cores of a shared machine differ in speed, so every library moves through them in step. */
+static void move_to_next_core(void) {
+    static int core = -1;
+    cpu_set_t allowed, only;
+    if (sched_getaffinity(0, sizeof allowed, &allowed)) return;
+    do core = (core + 1) % CPU_SETSIZE;
+    while (!CPU_ISSET(core, &allowed));
+    CPU_ZERO(&only);
+    CPU_SET(core, &only);
+    sched_setaffinity(0, sizeof only, &only);
+    sched_setaffinity(0, sizeof allowed, &allowed);
+}
+
 static double nanoseconds(const struct Case *it) {
     double best = INFINITY;
     long calls = 1;
@@ -115,7 +130,11 @@ int main(int argc, char **argv) {
         snprintf(symbol, sizeof symbol, "scipy_%s", it->symbol);
         if (!(routine = dlsym(library, it->symbol)) && !(routine = dlsym(library, symbol)))
             return fprintf(stderr, "%s lacks %s\n", argv[1], it->symbol), 2;
-        if (strcmp(word, prepared)) sum = prepare(it, offset), strcpy(prepared, word);
+        if (strcmp(word, prepared)) {
+            move_to_next_core();
+            sum = prepare(it, offset);
+            strcpy(prepared, word);
+        }
         printf("%.2f %.17g\n", nanoseconds(it), sum);
     }
 }

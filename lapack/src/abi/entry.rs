@@ -65,6 +65,11 @@ fn give_up(cause: Arguments) -> ! {
     std::process::abort()
 }
 
+#[inline(always)]
+fn caught<R>(routine: impl FnOnce() -> Result<R>) -> Result<R> {
+    catch_unwind(AssertUnwindSafe(routine)).unwrap_or(Err(Stop::Unfinished))
+}
+
 /// An exported symbol.
 pub struct Entry {
     name: &'static str,
@@ -81,10 +86,16 @@ impl Entry {
         Entry { name, routine, called: AtomicBool::new(false), unwatched: AtomicBool::new(false) }
     }
 
+    /// Whether a call need not be [watched](Self::watch).
+    #[inline(always)]
+    pub fn is_unwatched(&self) -> bool {
+        self.unwatched.load(Relaxed)
+    }
+
     /// Runs a routine of the BLAS.
     #[inline(always)]
     pub fn blas<R: Default>(&self, spelling: Spelling, routine: impl FnOnce() -> Result<R>) -> R {
-        self.run(routine).unwrap_or_else(|stop| {
+        caught(routine).unwrap_or_else(|stop| {
             self.refuse(spelling, stop);
             R::default()
         })
@@ -93,16 +104,17 @@ impl Entry {
     /// Runs a routine of LAPACK.
     #[inline(always)]
     pub fn lapack(&self, spelling: Spelling, info: Integers, routine: impl FnOnce() -> Result) {
-        match self.run(routine) {
+        match caught(routine) {
             Ok(()) => info.set(0),
             Err(stop) => self.inform(spelling, info, stop),
         }
     }
 
+    /// Makes a call, and watches it if that is wanted.
     #[inline(always)]
-    fn run<R>(&self, routine: impl FnOnce() -> Result<R>) -> Result<R> {
-        let _timer = if self.unwatched.load(Relaxed) { None } else { self.watch() };
-        catch_unwind(AssertUnwindSafe(routine)).unwrap_or(Err(Stop::Unfinished))
+    pub fn run<R>(&self, call: impl FnOnce() -> R) -> R {
+        let _timer = if self.is_unwatched() { None } else { self.watch() };
+        call()
     }
 
     /// Lets a user see which calls arrive, their schedules and their time.

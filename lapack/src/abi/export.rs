@@ -26,37 +26,42 @@ pub struct Declaration {
 /// CBLAS and the `info` of LAPACK are implied. Workspaces that the routine has no use for are set
 /// apart by `; unused`, and those that it takes as one parameter by `; together`.
 ///
-/// After `#[inline(always)]`, each symbol has a copy of the checks, which saves a nanosecond.
+/// After `lean`, each symbol has its own copy of the checks, for the calls that nobody watches. With a
+/// routine that is always inlined, nothing then stands between the symbol and its kernel.
 macro_rules! export {
+    (lean [$($interface:ident),+] $($rest:tt)+) => {
+        $crate::abi::export!(true [$($interface),+] $($rest)+)
+    };
     ([$($interface:ident),+] $($rest:tt)+) => {
-        $crate::abi::export!(#[inline(never)] [$($interface),+] $($rest)+)
+        $crate::abi::export!(false [$($interface),+] $($rest)+)
     };
-    (#$inline:tt $interfaces:tt $routine:path, $parameters:tt => $($names:tt)+) => {
-        $crate::abi::export!(#$inline $interfaces $routine, $parameters -> () => $($names)+)
+    ($lean:literal $interfaces:tt $routine:path, $parameters:tt => $($names:tt)+) => {
+        $crate::abi::export!($lean $interfaces $routine, $parameters -> () => $($names)+)
     };
-    (#$inline:tt $interfaces:tt $routine:path, $parameters:tt -> $result:ty
+    ($lean:literal $interfaces:tt $routine:path, $parameters:tt -> $result:ty
         => $($name:ident: $element:ty),+) => {
         &[$({
             type T = $element;
-            $crate::abi::routine!($name #$inline $interfaces $routine, $parameters -> $result)
+            const LEAN: bool = $lean;
+            $crate::abi::routine!($name $interfaces $routine, $parameters -> $result)
         }),+]
     };
 }
 
 /// The symbols of one element type.
 macro_rules! routine {
-    ($name:ident #$inline:tt [Lapack] $routine:path,
+    ($name:ident [Lapack] $routine:path,
         ($($used:ident: $kind:ty),+
             $(; unused $($unused:ident: $unused_kind:ty),+)?
             $(; together $($part:ident: $part_kind:ty),+)?) -> $result:ty) => {{
-        #$inline
-        fn call(
-            entry: &Entry, spelling: Spelling, _: c_int, $($used: <$kind as Kind>::Value,)+
+        #[inline(always)]
+        fn checked(
+            entry: &Entry, spelling: Spelling, layout: c_int, $($used: <$kind as Kind>::Value,)+
             $($(_: <$unused_kind as Kind>::Value,)+)? $($($part: <$part_kind as Kind>::Value,)+)?
             info: Integers,
         ) {
             entry.lapack(spelling, info, #[inline(always)] move || {
-                let mut site = Site::first(spelling, NO_LAYOUT)?;
+                let mut site = Site::first(spelling, layout)?;
                 $routine(
                     $(Argument::take($used, site.advance())?,)+
                     $(Argument::take(($($part,)+), site.advance())?)?
@@ -68,10 +73,9 @@ macro_rules! routine {
             info: Out<Int>
         ))
     }};
-    ($name:ident #$inline:tt $interfaces:tt $routine:path,
-        ($($used:ident: $kind:ty),+) -> $result:ty) => {{
-        #$inline
-        fn call(
+    ($name:ident $interfaces:tt $routine:path, ($($used:ident: $kind:ty),+) -> $result:ty) => {{
+        #[inline(always)]
+        fn checked(
             entry: &Entry, spelling: Spelling, layout: c_int, $($used: <$kind as Kind>::Value),+
         ) -> $result {
             entry.blas(spelling, #[inline(always)] move || {
@@ -88,6 +92,7 @@ macro_rules! routine {
             $crate::abi::symbol!($interface $name ["scipy_" true, "" i32] $result, $parameters);
             $crate::abi::symbol!($interface $name ["scipy_" true, "64_" i64] $result, $parameters);
         )+
+        $crate::abi::routine!(@shared $result, $parameters);
         Declaration {
             name: stringify!($name),
             interfaces: &[$(Interface::$interface),+],
@@ -95,6 +100,14 @@ macro_rules! routine {
             result: <$result as Returned>::NUMBER,
         }
     }};
+    (@shared $result:ty, ($($name:ident: $kind:ty),+)) => {
+        #[inline(never)]
+        fn shared(
+            entry: &Entry, spelling: Spelling, layout: c_int, $($name: <$kind as Kind>::Value),+
+        ) -> $result {
+            entry.run(#[inline(always)] move || checked(entry, spelling, layout, $($name),+))
+        }
+    };
     (@parameters ($($name:ident: $kind:ty),+)) => {
         &[$((stringify!($name), <$kind as Kind>::DECLARED)),+]
     };
@@ -129,8 +142,11 @@ macro_rules! symbol {
                 const SPELLING: Spelling =
                     Spelling { interface: Interface::$interface, scipy: $scipy, wide: I::WIDE };
                 // SAFETY: the foreign caller keeps the contract that is documented for the symbol.
-                unsafe { call(&ENTRY, SPELLING, $layout, $(<$kind as Kind>::$read::<I>($used)),+) }
-                    .into_raw::<I>()
+                let ($($used,)+) = unsafe { ($(<$kind as Kind>::$read::<I>($used),)+) };
+                if LEAN && ENTRY.is_unwatched() {
+                    return checked(&ENTRY, SPELLING, $layout, $($used),+).into_raw::<I>();
+                }
+                shared(&ENTRY, SPELLING, $layout, $($used),+).into_raw::<I>()
             }
         };
     };

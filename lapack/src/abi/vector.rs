@@ -31,6 +31,12 @@ pub struct Vector<T> {
 }
 
 impl<T: Scalar> Array<T> {
+    /// Whether the first `len` elements of this and of another are all different ones.
+    #[inline(always)]
+    pub fn is_apart(&self, other: &Self, len: usize) -> bool {
+        self.0.addr().abs_diff(other.0.addr()) / size_of::<T>() >= len
+    }
+
     /// A vector of level 1.
     #[inline(always)]
     pub fn spaced(self, len: usize, increment: Int) -> Vector<T> {
@@ -87,8 +93,7 @@ impl<T: Scalar> Vector<T> {
     /// Whether this and another of its length are both slices, and have no element in common.
     #[inline(always)]
     fn is_slice_beside(self, other: Self) -> bool {
-        let distance = self.start.addr().abs_diff(other.start.addr());
-        self.step == 1 && other.step == 1 && distance / size_of::<T>() >= self.len
+        self.step == 1 && other.step == 1 && Array(self.start).is_apart(&Array(other.start), self.len)
     }
 
     /// This to read and another of its length to write, if they are two separate slices.

@@ -4,10 +4,10 @@ use super::*;
 
 pub const BLAS: &[&[Declaration]] = &[
     // Level 1.
-    export!(#[inline(always)] [Blas, CblasVector] axpy::<T>,
+    export!(lean [Blas, CblasVector] axpy::<T>,
         (n: Int, alpha: T, x: In<T>, incx: Int, y: Out<T>, incy: Int)
         => saxpy: f32, daxpy: f64, caxpy: C32, zaxpy: C64),
-    export!(#[inline(always)] [Blas, CblasVector] dot::<T, false>,
+    export!(lean [Blas, CblasVector] dot::<T, false>,
         (n: Int, x: In<T>, incx: Int, y: In<T>, incy: Int) -> T
         => sdot: f32, ddot: f64),
     export!([Blas] dot::<T, false>, (n: Int, x: In<T>, incx: Int, y: In<T>, incy: Int) -> T
@@ -56,7 +56,7 @@ pub const BLAS: &[&[Declaration]] = &[
         (d1: Out<T>, d2: Out<T>, x1: Out<T>, y1: T, param: Out<T>)
         => srotmg: f32, drotmg: f64),
     // Level 2.
-    export!(#[inline(always)] [Blas, Cblas] gemv::<T>,
+    export!(lean [Blas, Cblas] gemv::<T>,
         (trans: Trans, m: Int, n: Int, alpha: T, a: In<T>, lda: Int, x: In<T>, incx: Int, beta: T,
          y: Out<T>, incy: Int)
         => sgemv: f32, dgemv: f64, cgemv: C32, zgemv: C64),
@@ -96,7 +96,7 @@ pub const BLAS: &[&[Declaration]] = &[
     export!([Blas, Cblas] tpxv::<T, true>,
         (uplo: Uplo, trans: Trans, diag: Diag, n: Int, ap: In<T>, x: Out<T>, incx: Int)
         => stpsv: f32, dtpsv: f64, ctpsv: C32, ztpsv: C64),
-    export!(#[inline(always)] [Blas, Cblas] ger::<T, false>,
+    export!(lean [Blas, Cblas] ger::<T, false>,
         (m: Int, n: Int, alpha: T, x: In<T>, incx: Int, y: In<T>, incy: Int, a: Out<T>, lda: Int)
         => sger: f32, dger: f64, cgeru: C32, zgeru: C64),
     export!([Blas, Cblas] ger::<T, true>,
@@ -116,7 +116,7 @@ pub const BLAS: &[&[Declaration]] = &[
         (uplo: Uplo, n: Int, alpha: T, x: In<T>, incx: Int, y: In<T>, incy: Int, ap: Out<T>)
         => sspr2: f32, dspr2: f64, chpr2: C32, zhpr2: C64),
     // Level 3.
-    export!(#[inline(always)] [Blas, Cblas] gemm::<T>,
+    export!(lean [Blas, Cblas] gemm::<T>,
         (transa: Trans, transb: Trans, m: Int, n: Int, k: Int, alpha: T, a: In<T>, lda: Int,
          b: In<T>, ldb: Int, beta: T, c: Out<T>, ldc: Int)
         => sgemm: f32, dgemm: f64, cgemm: C32, zgemm: C64),

@@ -4,7 +4,7 @@ use super::*;
 
 pub const LAPACK: &[&[Declaration]] = &[
     // Cholesky.
-    export!(#[inline(always)] [Lapack] potrf::<T>, (uplo: Uplo, n: Int, a: Out<T>, lda: Int)
+    export!(lean [Lapack] potrf::<T>, (uplo: Uplo, n: Int, a: Out<T>, lda: Int)
         => spotrf: f32, dpotrf: f64, cpotrf: C32, zpotrf: C64),
     export!([Lapack] potrs::<T>,
         (uplo: Uplo, n: Int, nrhs: Int, a: In<T>, lda: Int, b: Out<T>, ldb: Int)
@@ -47,7 +47,7 @@ pub const LAPACK: &[&[Declaration]] = &[
     export!([Lapack] pptrs::<T>, (uplo: Uplo, n: Int, nrhs: Int, ap: In<T>, b: Out<T>, ldb: Int)
         => spptrs: f32, dpptrs: f64, cpptrs: C32, zpptrs: C64),
     // LU.
-    export!(#[inline(always)] [Lapack] getrf::<T>,
+    export!(lean [Lapack] getrf::<T>,
         (m: Int, n: Int, a: Out<T>, lda: Int, ipiv: Out<Int>)
         => sgetrf: f32, dgetrf: f64, cgetrf: C32, zgetrf: C64),
     export!([Lapack] getrs::<T>,
@@ -97,7 +97,7 @@ pub const LAPACK: &[&[Declaration]] = &[
          rcond: Re<T>, rank: Out<Int>, work: Out<T>, lwork: Int; unused rwork: Out<Re<T>>)
         => cgelsy: C32, zgelsy: C64),
     // QR, LQ and least squares.
-    export!(#[inline(always)] [Lapack] geqrf::<T>,
+    export!(lean [Lapack] geqrf::<T>,
         (m: Int, n: Int, a: Out<T>, lda: Int, tau: Out<T>, work: Out<T>, lwork: Int)
         => sgeqrf: f32, dgeqrf: f64, cgeqrf: C32, zgeqrf: C64),
     export!([Lapack] orgqr::<T>,

@@ -24,19 +24,24 @@ pub fn axpy<T: Scalar>(
     y: Array<T>,
     incy: Int,
 ) -> Result {
-    let (x, y) = (x.spaced(n, incx), y.spaced(n, incy));
-    match x.slice_beside(y) {
-        _ if alpha == T::ZERO => Ok(()),
-        Some((x, y)) if n <= SHORT => {
-            kernels().axpy(alpha, x, y, false);
-            Ok(())
-        }
-        _ => any_axpy(alpha, x, y),
+    if alpha == T::ZERO {
+        Ok(())
+    } else if is_short(n, incx, incy) && x.is_apart(&y, n) {
+        kernels().axpy(alpha, x.vector(n), y.vector_mut(n), false);
+        Ok(())
+    } else {
+        any_axpy(n, alpha, (x, incx), (y, incy))
     }
 }
 
+#[inline(always)]
+fn is_short(n: usize, incx: Int, incy: Int) -> bool {
+    incx == 1 && incy == 1 && (1..=SHORT).contains(&n)
+}
+
 #[inline(never)]
-fn any_axpy<T: Scalar>(alpha: T, x: Vector<T>, y: Vector<T>) -> Result {
+fn any_axpy<T: Scalar>(n: usize, alpha: T, x: (Array<T>, Int), y: (Array<T>, Int)) -> Result {
+    let (x, y) = (x.0.spaced(n, x.1), y.0.spaced(n, y.1));
     if x.slice_beside(y).is_some() {
         return Ok(dense::axpy(runtime_of_pass(x.len()), alpha, x.view(), y.view_mut())?);
     }
@@ -53,15 +58,15 @@ pub fn dot<T: Scalar, const CONJ: bool>(
     y: Array<T>,
     incy: Int,
 ) -> Result<T> {
-    let (x, y) = (x.spaced(n, incx), y.spaced(n, incy));
-    match (x.slice(), y.slice()) {
-        (Some(x), Some(y)) if n <= SHORT => Ok(kernels().dot(x, y, CONJ)),
-        _ => any_dot(x, y, CONJ),
+    if is_short(n, incx, incy) {
+        return Ok(kernels().dot(x.vector(n), y.vector(n), CONJ));
     }
+    any_dot(n, (x, incx), (y, incy), CONJ)
 }
 
 #[inline(never)]
-fn any_dot<T: Scalar>(x: Vector<T>, y: Vector<T>, conj: bool) -> Result<T> {
+fn any_dot<T: Scalar>(n: usize, x: (Array<T>, Int), y: (Array<T>, Int), conj: bool) -> Result<T> {
+    let (x, y) = (x.0.spaced(n, x.1), y.0.spaced(n, y.1));
     if x.len() <= CHAIN {
         return Ok(sum(0..x.len(), |k| conjugated_if(x.at(k), conj) * y.at(k)));
     }

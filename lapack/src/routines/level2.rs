@@ -8,7 +8,7 @@ use super::{runtime, runtime_of_pass, triangular};
 use crate::abi::{Array, Increment, Leading, Op, Result, Vector};
 
 /// Up to this size a matrix goes straight to a kernel,
-const SMALL_BYTES: usize = 128 << 10;
+const SMALL_BYTES: usize = 256 << 10;
 /// unless it has longer rows than this, whose sums would lose digits there.
 const SHORT_ROWS: usize = 256;
 

@@ -149,7 +149,11 @@ pub(super) fn column_dots<T: Scalar, S: Simd<T>>(
 ) -> PerStream<T> {
     assert!(a.is_column_major() && a.rows() == x.len() && first < a.cols());
     let (mut tops, mut dots) = ([a.raw.ptr; STREAMS], Dots::new(s, a.conj, conj));
-    unrolled!(k in 0..STREAMS, { tops[k] = a.raw.at(0, (first + k * apart).min(a.cols() - 1)) });
+    if first + (STREAMS - 1) * apart < a.cols() {
+        unrolled!(k in 0..STREAMS, { tops[k] = a.raw.at(0, first + k * apart) });
+    } else {
+        unrolled!(k in 0..STREAMS, { tops[k] = a.raw.at(0, (first + k * apart).min(a.cols() - 1)) });
+    }
     let mut add = inlined(
         #[inline(always)]
         |i: usize, mask: Mask| {

@@ -12,6 +12,12 @@ use crate::problem::{Context, Result, check};
 use crate::tiles::take_rows;
 use crate::tuning::{bits, speed};
 
+/// The worker for part `k` of `count`, which is the same from call to call, so that it finds its part in
+/// its cache. The calling thread has the last, or an idle worker would steal it before its own came.
+pub(super) fn owner(k: usize, count: usize, workers: usize) -> usize {
+    workers - 1 - (k * workers / count).min(workers - 1)
+}
+
 /// The results of `work` on each chunk of `0..len`, with those rows of `output` if it has any.
 #[inline]
 fn in_chunks<T: Scalar, R: Copy + Default + Send>(
@@ -20,18 +26,22 @@ fn in_chunks<T: Scalar, R: Copy + Default + Send>(
     (len, output): (usize, MatMut<T>),
     work: impl Fn(Range<usize>, MatMut<T>) -> R + Sync,
 ) -> Result<SmallVec<[R; 1]>> {
-    let (chunk, work) = (bits::VECTOR_CHUNK_BYTES / size_of::<T>(), &work);
-    if len <= chunk {
+    let (bytes, work) = (len.saturating_mul(size_of::<T>()), &work);
+    let (least, few) = bits::SHARED_CHUNKS;
+    if bytes <= 2 * least {
         return Ok(smallvec![work(0..len, output)]);
     }
+    let count = (bytes / (2 * least)).min(few).max(bytes / bits::VECTOR_CHUNK_BYTES);
+    let chunk = len.div_ceil(count.max(2).next_power_of_two()).next_multiple_of(bits::ALIGN);
     let mut results = smallvec![R::default(); len.div_ceil(chunk)];
     context.in_memory().run([len, 1, 1], |s| {
-        let batch = results.len().div_ceil(speed::VECTOR_TASKS * s.runtime().workers());
-        let mut rest = output;
+        let workers = s.runtime().workers();
+        let rounds = (bytes / bits::VECTOR_CHUNK_BYTES / workers).clamp(1, speed::VECTOR_TASKS);
+        let (batch, mut rest) = (results.len().div_ceil(rounds * workers), output);
         for (results, first) in results.chunks_mut(batch).zip((0..).step_by(batch * chunk)) {
             let mut output = take_rows(&mut rest, batch * chunk);
             let task = s.task(kind).indices([first / chunk]);
-            task.worker(first / len.div_ceil(s.runtime().workers())).run((), move |()| {
+            task.worker(owner(first, len, workers)).run((), move |()| {
                 for (result, first) in results.iter_mut().zip((first..).step_by(chunk)) {
                     *result = work(first..len.min(first + chunk), take_rows(&mut output, chunk));
                 }

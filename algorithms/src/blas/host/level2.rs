@@ -6,6 +6,7 @@ use std::ops::Range;
 use smallvec::SmallVec;
 use tilerun_tile_kernels::{Layout, MatMut, MatRef, Part, Scalar, Triangle, kernels, split};
 
+use super::level1::owner;
 use super::route::{GemvRoute, bytes};
 use super::sums::Sum;
 use crate::problem::{Context, Result, Symmetric, check};
@@ -68,7 +69,7 @@ pub fn gemv<'r, T: Scalar>(
             for (k, rows) in split(0..m, count, bits::ALIGN).enumerate() {
                 let (mut y, a) = (take_rows(&mut rest, rows.len()), a.slice(rows, ..));
                 let task = costed::<T>(s, "gemv", volume([2, a.rows(), n])).indices([k]);
-                task.worker(k * workers / count).try_run((), move |()| {
+                task.worker(owner(k, count, workers)).try_run((), move |()| {
                     with_rows(a, &mut |sum| sum.pairwise(0..n, beta, y.view_mut()))
                 });
             }
@@ -158,7 +159,7 @@ pub fn rank_one<T: Scalar>(
                 let (mut a, y) =
                     (take_rows(&mut right, cols.len()).transposed(), y.slice(cols, ..));
                 let task = costed::<T>(s, "ger", volume([2, x.len(), y.rows()])).indices([i, j]);
-                let task = task.worker((i + j) * workers / count);
+                let task = task.worker(owner(i + j, count, workers));
                 task.run((), move |()| kernels().rank_one(alpha, x, &y, &mut a, conj));
             }
         }
