@@ -31,7 +31,7 @@ pub mod bits {
     /// About what a task takes of a long vector: some microseconds of memory traffic.
     pub const VECTOR_CHUNK_BYTES: usize = 256 << 10;
     /// A shorter one is cut into chunks of at least this size, and at most this many.
-    pub const SHARED_CHUNKS: (usize, usize) = (48 << 10, 4);
+    pub const SHARED_CHUNKS: (usize, usize) = (64 << 10, 4);
     /// A smaller matrix is read before another thread could take a share.
     pub const SHARED_BYTES: usize = 256 << 10;
     /// The least that a task takes of a matrix that has several tasks for each worker.

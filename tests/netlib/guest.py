@@ -114,9 +114,17 @@ class Guest:
         called = self.run("sweep.c", subject, TILERUN_VERBOSE="1").stderr.split()
         symbols = ["nm", "-D", "--defined-only", "--format=just-symbols", self.library]
         exported = subprocess.check_output(symbols, text=True).split()
-        plain = [s for s in exported if not re.search("^tilerun_|^scipy_|64_$", s)]
-        if missed := [s for s in plain if s not in called]:
-            raise CheckError("not called: " + " ".join(missed))
+        own = [symbol for symbol in exported if not symbol.startswith("tilerun_")]
+        if missed := set(map(routine_of, own)) - set(map(routine_of, called)):
+            raise CheckError("not called: " + " ".join(sorted(missed)))
+
+    def same_bits(self, *command: str) -> None:
+        """Checks that a program prints the very same on any number of threads."""
+        counts = ("1", "2", "3", "16")
+        printed = [self.run(*command, TILERUN_NUM_THREADS=n).stdout for n in counts]
+        rows = zip(*(text.splitlines() for text in printed), strict=True)
+        if wrong := [" or ".join(set(row)) for row in rows if len(set(row)) > 1]:
+            raise CheckError("\n".join(wrong))
 
     def openmp_places(self) -> None:
         """OpenMP's binding changes neither the default count nor a mask that the process got."""
@@ -131,6 +139,11 @@ class Guest:
                 raise CheckError(
                     f"{int(found)} threads on CPUs {cpus}, and {int(free)} unbound"
                 )
+
+
+def routine_of(symbol: str) -> str:
+    """The routine behind a symbol of any interface and spelling."""
+    return re.sub("^(scipy_)?(cblas_)?|(_sub)?_?(64_)?$", "", symbol)
 
 
 def alike(ours: str, theirs: str) -> bool:
@@ -164,6 +177,10 @@ def checks(guest: Guest) -> dict[str, Callable[[], object]]:
         **{f"workers-{case}": call(guest.run, "process.c", case) for case in process},
         "workers-places": guest.openmp_places,
         **{case: call(guest.compare, "compared.c", case) for case in compared},
+        "increments": call(guest.compare, "vectors.c", "increments"),
+        "rotations": call(guest.compare, "vectors.c", "rotations"),
+        "large-vectors": call(guest.compare, "vectors.c", "large"),
+        "same-bits": call(guest.same_bits, "vectors.c", "bits"),
         "sylvester": call(guest.compare, "sylvester.f90"),
         "newer-lapack": call(guest.run, "newer_lapack.c"),
         "lax-calls": call(guest.run, "lax.c", peers=OPENBLAS),

@@ -12,6 +12,13 @@ void xerbla_(const char *name, const int *position, size_t length) {
     snprintf(blamed, sizeof blamed, "%.*s %d", (int)length, name, *position);
 }
 
+#ifdef __cplusplus
+extern "C"
+#endif
+void xerbla_64_(const char *name, const int64_t *position, size_t length) {
+    snprintf(blamed, sizeof blamed, "%.*s wide %lld", (int)length, name, (long long)*position);
+}
+
 #define CHECK(condition) \
     if (!(condition)) return fprintf(stderr, "line %d: %s\n", __LINE__, #condition), 1
 
@@ -28,5 +35,13 @@ int main(void) {
     CHECK(info == -4 && !strcmp(blamed, "DPOTRF 4"));
     cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, 2, 1, 2, 1, upper, 1, b, 1, 0, c, 1);
     CHECK(!strcmp(blamed, "CBLAS_DGEMM 9"));
+
+    int64_t order = 2, unit = 1, pivots[] = {-1, -1}, wide_info = -1;
+    double swapped[] = {0, 1, 1, 0};
+    dgesv_64_(&order, &unit, swapped, &order, pivots, c, &order, &wide_info);
+    CHECK(wide_info == 0 && pivots[0] == 2 && pivots[1] == 2 && c[0] == 6 && c[1] == 5);
+    CHECK(scipy_cblas_ddot64_(2, b, 1, c, -1) == 17 && idamax_64_(&order, b, &unit) == 2);
+    dpotrf_64_("L", &order, a, &unit, &wide_info);
+    CHECK(wide_info == -4 && !strcmp(blamed, "DPOTRF wide 4"));
     return 0;
 }

@@ -22,6 +22,6 @@ done
 
 nm -D --defined-only --format=just-symbols "$library" | grep -v ^tilerun_private_ |
     sort >"$prefix/exported"
-cc -E -P "$prefix/include/tilerun_lapack.h" | grep -o '[a-z][a-z0-9_]*(' | tr -d '(' | sort |
+cc -E -P "$prefix/include/tilerun_lapack.h" | grep -o ' [a-z][a-z0-9_]*(' | tr -d ' (' | sort |
     diff - "$prefix/exported"
 echo "linked: C and C++ pass, and the header declares all $(wc -l <"$prefix/exported") symbols"

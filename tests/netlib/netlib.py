@@ -4,7 +4,7 @@
     apt-get install libblas3 liblapack3 libblas-test liblapack-test
     ./netlib.py target/release/libtilerun_lapack.so [--suites blas3,lin] [--precisions d]
 
-Sizes are raised to the testers' limits (65 for BLAS, 132 for LAPACK), so they cross tile edges.
+Sizes are raised to the testers' limits (63 or 65 for BLAS, 132 for LAPACK), so they cross tile edges.
 Routines that the library lacks would come from the reference and prove nothing, so a suite fails
 unless the library defines every routine listed for it below.
 """
@@ -22,7 +22,19 @@ from pathlib import Path
 SYSTEM = Path("/usr/lib") / sysconfig.get_config_var("MULTIARCH")
 # The suites of the tester of eigenproblems, and their routines.
 SPECTRAL = {"symmetric": "syev syevd syevr", "definite": "sygvd", "svd": "gesdd gesvd"}
-SUITES = ("blas3", "cblas3", "lin", "mixed", "rfp", "rank", *SPECTRAL)
+# For each level: the routines of every precision, of the real ones, and of the complex ones.
+LEVELS = {
+    "1": ("axpy copy scal swap rotg", "dot rot rotm rotmg nrm2 asum", "dotc dotu"),
+    "2": (
+        "gemv gbmv trmv tbmv tpmv trsv tbsv tpsv",
+        "symv sbmv spmv ger syr spr syr2 spr2",
+        "hemv hbmv hpmv geru gerc her hpr her2 hpr2",
+    ),
+    "3": ("gemm symm syrk syr2k trmm trsm", "", "hemm herk her2k"),
+}
+BLAS = [f"{kind}{level}" for level in LEVELS for kind in ("blas", "cblas")]
+SUITES = (*BLAS, "lin", "mixed", "packed", "rfp", "rank", *SPECTRAL)
+PACKED = {"packed": "pptrf pptrs", "rfp": "pftrf pftrs pftri tftri trttf tfttr tpttf tfttp"}
 LINEAR = (
     "potrf potrs posv potri pocon getrf getrs gesv getri gecon trtri trtrs lauum "
     "geqrf orgqr ormqr gelqf orglq ormlq gels gelsd"
@@ -30,6 +42,7 @@ LINEAR = (
 # The families of the linear tester, and how many kinds of matrix each has.
 FAMILIES = {
     "lin": {"GE": 11, "PO": 9, "TR": 18, "QR": 8, "LQ": 8, "LS": 6},
+    "packed": {"PP": 9},
     "rank": {"QP": 6, "PS": 9, "LS": 6},
 }
 TIMEOUT_SECONDS = 1200
@@ -37,11 +50,13 @@ TIMEOUT_SECONDS = 1200
 
 def routines(suite: str, p: str) -> list[str]:
     """The symbols that a suite tests in precision `p`."""
-    level3 = "gemm symm syrk syr2k trmm trsm"
-    if p in "cz":
-        level3 += " hemm herk her2k"
-    if suite == "cblas3":
-        return [f"cblas_{p}{name}" for name in level3.split()]
+    if suite in BLAS:
+        common, real, complex_ = LEVELS[suite[-1]]
+        names = f"{common} {complex_ if p in 'cz' else real}".split()
+        if suite.startswith("blas"):
+            return [f"{p}{name}_" for name in names]
+        by_address = ("dotc", "dotu")
+        return [f"cblas_{p}{name}{'_sub' * (name in by_address)}" for name in names]
     if suite == "rank":
         return [f"{p}{name}_" for name in ("geqp3", "gelsy", "pstrf")]
     if suite == "mixed":
@@ -49,7 +64,7 @@ def routines(suite: str, p: str) -> list[str]:
     if suite in SPECTRAL:
         names = SPECTRAL[suite].replace("sy", "he" if p in "cz" else "sy").split()
         return [f"{p}{name}_" for name in names]
-    names = {"blas3": level3, "lin": LINEAR, "rfp": "pftrf pftrs pftri"}[suite].split()
+    names = {"lin": LINEAR, **PACKED}[suite].split()
     return [f"{p}{re.sub('^or', 'un', name) if p in 'cz' else name}_" for name in names]
 
 
@@ -67,6 +82,17 @@ def spectral_input(suite: str, p: str) -> str:
     return f"SVD\n{shapes}{blocks}2\n{rest}SVD 16\n"
 
 
+def blas_tester(suite: str, p: str) -> tuple[Path, str]:
+    """The program of a suite of the BLAS, and its input, of which level 1 has none."""
+    level, is_c, folder = suite[-1], suite.startswith("c"), SYSTEM / "blas"
+    program = folder / (f"x{p}cblat{level}" if is_c else f"xblat{level}{p}")
+    if level == "1":
+        return program, ""
+    text = (folder / (f"{p}in{level}" if is_c else f"{p}blat{level}.in")).read_text()
+    sizes = f"6\n{int(is_c)} 1 2 7 33 {65 if level == '3' else 63}"
+    return program, re.sub(r"(?m)^\d+ +NUMBER OF VALUES OF N\n.*$", sizes, text)
+
+
 def tester(suite: str, p: str) -> tuple[Path, str]:
     """The program of a suite, and its input."""
     if suite in FAMILIES:
@@ -78,18 +104,14 @@ def tester(suite: str, p: str) -> tuple[Path, str]:
         return SYSTEM / "lapack" / f"xlintst{p}", text
     if suite in SPECTRAL:
         return SYSTEM / "lapack" / f"xeigtst{p}", spectral_input(suite, p)
+    if suite in BLAS:
+        return blas_tester(suite, p)
     pair = "ds" if p == "d" else "zc"
-    folder, program, source = {
-        "blas3": ("blas", f"xblat3{p}", f"{p}blat3.in"),
-        "cblas3": ("blas", f"x{p}cblat3", f"{p}in3"),
-        "mixed": ("lapack", f"xlintst{pair}", f"{pair}test.in"),
-        "rfp": ("lapack", f"xlintstrf{p}", f"{p}test_rfp.in"),
+    program, source = {
+        "mixed": (f"xlintst{pair}", f"{pair}test.in"),
+        "rfp": (f"xlintstrf{p}", f"{p}test_rfp.in"),
     }[suite]
-    text = (SYSTEM / folder / source).read_text()
-    if folder == "blas":
-        sizes = f"6\n{int(suite == 'cblas3')} 1 2 7 33 65"
-        text = re.sub(r"(?m)^\d+ +NUMBER OF VALUES OF N\n.*$", sizes, text)
-    return SYSTEM / folder / program, text
+    return SYSTEM / "lapack" / program, (SYSTEM / "lapack" / source).read_text()
 
 
 def run(library: str, exported: set[str], suite: str, p: str) -> tuple[bool, str]:
@@ -119,10 +141,12 @@ def run(library: str, exported: set[str], suite: str, p: str) -> tuple[bool, str
             return False, f"no end after {TIMEOUT_SECONDS} s"
         reports = [report.read_text() for report in Path(folder).glob("*.out")]
     output = done.stdout + "".join(reports)
-    fault = re.compile(r"\*\*\*|(?i:failed|fatal)|returned INFO|cannot be preloaded")
+    fault = re.compile(r"\*\*\*|FAIL|(?i:failed|fatal)|returned INFO|cannot be preloaded")
     faults = [line.strip() for line in output.splitlines() if fault.search(line)]
     count = sum(map(int, re.findall(r"\(\s*(\d+) (?:tests run|CALLS)\)", output)))
-    if done.returncode or not re.search("(?i)end of tests", output):
+    count += output.count("- PASS -")
+    ended = suite.endswith("1") or re.search("(?i)end of tests", output)
+    if done.returncode or not ended:
         faults.append(f"stopped early with status {done.returncode}")
     summary = f"{count} tests passed in {time.monotonic() - start:.0f} s"
     lines = [summary, *faults[:8], *faults[8:][-1:]]

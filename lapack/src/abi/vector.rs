@@ -93,7 +93,9 @@ impl<T: Scalar> Vector<T> {
     /// Whether this and another of its length are both slices, and have no element in common.
     #[inline(always)]
     fn is_slice_beside(self, other: Self) -> bool {
-        self.step == 1 && other.step == 1 && Array(self.start).is_apart(&Array(other.start), self.len)
+        self.step == 1
+            && other.step == 1
+            && Array(self.start).is_apart(&Array(other.start), self.len)
     }
 
     /// This to read and another of its length to write, if they are two separate slices.

@@ -158,3 +158,50 @@ fn every_packed_format_solves_and_inverts() {
         assert_close(&times(&inverse, &times(&whole, &x)), &x);
     }
 }
+
+#[test]
+fn gemmt_makes_one_triangle_of_a_product() {
+    for (n, k) in [(1, 3), (7, 5), (150, 1), (150, 40), (70, 2100)] {
+        let (a, b, before) = (random(k * n, 1), random(k * n, 2), random(n * n, 3));
+        for uplo in [b"L", b"U"] {
+            let mut c = before.clone();
+            blas!(dgemmt_(uplo, b"T", b"N", &n, &k, &2.0, &*a, &k, &*b, &k, &0.5, &mut *c, &n));
+            let (n, k) = (n as usize, k as usize);
+            let element = |i: usize, j: usize| match if uplo == b"L" { i >= j } else { i <= j } {
+                true => {
+                    2.0 * times(&a[i * k..][..k], &b[j * k..][..k])[0] + 0.5 * before[i + j * n]
+                }
+                false => before[i + j * n],
+            };
+            assert_close(&c, &(0..n * n).map(|at| element(at % n, at / n)).collect::<Vec<_>>());
+        }
+    }
+}
+
+#[test]
+fn a_packed_factor_solves_for_few_vectors_and_for_many() {
+    for (n, count) in [(7, 2), (7, 30), (150, 30)] {
+        let (a, x, order) = (definite(n), random(n * count, 2), n as usize);
+        let mut packed: Vec<_> = (0..order).flat_map(|j| &a[j * order..][..=j]).copied().collect();
+        let mut b: Vec<_> = x.chunks(order).flat_map(|x| times(&a, x)).collect();
+        assert_eq!(lapack!(dpptrf_(b"U", &n, &mut *packed)), 0);
+        assert_eq!(lapack!(dpptrs_(b"U", &n, &count, &*packed, &mut *b, &n)), 0);
+        assert_close(&b, &x);
+    }
+}
+
+#[test]
+fn a_packed_triangle_times_its_inverse_is_the_identity() {
+    let (n, order) = (9, 9);
+    for [transr, uplo, diag] in [b"NLN", b"NUU", b"TLU", b"TUN"] {
+        let (a, mut inverse, mut packed) = (definite(n), vec![0.0; order * order], [0.0; 45]);
+        assert_eq!(lapack!(dtrttf_(transr, uplo, &n, &*a, &n, &mut packed)), 0);
+        assert_eq!(lapack!(dtftri_(transr, uplo, diag, &n, &mut packed)), 0);
+        assert_eq!(lapack!(dtfttr_(transr, uplo, &n, &packed, &mut *inverse, &n)), 0);
+        let mut x = random(n, 1);
+        for factor in [&a, &inverse] {
+            blas!(dtrmv_(uplo, b"N", diag, &n, &**factor, &n, &mut *x, &1));
+        }
+        assert_close(&x, &random(n, 1));
+    }
+}

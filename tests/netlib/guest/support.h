@@ -53,16 +53,31 @@ static inline void *find(const char *format, const char *name) {
 
 /* Fortran's arguments are all addresses. A 1 follows them, for each hidden length of a letter. */
 enum { MOST_ARGUMENTS = 26 };
-static inline void call(const char *name, const void **x) {
+static inline void call(void *address, const void **x) {
     typedef const void *P;
     void (*routine)(P, P, P, P, P, P, P, P, P, P, P, P, P, P, P, P, P, P, P, P, P, P, P, P, P, P) =
-        find("%c%s_", name);
+        address;
     routine(x[0], x[1], x[2], x[3], x[4], x[5], x[6], x[7], x[8], x[9], x[10], x[11], x[12], x[13],
             x[14], x[15], x[16], x[17], x[18], x[19], x[20], x[21], x[22], x[23], x[24], x[25]);
 }
 #define LENGTH ((void *)1)
-#define CALL(name, ...) \
-    call(name, (const void *[MOST_ARGUMENTS + 4]){__VA_ARGS__, LENGTH, LENGTH, LENGTH, LENGTH})
+#define CALL_AT(address, ...) \
+    call(address, (const void *[MOST_ARGUMENTS + 4]){__VA_ARGS__, LENGTH, LENGTH, LENGTH, LENGTH})
+#define CALL(name, ...) CALL_AT(find("%c%s_", name), __VA_ARGS__)
+
+/* The symbol that has one of these four names in the four precisions. */
+static inline void *pick(const char *s, const char *d, const char *c, const char *z) {
+    snprintf(symbol, sizeof symbol, "%s_", PARTS == 1 ? SINGLE ? s : d : SINGLE ? c : z);
+    void *routine = dlsym(RTLD_DEFAULT, symbol);
+    CHECK(routine);
+    return routine;
+}
+#define EITHER(real, complex) (PARTS == 1 ? real : complex)
+#define ASUM pick("sasum", "dasum", "scasum", "dzasum")
+#define NRM2 pick("snrm2", "dnrm2", "scnrm2", "dznrm2")
+#define IAMAX pick("isamax", "idamax", "icamax", "izamax")
+#define ROT pick("srot", "drot", "csrot", "zdrot")
+#define REAL_SCAL pick("sscal", "dscal", "csscal", "zdscal")
 
 /* A call of a routine that has more workspaces if it is complex. Those stand in parentheses. */
 #define BARE(...) __VA_ARGS__

@@ -92,6 +92,8 @@ ROUTINE(syr2k, UPLO, TRANSPOSE, &n, &k, ALPHA, a, &n, b, &n, BETA, c, &n)
 ROUTINE(her2k, UPLO, ADJOINT, &n, &k, ALPHA, a, &n, b, &n, BETA, c, &n)
 ROUTINE(trmm, SIDE, UPLO, ADJOINT, "N", &n, &k, ALPHA, a, &n, b, &n)
 ROUTINE(trsm, SIDE, UPLO, ADJOINT, "N", &n, &k, ALPHA, a, &n, b, &n)
+ROUTINE(gemmt, UPLO, ADJOINT, "N", &n, &k, ALPHA, a, &n, b, &n, BETA, c, &n)
+ROUTINE(gemmtr, UPLO, "N", ADJOINT, &n, &k, ALPHA, a, &n, b, &n, BETA, c, &n)
 ROUTINE(potrf, UPLO, &n, a, &n, &info)
 ROUTINE(potrs, UPLO, &n, &k, a, &n, b, &n, &info)
 ROUTINE(posv, UPLO, &n, &k, a, &n, b, &n, &info)
@@ -100,6 +102,13 @@ ROUTINE(pocon, UPLO, &n, a, &n, SCALAR(1), c, work, swork, &info)
 ROUTINE(pftrf, ADJOINT, UPLO, &n, c, &info)
 ROUTINE(pftrs, ADJOINT, UPLO, &n, &k, c, b, &n, &info)
 ROUTINE(pftri, ADJOINT, UPLO, &n, c, &info)
+ROUTINE(tftri, ADJOINT, UPLO, "U", &n, c, &info)
+ROUTINE(trttf, ADJOINT, UPLO, &n, a, &n, c, &info)
+ROUTINE(tfttr, ADJOINT, UPLO, &n, c, a, &n, &info)
+ROUTINE(tpttf, ADJOINT, UPLO, &n, a, c, &info)
+ROUTINE(tfttp, ADJOINT, UPLO, &n, c, a, &info)
+ROUTINE(pptrf, UPLO, &n, a, &info)
+ROUTINE(pptrs, UPLO, &n, &k, a, b, &n, &info)
 ROUTINE(getrf, &n, &n, a, &n, ipiv, &info)
 ROUTINE(getrs, ADJOINT, &n, &k, a, &n, ipiv, b, &n, &info)
 ROUTINE(gesv, &n, &k, a, &n, ipiv, b, &n, &info)
@@ -118,7 +127,47 @@ ROUTINE(gels, ADJOINT, &n, &k, &k, a, &n, b, &n, WORK)
 
 static void tall_getrf(void) { CALL("getrf", &n, &k, a, &n, ipiv, &info); }
 static void wide_gels(void) { CALL("gels", ADJOINT, &k, &n, &k, a, &n, b, &n, WORK); }
-static void pack(void) { CALL("trttf", ADJOINT, UPLO, &n, a, &n, c, &info); }
+
+/* Levels 1 and 2. A band of no more than the diagonal is that of a, which dominates. */
+#define X b, INT(variant ? -1 : 1)
+#define Y c, INT(1 + (variant && n > 1))
+#define WIDTH INT((k - 1) / 2)
+#define NAMED(function, address, ...) static void function(void) { CALL_AT(address, __VA_ARGS__); }
+#define TWO(real, complex, ...) NAMED(real, find("%c%s_", EITHER(#real, #complex)), __VA_ARGS__)
+ROUTINE(axpy, &n, ALPHA, X, Y)
+ROUTINE(scal, &n, ALPHA, Y)
+ROUTINE(copy, &n, X, Y)
+ROUTINE(swap, &n, X, Y)
+TWO(dot, dotu, &n, X, Y)
+ROUTINE(dotc, &n, X, Y)
+NAMED(real_scal, REAL_SCAL, &n, ALPHA, Y)
+NAMED(asum, ASUM, &n, Y)
+NAMED(nrm2, NRM2, &n, Y)
+NAMED(iamax, IAMAX, &n, Y)
+NAMED(rot, ROT, &n, X, Y, SCALAR(0.6), SCALAR(0.8))
+NAMED(cabs1, pick(0, 0, "scabs1", "dcabs1"), a)
+NAMED(dsdot, pick("dsdot", 0, 0, 0), &n, X, Y)
+NAMED(sdsdot, pick("sdsdot", 0, 0, 0), &n, ALPHA, X, Y)
+ROUTINE(rotg, a, b, c, tau)
+ROUTINE(rotmg, SCALAR(2), SCALAR(3), a, b, tau)
+ROUTINE(rotm, &n, X, Y, tau)
+ROUTINE(gemv, ADJOINT, &n, &k, ALPHA, a, &n, X, BETA, Y)
+ROUTINE(gbmv, ADJOINT, &n, &k, WIDTH, WIDTH, ALPHA, a, &n, X, BETA, Y)
+TWO(symv, hemv, UPLO, &n, ALPHA, a, &n, X, BETA, Y)
+TWO(sbmv, hbmv, UPLO, &n, WIDTH, ALPHA, a, &n, X, BETA, Y)
+TWO(spmv, hpmv, UPLO, &n, ALPHA, a, X, BETA, Y)
+ROUTINE(trmv, UPLO, ADJOINT, "N", &n, a, &n, X)
+ROUTINE(trsv, UPLO, ADJOINT, "N", &n, a, &n, X)
+ROUTINE(tbmv, UPLO, ADJOINT, "N", &n, WIDTH, a, &n, X)
+ROUTINE(tbsv, UPLO, ADJOINT, "N", &n, INT(0), a, INT(n + 1), X)
+ROUTINE(tpmv, UPLO, ADJOINT, "N", &n, a, X)
+ROUTINE(tpsv, UPLO, ADJOINT, "N", &n, a, X)
+TWO(ger, geru, &n, &k, ALPHA, X, Y, a, &n)
+ROUTINE(gerc, &n, &k, ALPHA, X, Y, a, &n)
+TWO(syr, her, UPLO, &n, ALPHA, X, a, &n)
+TWO(spr, hpr, UPLO, &n, ALPHA, X, a)
+TWO(syr2, her2, UPLO, &n, ALPHA, X, Y, a, &n)
+TWO(spr2, hpr2, UPLO, &n, ALPHA, X, Y, a)
 
 static void mixed_gesv(void) {
     if (PARTS == 1) CALL("sgesv", &n, &k, a, &n, ipiv, b, &n, c, &n, work, swork, INT(0), &info);
@@ -205,11 +254,21 @@ static const struct {
     const char *precisions;
     void (*routines[8])(void);
 } CHAINS[] = {
+    {"sdcz", {axpy, scal, real_scal, copy, swap, dot, rot}},
+    {"sdcz", {asum, nrm2, iamax, rotg}},
+    {"sd", {rotmg, rotm}},
+    {"s", {dsdot, sdsdot}},
+    {"cz", {dotc, cabs1, gerc}},
+    {"sdcz", {gemv, gbmv, symv, sbmv, spmv}},
+    {"sdcz", {trmv, trsv, tbmv, tbsv}},
+    {"sdcz", {ger, syr, spr, syr2, spr2}},
+    {"sdcz", {gemmt, gemmtr}},
     {"sdcz", {gemm, symm, syrk, syr2k, trmm, trsm}},
     {"sdcz", {c_gemm, c_symm, c_syrk, c_syr2k, c_trmm, c_trsm}},
     {"cz", {hemm, herk, her2k, c_hemm, c_herk, c_her2k}},
     {"sdcz", {potrf, potrs, pocon, potri, posv}},
-    {"sdcz", {pack, pftrf, pftrs, pftri}},
+    {"sdcz", {trttf, pftrf, pftrs, pftri, tftri, tfttr}},
+    {"sdcz", {trttf, tfttp, tpsv, tpmv, pptrf, pptrs, tpttf}},
     {"sdcz", {getrf, getrs, gecon, getri, gesv, tall_getrf}},
     {"sdcz", {trtrs, trtri, lauum}},
     {"sdcz", {geqrf, ormqr, orgqr}},

@@ -1,8 +1,8 @@
 //! A matrix and one vector, or a few.
 
-use tilerun_tile_kernels::{Action, Diagonal, Part, Real, Side, Triangular};
+use tilerun_tile_kernels::{Action, Diagonal, MatRef, Part, Real, Side, Triangular};
 
-use crate::support::{Plain, everywhere, maybe_conjugated};
+use crate::support::{Plain, Storage, everywhere, maybe_conjugated};
 
 const FORMS: [Triangular; 4] =
     [Triangular::LOWER, Triangular::UPPER, Triangular::UNIT_LOWER, Triangular::UNIT_UPPER];
@@ -67,6 +67,42 @@ everywhere! {
             let want = y.plain(Part::Full).map(|i, j, y| y + alpha.cast::<C64>() * product.at(i, j));
             kernels.gemm(alpha, a, x, T::ONE, y.view_mut(), Part::Full);
             y.plain(Part::Full).assert_near::<T>(&want);
+        }
+    }
+
+    fn kernels_on_slices_match_plain_loops<T>(kernels, rng) {
+        let column = |x: &[T]| Plain::of(MatRef::from_column(x));
+        for _ in 0..300 {
+            let (m, n, conj) = (rng.pick(&ORDERS), rng.pick(&ORDERS), rng.pick(&[false, true]));
+            let [alpha, beta] = [rng.scalar::<T>(), rng.scalar()];
+            let [x, mut y, mut z] = [n, m, m].map(|len| (0..len).map(|_| rng.scalar()).collect::<Vec<T>>());
+            let (c_alpha, storage) = (alpha.cast::<C64>(), rng.pick(&[Storage::ColumnMajor, Storage::RowMajor]));
+
+            let (a, beta) = (rng.matrix_in::<T>(storage, m, n), rng.pick(&[T::ZERO, T::ONE, beta]));
+            let a = maybe_conjugated(rng, a.view());
+            let product = Plain::of(a).times(&column(&x));
+            let want = column(&y).map(|i, _, y| beta.cast::<C64>() * y + c_alpha * product.at(i, 0));
+            y.iter_mut().filter(|_| beta == T::ZERO).for_each(|y| *y = f64::NAN.cast());
+            kernels.short_gemv(alpha, &a, &x, beta, &mut y);
+            column(&y).assert_near::<T>(&want);
+
+            let read = column(&y).map(|_, _, y| if conj { y.conj() } else { y });
+            let mut a = rng.matrix_in::<T>(Storage::ColumnMajor, m, n);
+            let want = a.plain(Part::Full).map(|i, j, a| a + c_alpha * read.at(i, 0) * x[j].cast::<C64>());
+            kernels.rank_one(alpha, &y, &MatRef::from_column(&x), &mut a.view_mut(), conj);
+            a.plain(Part::Full).assert_near::<T>(&want);
+
+            let want = (0..m).map(|i| read.at(i, 0) * z[i].cast::<C64>()).sum::<C64>().cast();
+            column(&[kernels.dot(&y, &z, conj)]).assert_near::<T>(&column(&[want]));
+
+            let want = column(&z).map(|i, _, z| z + c_alpha * read.at(i, 0));
+            kernels.axpy(alpha, &y, &mut z, conj);
+            column(&z).assert_near::<T>(&want);
+
+            let (old_y, old_z) = (column(&y), column(&z));
+            kernels.rotate([[0.5, 2.0], [-1.0, 0.25]].map(|row| row.map(Real::from_f64)), &mut y, &mut z);
+            column(&y).assert_near::<T>(&old_y.map(|i, _, y| 0.5 * y + 2.0 * old_z.at(i, 0)));
+            column(&z).assert_near::<T>(&old_z.map(|i, _, z| 0.25 * z - old_y.at(i, 0)));
         }
     }
 

@@ -25,7 +25,7 @@ fn in_chunks<T: Scalar, R: Copy + Default + Send>(
     kind: &'static str,
     (len, output): (usize, MatMut<T>),
     work: impl Fn(Range<usize>, MatMut<T>) -> R + Sync,
-) -> Result<SmallVec<[R; 1]>> {
+) -> Result<SmallVec<[R; 2]>> {
     let (bytes, work) = (len.saturating_mul(size_of::<T>()), &work);
     let (least, few) = bits::SHARED_CHUNKS;
     if bytes <= 2 * least {

@@ -87,7 +87,8 @@ impl<T: Scalar> Sum<'_, T> {
             }
             runtime.scope(|s| {
                 // The calling thread's parts go last, or an idle worker would steal them.
-                for (k, (sum, (terms, operations))) in sums.iter_mut().zip(parts).enumerate().rev() {
+                for (k, (sum, (terms, operations))) in sums.iter_mut().zip(parts).enumerate().rev()
+                {
                     let (beta, sum) = (if k == 0 { beta } else { T::ZERO }, sum.view_mut());
                     let task = costed::<T>(s, kind, *operations).indices([k]);
                     let task = task.worker(k * runtime.workers() / count);
