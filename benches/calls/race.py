@@ -44,7 +44,9 @@ TOLERANCE = 1e-9
 class Runner:
     """The process of one library."""
 
-    def __init__(self, program: Path, library: Path, options: argparse.Namespace) -> None:
+    def __init__(
+        self, program: Path, library: Path, options: argparse.Namespace
+    ) -> None:
         threads = {f"{name}_NUM_THREADS": str(options.threads) for name in THREADED}
         self.process = subprocess.Popen(
             [program, library, str(options.offset)],

@@ -10,9 +10,7 @@ PRELUDE = (
 
 def row(done, routine):
     """The calls and the seconds of `routine`."""
-    ((calls, seconds),) = re.findall(
-        rf"(?m)^{routine} +(\d+) +(\S+)", done.stderr
-    )
+    ((calls, seconds),) = re.findall(rf"(?m)^{routine} +(\d+) +(\S+)", done.stderr)
     return int(calls), float(seconds)
 
 

@@ -64,9 +64,7 @@ def test_a_threadpoolctl_that_cannot_register_is_named(launch, tmp_path):
     assert "upgrade it to 3.2" in launch("-c", "import threadpoolctl").stderr
 
 
-def test_openblas_spins_briefly_unless_the_user_says_otherwise(launch):
-    program = "print(pool('openblas').dynlib.openblas_thread_timeout())"
-    assert launch("-c", PRELUDE + program).stdout == "20\n"
-    assert (
-        launch("-c", PRELUDE + program, OPENBLAS_THREAD_TIMEOUT="26").stdout == "26\n"
-    )
+def test_openblas_is_told_to_spin_briefly_unless_the_user_says_otherwise(launch):
+    program = "import os; os.system('echo $OPENBLAS_THREAD_TIMEOUT')"
+    assert launch("-c", program).stdout == "20\n"
+    assert launch("-c", program, OPENBLAS_THREAD_TIMEOUT="26").stdout == "26\n"

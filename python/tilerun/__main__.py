@@ -47,11 +47,13 @@ def warn_if_outside_site() -> None:
             "will not see tilerun and NumPy's build is not checked, unless the program "
             "calls tilerun.install()",
             file=sys.stderr,
+            flush=True,
         )
 
 
 def run_with_summary(command: list[str]) -> NoReturn:
     """Wait for the program, so that the summary comes however it ends."""
+    import resource
     import subprocess
     import tempfile
 
@@ -65,11 +67,12 @@ def run_with_summary(command: list[str]) -> NoReturn:
         for passed_on in (signal.SIGTERM, signal.SIGHUP):
             signal.signal(passed_on, lambda number, _: program.send_signal(number))
         status = program.wait()
-        print(
-            _summary.table(counts.read(), time.perf_counter() - start), file=sys.stderr
-        )
+        table = _summary.table(counts.read(), time.perf_counter() - start)
+    print(table, file=sys.stderr, flush=True)
     if status < 0:
-        # A shell stops its script only if it sees the signal itself.
+        # A shell stops its script only if it sees the signal itself. Any core file
+        # stays the program's.
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         if -status != signal.SIGKILL:
             signal.signal(-status, signal.SIG_DFL)
         os.kill(os.getpid(), -status)
