@@ -4,7 +4,7 @@ use std::any::Any;
 
 use crate::arch::{Isa, PerIsa, Simd, per_isa};
 use crate::cholesky::potrf;
-use crate::gemm::{Product, gemm, gemm_grid, is_streamed};
+use crate::gemm::{Product, Start, gemm_grid, is_streamed, single};
 use crate::level1::{
     Measure, axpy, combination, combine, convert, copy, inner_product, largest, largest_part,
     measure_rows, narrow, rotate, scale,
@@ -170,8 +170,8 @@ pub trait Kernels<T: Scalar>: Sync {
 }
 
 impl<T: Scalar, S: Simd<T>> Kernels<T> for S {
-    fn gemm(&self, alpha: T, a: MatRef<T>, b: MatRef<T>, beta: T, c: MatMut<T>, part: Part) {
-        gemm(*self, alpha, (a, b), beta, c, part.into());
+    fn gemm(&self, alpha: T, a: MatRef<T>, b: MatRef<T>, beta: T, mut c: MatMut<T>, part: Part) {
+        single(*self, (alpha, Start::Adding), (&a, &b), beta, &mut c, part.into());
     }
 
     fn gemm_grid(&self, product: &Product<T>, c: &mut [MatMut<T>]) {

@@ -8,20 +8,23 @@ use crate::blas::host;
 use crate::tuning::bits;
 
 /// Whether two of the columns that get a pivot are equal, or two rows of a matrix that is not tall.
-#[inline]
+#[inline(always)]
 pub(super) fn has_repeats<T: Scalar>(a: MatRef<T>) -> bool {
     let (m, n) = a.shape();
     m.min(n) > bits::TEXTBOOK_ORDER
         && (has_equal_rows(a.slice(.., ..n.min(m)).transposed()) || (m <= n && has_equal_rows(a)))
 }
 
-/// Most matrices are cleared by their first column alone. The others take one pass, for a random
-/// combination of the columns.
+/// Most matrices are cleared by their first column alone.
+#[inline(always)]
 fn has_equal_rows<T: Scalar>(a: MatRef<T>) -> bool {
+    any_alike(a.rows(), |i| a.at(i, 0), |_, _| true) && compare_rows(a)
+}
+
+/// One pass, for a random combination of the columns.
+#[inline(never)]
+fn compare_rows<T: Scalar>(a: MatRef<T>) -> bool {
     let (m, n) = a.shape();
-    if !any_alike(m, |i| a.at(i, 0), |_, _| true) {
-        return false;
-    }
     let weight = |j: usize| {
         T::from_real(Real::from_f64(0.5 + (mix(j as u64 + 1) >> 11) as f64 / 2f64.powi(53)))
             .scaled(Real::from_f64(0.25 / n as f64))
@@ -42,39 +45,38 @@ fn has_equal_rows<T: Scalar>(a: MatRef<T>) -> bool {
     )
 }
 
-/// Whether any two of `0..count` with the same `key` are `equal`. A slot has its item plus one.
-#[inline]
+/// Whether any two of `0..count` with the same `key` are `equal`. A set of hashes clears most keys
+/// without a search.
+#[inline(always)]
 fn any_alike<T: Scalar>(
     count: usize,
     key: impl Fn(usize) -> T,
     mut equal: impl FnMut(usize, usize) -> bool,
 ) -> bool {
-    let slots = (4 * count).next_power_of_two();
-    let (mut on_stack, mut on_heap) = ([0u32; 4 * STACK_TILE], Vec::new());
-    let table = on_stack.get_mut(..slots).unwrap_or_else(|| {
-        on_heap.resize(slots, 0);
+    let (words, mut on_stack, mut on_heap) =
+        (count.next_power_of_two(), [0u32; STACK_TILE], Vec::new());
+    let seen = on_stack.get_mut(..words).unwrap_or_else(|| {
+        on_heap.resize(words, 0);
         &mut on_heap
     });
-    (0..count).any(|i| {
+    for i in 0..count {
         // Adding zero makes the two zeros one.
         let (own, bits) = (key(i), |part: T::Real| (part.to_f64() + 0.0).to_bits());
-        let mut slot =
-            (mix(bits(own.re()) ^ bits(own.im()).rotate_left(31)) >> 32) as usize & (slots - 1);
-        while table[slot] != 0 {
-            let earlier = table[slot] as usize - 1;
-            if key(earlier) == own && equal(i, earlier) {
-                return true;
-            }
-            slot = (slot + 1) & (slots - 1);
+        let hash = (bits(own.re()) ^ bits(own.im()).rotate_left(31)).wrapping_mul(GOLDEN);
+        let (word, bit) =
+            (&mut seen[(((hash << 5 >> 32) * words as u64) >> 32) as usize], 1 << (hash >> 59));
+        if *word & bit != 0 && (0..i).any(|earlier| key(earlier) == own && equal(i, earlier)) {
+            return true;
         }
-        table[slot] = i as u32 + 1;
-        false
-    })
+        *word |= bit;
+    }
+    false
 }
+
+const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
 
 #[inline]
 fn mix(x: u64) -> u64 {
-    const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
     let x = (x ^ x >> 32).wrapping_mul(GOLDEN);
     (x ^ x >> 29).wrapping_mul(GOLDEN)
 }

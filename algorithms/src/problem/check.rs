@@ -59,7 +59,7 @@ pub(crate) fn pivotable(rows: usize) -> Result<()> {
 /// The first zero on the diagonal.
 #[inline(always)]
 pub(crate) fn zero_pivot<T: Scalar>(a: MatRef<T>) -> Option<usize> {
-    (0..a.rows().min(a.cols())).find(|&k| a.at(k, k) == T::ZERO)
+    a.stored_diagonal().position(|x| x == T::ZERO)
 }
 
 pub(crate) fn regular<T: Scalar>(a: MatRef<T>) -> Result<()> {

@@ -1,5 +1,6 @@
 //! The Cholesky factorization of a matrix too small to fill a register.
 
+use crate::arch::unrolled;
 use crate::matrix::{MatMut, Real, Scalar};
 
 /// Whether a column can be divided by its pivot with no risk of overflow. If not, it must be divided
@@ -16,10 +17,10 @@ pub fn factor<T: Scalar, const N: usize>(mut a: MatMut<T>) -> Result<(), usize> 
     for j in 0..N {
         (j..N).for_each(|i| l[j][i] = a[(i, j)]);
     }
-    for j in 0..N {
+    unrolled!(j in 0..N, {
         let pivot = l[j][j].re();
         if is_normal(pivot).is_none() {
-            (j..N).for_each(|k| (k..N).for_each(|i| a[(i, k)] = l[k][i]));
+            a[(j, j)] = l[j][j];
             return Err(j);
         }
         let root = pivot.sqrt();
@@ -32,6 +33,6 @@ pub fn factor<T: Scalar, const N: usize>(mut a: MatMut<T>) -> Result<(), usize> 
                 l[k][i] = l[k][i] - l[j][i] * l[j][k].conj();
             }
         }
-    }
+    });
     Ok(())
 }

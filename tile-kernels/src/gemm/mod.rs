@@ -9,6 +9,8 @@ mod plain;
 mod product;
 mod tiles;
 
+pub(crate) use chain::Start;
 pub(crate) use macro_kernel::is_streamed;
 pub(crate) use micro_kernel::{Block, Columns, Place, Tops, for_runs, masks};
+pub(crate) use product::single;
 pub use product::{Product, gemm, gemm_grid, subtract};

@@ -78,8 +78,7 @@ pub fn gemm<T: Scalar, S: Simd<T>>(
     mut c: MatMut<T>,
     region: Region,
 ) {
-    let chain = Chain { alpha, start: Start::Adding, a: from_ref(&a), b: from_ref(&b) };
-    single(s, chain, beta, &mut c, region);
+    single(s, (alpha, Start::Adding), (&a, &b), beta, &mut c, region);
 }
 
 /// `C -= A·B` on `region`, as the update of a factorization.
@@ -90,19 +89,19 @@ pub fn subtract<T: Scalar, S: Simd<T>>(
     mut c: MatMut<T>,
     region: Region,
 ) {
-    let chain = Chain { alpha: -T::ONE, start: Start::FromC, a: from_ref(&a), b: from_ref(&b) };
-    single(s, chain, T::ONE, &mut c, region);
+    single(s, (-T::ONE, Start::FromC), (&a, &b), T::ONE, &mut c, region);
 }
 
 /// One pair. A small product goes straight to the kernel that [`update`] would find for it.
-fn single<T: Scalar, S: Simd<T>>(
+pub fn single<T: Scalar, S: Simd<T>>(
     s: S,
-    mut chain: Chain<T>,
+    (alpha, start): (T, Start),
+    (a, b): (&MatRef<T>, &MatRef<T>),
     beta: T,
     c: &mut MatMut<T>,
     region: Region,
 ) {
-    let (m, n) = c.shape();
+    let (mut chain, (m, n)) = (Chain { alpha, start, a: from_ref(a), b: from_ref(b) }, c.shape());
     let is_small = [m, n].iter().all(|side| (2..=STACK_TILE).contains(side));
     let is_usual = chain.alpha != T::ZERO && (beta == T::ZERO || beta == T::ONE);
     if is_small

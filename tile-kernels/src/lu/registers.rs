@@ -24,6 +24,7 @@ pub fn in_registers<T: Scalar, S: Simd<T>>(s: S, a: MatMut<T>, pivots: &mut [u32
     match a.rows().div_ceil(S::LANES) {
         1 if const { S::LANES >= 8 } => factor::<T, S, 1>(s, a, pivots, search),
         0..=2 => factor::<T, S, 2>(s, a, pivots, search),
+        3 if const { S::LANES >= 8 } => factor::<T, S, 3>(s, a, pivots, search),
         5 | 6 if const { S::LU_REGISTERS > 4 } => factor::<T, S, 6>(s, a, pivots, search),
         7.. if const { S::LU_REGISTERS > 4 } => factor::<T, S, 8>(s, a, pivots, search),
         _ => factor::<T, S, 4>(s, a, pivots, search),

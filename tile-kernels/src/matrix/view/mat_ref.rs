@@ -67,6 +67,14 @@ impl<'a, T: Scalar> MatRef<'a, T> {
 
     geometry!();
 
+    /// The elements of the diagonal, as they are stored.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn stored_diagonal(self) -> impl Iterator<Item = T> {
+        // SAFETY: each is an element of the view.
+        (0..self.rows().min(self.cols())).map(move |k| unsafe { *self.raw.at(k, k) })
+    }
+
     /// The elements from one column to the next, in either direction.
     #[doc(hidden)]
     #[inline]
