@@ -61,6 +61,8 @@ pub(crate) trait Profile<T: Scalar> {
     const TILE_LOOPS: bool = false;
     /// Whether blocks are so small that inner loops gain from unrolling and simpler addresses.
     const UNROLLS: bool = false;
+    /// From this length on, an `axpy` gains more from aligned stores than its odd start costs.
+    const ALIGNED_REGISTERS: usize = 16;
     /// What a wide elimination takes of each column at a time. Memory is slow to deliver shorter
     /// runs, and a hundred longer ones outgrow the second-level cache.
     const ELIMINATION_BYTES: usize = 3 << 10;

@@ -26,7 +26,7 @@ impl<T: Scalar, S: Simd<T>> Dots<T, S> {
     }
 
     #[inline(always)]
-    fn add_one(&mut self, k: usize, x: S::V, column: S::V) {
+    pub fn add_one(&mut self, k: usize, x: S::V, column: S::V) {
         let x = if T::COMPLEX { self.s.flip(x, self.x_signs) } else { x };
         self.sums[k] = self.s.add_conj_product(self.sums[k], x, column);
     }

@@ -53,10 +53,17 @@ pub fn add_multiple<T: Scalar, S: Simd<T>>(s: S, alpha: T, (x, conj): (&[T], boo
         #[inline(always)]
         |y, x| s.sub_product(y, conjugated_if(s, x, conj), -alpha),
     );
+    let to_boundary = y.as_ptr().addr().wrapping_neg() % S::BYTES / size_of::<T>();
+    let first = if y.len() >= S::ALIGNED_REGISTERS * S::LANES { to_boundary } else { 0 };
+    let ((x_head, x), (y_head, y)) = (x.split_at(first), y.split_at_mut(first));
     let whole = y.len() / S::LANES * S::LANES;
     for at in registers_of::<T, S>(whole) {
         let sum = add(s.get(&y[..whole], at), s.get(&x[..whole], at));
         s.set(&mut y[..whole], at, sum);
+    }
+    // The head comes late, since a load waits for a store whose register reaches into it.
+    if first > 0 {
+        write_to(s, y_head, 0, add(read_from(s, y_head, 0), read_from(s, x_head, 0)));
     }
     if whole < y.len() {
         write_to(s, y, whole, add(read_from(s, y, whole), read_from(s, x, whole)));

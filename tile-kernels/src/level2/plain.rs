@@ -106,7 +106,7 @@ pub fn short_gemv<T: Scalar, S: Simd<T>>(
         enter!(s, {
             let stored = a.transposed().without_strips();
             for (group, y) in y.chunks_mut(STREAMS).enumerate() {
-                let dots = column_dots(s, &stored, (group * STREAMS, 1), (x, false));
+                let dots = column_dots(s, &stored, (group * STREAMS, 1, STREAMS), (x, false));
                 for k in 0..STREAMS.div_ceil(S::LANES) {
                     let (i, old) = (k * S::LANES, s.zero());
                     let old = if beta == T::ZERO { old } else { read_from(s, y, i) };
@@ -138,30 +138,29 @@ fn from_afar<T: Scalar, S: Simd<T>>(
     true
 }
 
-/// The products of x, or of its conjugate, with the columns of a column-major A that are `apart` from
-/// `first` on. The last column stands in for any that A lacks.
+/// The products of x, or of its conjugate, with `count` columns of a column-major A that are `apart`
+/// from `first` on. The last column stands in for any that A lacks.
 #[inline(always)]
 pub(super) fn column_dots<T: Scalar, S: Simd<T>>(
     s: S,
     a: &MatRef<T>,
-    (first, apart): (usize, usize),
+    (first, apart, count): (usize, usize, usize),
     (x, conj): (&[T], bool),
 ) -> PerStream<T> {
     assert!(a.is_column_major() && a.rows() == x.len() && first < a.cols());
     let (mut tops, mut dots) = ([a.raw.ptr; STREAMS], Dots::new(s, a.conj, conj));
-    if first + (STREAMS - 1) * apart < a.cols() {
-        unrolled!(k in 0..STREAMS, { tops[k] = a.raw.at(0, first + k * apart) });
+    if first + (count - 1) * apart < a.cols() {
+        unrolled!(k in 0..count, { tops[k] = a.raw.at(0, first + k * apart) });
     } else {
-        unrolled!(k in 0..STREAMS, { tops[k] = a.raw.at(0, (first + k * apart).min(a.cols() - 1)) });
+        unrolled!(k in 0..count, { tops[k] = a.raw.at(0, (first + k * apart).min(a.cols() - 1)) });
     }
     let mut add = inlined(
         #[inline(always)]
         |i: usize, mask: Mask| {
-            let mut row = [s.zero(); STREAMS];
             // SAFETY: the columns are as long as x, which has the elements of the mask from `i` on.
             unsafe {
-                unrolled!(k in 0..STREAMS, { row[k] = s.load(tops[k].add(i), mask) });
-                dots.add(s.load(x.as_ptr().add(i), mask), &row);
+                let x = s.load(x.as_ptr().add(i), mask);
+                unrolled!(k in 0..count, { dots.add_one(k, x, s.load(tops[k].add(i), mask)) });
             }
         },
     );
@@ -239,19 +238,24 @@ pub fn rank_one<T: Scalar, S: Simd<T>>(
     if a.is_empty() {
         return;
     }
-    if x.len() > HEIGHT * S::LANES {
+    if x.len() > HEIGHT * S::LANES && x.len() * y.rows() > S::NEAR_BYTES / size_of::<T>() {
         return enter!(s, {
+            let (y, mut a) = (*y, a.view_mut().without_strips());
             for j in 0..y.rows() {
                 add_multiple(s, alpha * y.at(j, 0), (x, conj), a.run_mut(0, j));
             }
         });
     }
     enter!(s, {
-        let (block, registers) = Block::of(s, &a.raw, 0);
-        let x = (block.beside(x.as_ptr()), conj);
-        // SAFETY: A is column-major and held exclusively, with a column for each element of y and the
-        // rows of x.
-        unsafe { with_height!(registers, add_outer(alpha, x, y, block)) }
+        let mut first = 0;
+        while first < x.len() {
+            let (block, registers) = Block::of(s, &a.raw, first);
+            let x = (block.beside(x[first..].as_ptr()), conj);
+            // SAFETY: A is column-major and held exclusively, with a column for each element of y and
+            // the rows of x.
+            unsafe { with_height!(registers, add_outer(alpha, x, y, block)) }
+            first += HEIGHT * S::LANES;
+        }
     });
 }
 

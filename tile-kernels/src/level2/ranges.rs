@@ -73,10 +73,12 @@ pub fn dot_ranges<T: Scalar, S: Simd<T>>(
     assert!(has_ranges(a) && a.cols() == y.rows());
     enter!(s, {
         let (a, mut y, n) = (a.without_strips(), y.view_mut(), a.cols());
-        let apart = n.div_ceil(STREAMS);
+        // Each complex product waits twice for its sum.
+        let count = if T::COMPLEX { STREAMS } else { FEW_STREAMS };
+        let apart = n.div_ceil(count);
         for first in 0..apart {
-            let dots = column_dots(s, &a, (first, apart), x);
-            unrolled!(k in 0..STREAMS, {
+            let dots = column_dots(s, &a, (first, apart, count), x);
+            unrolled!(k in 0..count, {
                 if first + k * apart < n {
                     y[(first + k * apart, 0)] += times(alpha, dots[k]);
                 }

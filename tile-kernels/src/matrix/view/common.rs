@@ -60,6 +60,14 @@ macro_rules! geometry {
             self.raw.rows.is_contiguous() && self.raw.cols.jump == 0
         }
 
+        /// The same column-major view, in a form that tells the compiler so.
+        #[inline(always)]
+        pub(crate) fn without_strips(self) -> Self {
+            assert!(self.is_column_major());
+            let Raw { ptr, rows, cols } = self.raw.without_strips();
+            Self { raw: Raw { ptr, rows: Axis::plain(rows.len, 1), cols }, ..self }
+        }
+
         /// The transpose.
         #[inline(always)]
         #[must_use]

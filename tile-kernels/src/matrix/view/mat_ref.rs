@@ -104,14 +104,6 @@ impl<'a, T: Scalar> MatRef<'a, T> {
         if T::COMPLEX && self.conj { stored.conj() } else { stored }
     }
 
-    /// The same column-major view, in a form that tells the compiler so.
-    #[inline(always)]
-    pub(crate) fn without_strips(self) -> Self {
-        assert!(self.is_column_major());
-        let Raw { ptr, rows, cols } = self.raw.without_strips();
-        Self { raw: Raw { ptr, rows: Axis::plain(rows.len, 1), cols }, ..self }
-    }
-
     /// What is stored of column `j` from row `i` on, for as long as it is adjacent.
     #[doc(hidden)]
     #[inline(always)]
