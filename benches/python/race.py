@@ -71,7 +71,7 @@ def ordinary_jobs(options: argparse.Namespace) -> None:
 
 
 def two_pools(options: argparse.Namespace) -> None:
-    """OpenBLAS's time alone is taken without the package, whose cost so counts."""
+    """OpenBLAS alone is timed without the package, so the short spin's cost shows."""
     ours, theirs = (list(dict.fromkeys(jobs)) for jobs in zip(*PAIRS))
     turns = ["+".join(pair) for pair in PAIRS]
     entrants = [(TILERUN, ours), (PLAIN, theirs), (TILERUN, turns), (LONG_SPIN, turns)]
@@ -86,6 +86,13 @@ def two_pools(options: argparse.Namespace) -> None:
         print(f"| {own}, {other} |", " | ".join(cells), "|")
 
 
+def openblas_cores() -> str:
+    listing = subprocess.check_output(
+        [*PLAIN, "-m", "threadpoolctl", "-i", "scipy.linalg"]
+    )
+    return " and ".join({pool["architecture"] for pool in json.loads(listing)})
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
@@ -96,9 +103,17 @@ def main() -> None:
     parser.add_argument(
         "--seconds", type=float, default=0.4, help="of each case in a round"
     )
+    parser.add_argument("--avx2", action="store_true", help="hold both to AVX2")
     options = parser.parse_args()
     if "tilerun" in os.environ.get("LD_PRELOAD", ""):
         parser.error("tilerun is preloaded, so it would race itself")
+    # A stray setting, such as an older core type, would slow one of the two.
+    for name in list(os.environ):
+        if name.startswith(("OPENBLAS_", "TILERUN_")):
+            del os.environ[name]
+    if options.avx2:
+        os.environ.update(OPENBLAS_CORETYPE="Haswell", TILERUN_ISA="avx2")
+    print(f"OpenBLAS runs its kernels for {openblas_cores()}.\n")
     (ordinary_jobs if options.part == "jobs" else two_pools)(options)
 
 
