@@ -44,6 +44,234 @@ typedef enum CBLAS_SIDE { CblasLeft = 141, CblasRight } CBLAS_SIDE;
 /* In these lists, P and S are the prefix and the suffix of a spelling, and Int is its integer. */
 
 #define TILERUN_BLAS(P, S, Int) \
+    void P##saxpy_##S(const Int *n, const float *alpha, const float *x, const Int *incx, float *y, \
+        const Int *incy); \
+    void P##daxpy_##S(const Int *n, const double *alpha, const double *x, const Int *incx, \
+        double *y, const Int *incy); \
+    void P##caxpy_##S(const Int *n, const tilerun_c32 *alpha, const tilerun_c32 *x, \
+        const Int *incx, tilerun_c32 *y, const Int *incy); \
+    void P##zaxpy_##S(const Int *n, const tilerun_c64 *alpha, const tilerun_c64 *x, \
+        const Int *incx, tilerun_c64 *y, const Int *incy); \
+    float P##sdot_##S(const Int *n, const float *x, const Int *incx, const float *y, \
+        const Int *incy); \
+    double P##ddot_##S(const Int *n, const double *x, const Int *incx, const double *y, \
+        const Int *incy); \
+    tilerun_c32 P##cdotu_##S(const Int *n, const tilerun_c32 *x, const Int *incx, \
+        const tilerun_c32 *y, const Int *incy); \
+    tilerun_c64 P##zdotu_##S(const Int *n, const tilerun_c64 *x, const Int *incx, \
+        const tilerun_c64 *y, const Int *incy); \
+    tilerun_c32 P##cdotc_##S(const Int *n, const tilerun_c32 *x, const Int *incx, \
+        const tilerun_c32 *y, const Int *incy); \
+    tilerun_c64 P##zdotc_##S(const Int *n, const tilerun_c64 *x, const Int *incx, \
+        const tilerun_c64 *y, const Int *incy); \
+    double P##dsdot_##S(const Int *n, const float *x, const Int *incx, const float *y, \
+        const Int *incy); \
+    float P##sdsdot_##S(const Int *n, const float *alpha, const float *x, const Int *incx, \
+        const float *y, const Int *incy); \
+    void P##sscal_##S(const Int *n, const float *alpha, float *x, const Int *incx); \
+    void P##dscal_##S(const Int *n, const double *alpha, double *x, const Int *incx); \
+    void P##cscal_##S(const Int *n, const tilerun_c32 *alpha, tilerun_c32 *x, const Int *incx); \
+    void P##zscal_##S(const Int *n, const tilerun_c64 *alpha, tilerun_c64 *x, const Int *incx); \
+    void P##csscal_##S(const Int *n, const float *alpha, tilerun_c32 *x, const Int *incx); \
+    void P##zdscal_##S(const Int *n, const double *alpha, tilerun_c64 *x, const Int *incx); \
+    void P##scopy_##S(const Int *n, const float *x, const Int *incx, float *y, const Int *incy); \
+    void P##dcopy_##S(const Int *n, const double *x, const Int *incx, double *y, const Int *incy); \
+    void P##ccopy_##S(const Int *n, const tilerun_c32 *x, const Int *incx, tilerun_c32 *y, \
+        const Int *incy); \
+    void P##zcopy_##S(const Int *n, const tilerun_c64 *x, const Int *incx, tilerun_c64 *y, \
+        const Int *incy); \
+    void P##sswap_##S(const Int *n, float *x, const Int *incx, float *y, const Int *incy); \
+    void P##dswap_##S(const Int *n, double *x, const Int *incx, double *y, const Int *incy); \
+    void P##cswap_##S(const Int *n, tilerun_c32 *x, const Int *incx, tilerun_c32 *y, \
+        const Int *incy); \
+    void P##zswap_##S(const Int *n, tilerun_c64 *x, const Int *incx, tilerun_c64 *y, \
+        const Int *incy); \
+    float P##snrm2_##S(const Int *n, const float *x, const Int *incx); \
+    double P##dnrm2_##S(const Int *n, const double *x, const Int *incx); \
+    float P##scnrm2_##S(const Int *n, const tilerun_c32 *x, const Int *incx); \
+    double P##dznrm2_##S(const Int *n, const tilerun_c64 *x, const Int *incx); \
+    float P##sasum_##S(const Int *n, const float *x, const Int *incx); \
+    double P##dasum_##S(const Int *n, const double *x, const Int *incx); \
+    float P##scasum_##S(const Int *n, const tilerun_c32 *x, const Int *incx); \
+    double P##dzasum_##S(const Int *n, const tilerun_c64 *x, const Int *incx); \
+    Int P##isamax_##S(const Int *n, const float *x, const Int *incx); \
+    Int P##idamax_##S(const Int *n, const double *x, const Int *incx); \
+    Int P##icamax_##S(const Int *n, const tilerun_c32 *x, const Int *incx); \
+    Int P##izamax_##S(const Int *n, const tilerun_c64 *x, const Int *incx); \
+    float P##scabs1_##S(const tilerun_c32 *z); \
+    double P##dcabs1_##S(const tilerun_c64 *z); \
+    void P##srot_##S(const Int *n, float *x, const Int *incx, float *y, const Int *incy, \
+        const float *c, const float *s); \
+    void P##drot_##S(const Int *n, double *x, const Int *incx, double *y, const Int *incy, \
+        const double *c, const double *s); \
+    void P##csrot_##S(const Int *n, tilerun_c32 *x, const Int *incx, tilerun_c32 *y, \
+        const Int *incy, const float *c, const float *s); \
+    void P##zdrot_##S(const Int *n, tilerun_c64 *x, const Int *incx, tilerun_c64 *y, \
+        const Int *incy, const double *c, const double *s); \
+    void P##srotg_##S(float *a, float *b, float *c, float *s); \
+    void P##drotg_##S(double *a, double *b, double *c, double *s); \
+    void P##crotg_##S(tilerun_c32 *a, const tilerun_c32 *b, float *c, tilerun_c32 *s); \
+    void P##zrotg_##S(tilerun_c64 *a, const tilerun_c64 *b, double *c, tilerun_c64 *s); \
+    void P##srotm_##S(const Int *n, float *x, const Int *incx, float *y, const Int *incy, \
+        const float *param); \
+    void P##drotm_##S(const Int *n, double *x, const Int *incx, double *y, const Int *incy, \
+        const double *param); \
+    void P##srotmg_##S(float *d1, float *d2, float *x1, const float *y1, float *param); \
+    void P##drotmg_##S(double *d1, double *d2, double *x1, const double *y1, double *param); \
+    void P##sgemv_##S(const char *trans, const Int *m, const Int *n, const float *alpha, \
+        const float *a, const Int *lda, const float *x, const Int *incx, const float *beta, \
+        float *y, const Int *incy); \
+    void P##dgemv_##S(const char *trans, const Int *m, const Int *n, const double *alpha, \
+        const double *a, const Int *lda, const double *x, const Int *incx, const double *beta, \
+        double *y, const Int *incy); \
+    void P##cgemv_##S(const char *trans, const Int *m, const Int *n, const tilerun_c32 *alpha, \
+        const tilerun_c32 *a, const Int *lda, const tilerun_c32 *x, const Int *incx, \
+        const tilerun_c32 *beta, tilerun_c32 *y, const Int *incy); \
+    void P##zgemv_##S(const char *trans, const Int *m, const Int *n, const tilerun_c64 *alpha, \
+        const tilerun_c64 *a, const Int *lda, const tilerun_c64 *x, const Int *incx, \
+        const tilerun_c64 *beta, tilerun_c64 *y, const Int *incy); \
+    void P##sgbmv_##S(const char *trans, const Int *m, const Int *n, const Int *kl, const Int *ku, \
+        const float *alpha, const float *a, const Int *lda, const float *x, const Int *incx, \
+        const float *beta, float *y, const Int *incy); \
+    void P##dgbmv_##S(const char *trans, const Int *m, const Int *n, const Int *kl, const Int *ku, \
+        const double *alpha, const double *a, const Int *lda, const double *x, const Int *incx, \
+        const double *beta, double *y, const Int *incy); \
+    void P##cgbmv_##S(const char *trans, const Int *m, const Int *n, const Int *kl, const Int *ku, \
+        const tilerun_c32 *alpha, const tilerun_c32 *a, const Int *lda, const tilerun_c32 *x, \
+        const Int *incx, const tilerun_c32 *beta, tilerun_c32 *y, const Int *incy); \
+    void P##zgbmv_##S(const char *trans, const Int *m, const Int *n, const Int *kl, const Int *ku, \
+        const tilerun_c64 *alpha, const tilerun_c64 *a, const Int *lda, const tilerun_c64 *x, \
+        const Int *incx, const tilerun_c64 *beta, tilerun_c64 *y, const Int *incy); \
+    void P##ssymv_##S(const char *uplo, const Int *n, const float *alpha, const float *a, \
+        const Int *lda, const float *x, const Int *incx, const float *beta, float *y, \
+        const Int *incy); \
+    void P##dsymv_##S(const char *uplo, const Int *n, const double *alpha, const double *a, \
+        const Int *lda, const double *x, const Int *incx, const double *beta, double *y, \
+        const Int *incy); \
+    void P##chemv_##S(const char *uplo, const Int *n, const tilerun_c32 *alpha, \
+        const tilerun_c32 *a, const Int *lda, const tilerun_c32 *x, const Int *incx, \
+        const tilerun_c32 *beta, tilerun_c32 *y, const Int *incy); \
+    void P##zhemv_##S(const char *uplo, const Int *n, const tilerun_c64 *alpha, \
+        const tilerun_c64 *a, const Int *lda, const tilerun_c64 *x, const Int *incx, \
+        const tilerun_c64 *beta, tilerun_c64 *y, const Int *incy); \
+    void P##ssbmv_##S(const char *uplo, const Int *n, const Int *k, const float *alpha, \
+        const float *a, const Int *lda, const float *x, const Int *incx, const float *beta, \
+        float *y, const Int *incy); \
+    void P##dsbmv_##S(const char *uplo, const Int *n, const Int *k, const double *alpha, \
+        const double *a, const Int *lda, const double *x, const Int *incx, const double *beta, \
+        double *y, const Int *incy); \
+    void P##chbmv_##S(const char *uplo, const Int *n, const Int *k, const tilerun_c32 *alpha, \
+        const tilerun_c32 *a, const Int *lda, const tilerun_c32 *x, const Int *incx, \
+        const tilerun_c32 *beta, tilerun_c32 *y, const Int *incy); \
+    void P##zhbmv_##S(const char *uplo, const Int *n, const Int *k, const tilerun_c64 *alpha, \
+        const tilerun_c64 *a, const Int *lda, const tilerun_c64 *x, const Int *incx, \
+        const tilerun_c64 *beta, tilerun_c64 *y, const Int *incy); \
+    void P##sspmv_##S(const char *uplo, const Int *n, const float *alpha, const float *ap, \
+        const float *x, const Int *incx, const float *beta, float *y, const Int *incy); \
+    void P##dspmv_##S(const char *uplo, const Int *n, const double *alpha, const double *ap, \
+        const double *x, const Int *incx, const double *beta, double *y, const Int *incy); \
+    void P##chpmv_##S(const char *uplo, const Int *n, const tilerun_c32 *alpha, \
+        const tilerun_c32 *ap, const tilerun_c32 *x, const Int *incx, const tilerun_c32 *beta, \
+        tilerun_c32 *y, const Int *incy); \
+    void P##zhpmv_##S(const char *uplo, const Int *n, const tilerun_c64 *alpha, \
+        const tilerun_c64 *ap, const tilerun_c64 *x, const Int *incx, const tilerun_c64 *beta, \
+        tilerun_c64 *y, const Int *incy); \
+    void P##strmv_##S(const char *uplo, const char *trans, const char *diag, const Int *n, \
+        const float *a, const Int *lda, float *x, const Int *incx); \
+    void P##dtrmv_##S(const char *uplo, const char *trans, const char *diag, const Int *n, \
+        const double *a, const Int *lda, double *x, const Int *incx); \
+    void P##ctrmv_##S(const char *uplo, const char *trans, const char *diag, const Int *n, \
+        const tilerun_c32 *a, const Int *lda, tilerun_c32 *x, const Int *incx); \
+    void P##ztrmv_##S(const char *uplo, const char *trans, const char *diag, const Int *n, \
+        const tilerun_c64 *a, const Int *lda, tilerun_c64 *x, const Int *incx); \
+    void P##strsv_##S(const char *uplo, const char *trans, const char *diag, const Int *n, \
+        const float *a, const Int *lda, float *x, const Int *incx); \
+    void P##dtrsv_##S(const char *uplo, const char *trans, const char *diag, const Int *n, \
+        const double *a, const Int *lda, double *x, const Int *incx); \
+    void P##ctrsv_##S(const char *uplo, const char *trans, const char *diag, const Int *n, \
+        const tilerun_c32 *a, const Int *lda, tilerun_c32 *x, const Int *incx); \
+    void P##ztrsv_##S(const char *uplo, const char *trans, const char *diag, const Int *n, \
+        const tilerun_c64 *a, const Int *lda, tilerun_c64 *x, const Int *incx); \
+    void P##stbmv_##S(const char *uplo, const char *trans, const char *diag, const Int *n, \
+        const Int *k, const float *a, const Int *lda, float *x, const Int *incx); \
+    void P##dtbmv_##S(const char *uplo, const char *trans, const char *diag, const Int *n, \
+        const Int *k, const double *a, const Int *lda, double *x, const Int *incx); \
+    void P##ctbmv_##S(const char *uplo, const char *trans, const char *diag, const Int *n, \
+        const Int *k, const tilerun_c32 *a, const Int *lda, tilerun_c32 *x, const Int *incx); \
+    void P##ztbmv_##S(const char *uplo, const char *trans, const char *diag, const Int *n, \
+        const Int *k, const tilerun_c64 *a, const Int *lda, tilerun_c64 *x, const Int *incx); \
+    void P##stbsv_##S(const char *uplo, const char *trans, const char *diag, const Int *n, \
+        const Int *k, const float *a, const Int *lda, float *x, const Int *incx); \
+    void P##dtbsv_##S(const char *uplo, const char *trans, const char *diag, const Int *n, \
+        const Int *k, const double *a, const Int *lda, double *x, const Int *incx); \
+    void P##ctbsv_##S(const char *uplo, const char *trans, const char *diag, const Int *n, \
+        const Int *k, const tilerun_c32 *a, const Int *lda, tilerun_c32 *x, const Int *incx); \
+    void P##ztbsv_##S(const char *uplo, const char *trans, const char *diag, const Int *n, \
+        const Int *k, const tilerun_c64 *a, const Int *lda, tilerun_c64 *x, const Int *incx); \
+    void P##stpmv_##S(const char *uplo, const char *trans, const char *diag, const Int *n, \
+        const float *ap, float *x, const Int *incx); \
+    void P##dtpmv_##S(const char *uplo, const char *trans, const char *diag, const Int *n, \
+        const double *ap, double *x, const Int *incx); \
+    void P##ctpmv_##S(const char *uplo, const char *trans, const char *diag, const Int *n, \
+        const tilerun_c32 *ap, tilerun_c32 *x, const Int *incx); \
+    void P##ztpmv_##S(const char *uplo, const char *trans, const char *diag, const Int *n, \
+        const tilerun_c64 *ap, tilerun_c64 *x, const Int *incx); \
+    void P##stpsv_##S(const char *uplo, const char *trans, const char *diag, const Int *n, \
+        const float *ap, float *x, const Int *incx); \
+    void P##dtpsv_##S(const char *uplo, const char *trans, const char *diag, const Int *n, \
+        const double *ap, double *x, const Int *incx); \
+    void P##ctpsv_##S(const char *uplo, const char *trans, const char *diag, const Int *n, \
+        const tilerun_c32 *ap, tilerun_c32 *x, const Int *incx); \
+    void P##ztpsv_##S(const char *uplo, const char *trans, const char *diag, const Int *n, \
+        const tilerun_c64 *ap, tilerun_c64 *x, const Int *incx); \
+    void P##sger_##S(const Int *m, const Int *n, const float *alpha, const float *x, \
+        const Int *incx, const float *y, const Int *incy, float *a, const Int *lda); \
+    void P##dger_##S(const Int *m, const Int *n, const double *alpha, const double *x, \
+        const Int *incx, const double *y, const Int *incy, double *a, const Int *lda); \
+    void P##cgeru_##S(const Int *m, const Int *n, const tilerun_c32 *alpha, const tilerun_c32 *x, \
+        const Int *incx, const tilerun_c32 *y, const Int *incy, tilerun_c32 *a, const Int *lda); \
+    void P##zgeru_##S(const Int *m, const Int *n, const tilerun_c64 *alpha, const tilerun_c64 *x, \
+        const Int *incx, const tilerun_c64 *y, const Int *incy, tilerun_c64 *a, const Int *lda); \
+    void P##cgerc_##S(const Int *m, const Int *n, const tilerun_c32 *alpha, const tilerun_c32 *x, \
+        const Int *incx, const tilerun_c32 *y, const Int *incy, tilerun_c32 *a, const Int *lda); \
+    void P##zgerc_##S(const Int *m, const Int *n, const tilerun_c64 *alpha, const tilerun_c64 *x, \
+        const Int *incx, const tilerun_c64 *y, const Int *incy, tilerun_c64 *a, const Int *lda); \
+    void P##ssyr_##S(const char *uplo, const Int *n, const float *alpha, const float *x, \
+        const Int *incx, float *a, const Int *lda); \
+    void P##dsyr_##S(const char *uplo, const Int *n, const double *alpha, const double *x, \
+        const Int *incx, double *a, const Int *lda); \
+    void P##cher_##S(const char *uplo, const Int *n, const float *alpha, const tilerun_c32 *x, \
+        const Int *incx, tilerun_c32 *a, const Int *lda); \
+    void P##zher_##S(const char *uplo, const Int *n, const double *alpha, const tilerun_c64 *x, \
+        const Int *incx, tilerun_c64 *a, const Int *lda); \
+    void P##sspr_##S(const char *uplo, const Int *n, const float *alpha, const float *x, \
+        const Int *incx, float *ap); \
+    void P##dspr_##S(const char *uplo, const Int *n, const double *alpha, const double *x, \
+        const Int *incx, double *ap); \
+    void P##chpr_##S(const char *uplo, const Int *n, const float *alpha, const tilerun_c32 *x, \
+        const Int *incx, tilerun_c32 *ap); \
+    void P##zhpr_##S(const char *uplo, const Int *n, const double *alpha, const tilerun_c64 *x, \
+        const Int *incx, tilerun_c64 *ap); \
+    void P##ssyr2_##S(const char *uplo, const Int *n, const float *alpha, const float *x, \
+        const Int *incx, const float *y, const Int *incy, float *a, const Int *lda); \
+    void P##dsyr2_##S(const char *uplo, const Int *n, const double *alpha, const double *x, \
+        const Int *incx, const double *y, const Int *incy, double *a, const Int *lda); \
+    void P##cher2_##S(const char *uplo, const Int *n, const tilerun_c32 *alpha, \
+        const tilerun_c32 *x, const Int *incx, const tilerun_c32 *y, const Int *incy, \
+        tilerun_c32 *a, const Int *lda); \
+    void P##zher2_##S(const char *uplo, const Int *n, const tilerun_c64 *alpha, \
+        const tilerun_c64 *x, const Int *incx, const tilerun_c64 *y, const Int *incy, \
+        tilerun_c64 *a, const Int *lda); \
+    void P##sspr2_##S(const char *uplo, const Int *n, const float *alpha, const float *x, \
+        const Int *incx, const float *y, const Int *incy, float *ap); \
+    void P##dspr2_##S(const char *uplo, const Int *n, const double *alpha, const double *x, \
+        const Int *incx, const double *y, const Int *incy, double *ap); \
+    void P##chpr2_##S(const char *uplo, const Int *n, const tilerun_c32 *alpha, \
+        const tilerun_c32 *x, const Int *incx, const tilerun_c32 *y, const Int *incy, \
+        tilerun_c32 *ap); \
+    void P##zhpr2_##S(const char *uplo, const Int *n, const tilerun_c64 *alpha, \
+        const tilerun_c64 *x, const Int *incx, const tilerun_c64 *y, const Int *incy, \
+        tilerun_c64 *ap); \
     void P##sgemm_##S(const char *transa, const char *transb, const Int *m, const Int *n, \
         const Int *k, const float *alpha, const float *a, const Int *lda, const float *b, \
         const Int *ldb, const float *beta, float *c, const Int *ldc); \
@@ -55,6 +283,34 @@ typedef enum CBLAS_SIDE { CblasLeft = 141, CblasRight } CBLAS_SIDE;
         const tilerun_c32 *b, const Int *ldb, const tilerun_c32 *beta, tilerun_c32 *c, \
         const Int *ldc); \
     void P##zgemm_##S(const char *transa, const char *transb, const Int *m, const Int *n, \
+        const Int *k, const tilerun_c64 *alpha, const tilerun_c64 *a, const Int *lda, \
+        const tilerun_c64 *b, const Int *ldb, const tilerun_c64 *beta, tilerun_c64 *c, \
+        const Int *ldc); \
+    void P##sgemmt_##S(const char *uplo, const char *transa, const char *transb, const Int *n, \
+        const Int *k, const float *alpha, const float *a, const Int *lda, const float *b, \
+        const Int *ldb, const float *beta, float *c, const Int *ldc); \
+    void P##dgemmt_##S(const char *uplo, const char *transa, const char *transb, const Int *n, \
+        const Int *k, const double *alpha, const double *a, const Int *lda, const double *b, \
+        const Int *ldb, const double *beta, double *c, const Int *ldc); \
+    void P##cgemmt_##S(const char *uplo, const char *transa, const char *transb, const Int *n, \
+        const Int *k, const tilerun_c32 *alpha, const tilerun_c32 *a, const Int *lda, \
+        const tilerun_c32 *b, const Int *ldb, const tilerun_c32 *beta, tilerun_c32 *c, \
+        const Int *ldc); \
+    void P##zgemmt_##S(const char *uplo, const char *transa, const char *transb, const Int *n, \
+        const Int *k, const tilerun_c64 *alpha, const tilerun_c64 *a, const Int *lda, \
+        const tilerun_c64 *b, const Int *ldb, const tilerun_c64 *beta, tilerun_c64 *c, \
+        const Int *ldc); \
+    void P##sgemmtr_##S(const char *uplo, const char *transa, const char *transb, const Int *n, \
+        const Int *k, const float *alpha, const float *a, const Int *lda, const float *b, \
+        const Int *ldb, const float *beta, float *c, const Int *ldc); \
+    void P##dgemmtr_##S(const char *uplo, const char *transa, const char *transb, const Int *n, \
+        const Int *k, const double *alpha, const double *a, const Int *lda, const double *b, \
+        const Int *ldb, const double *beta, double *c, const Int *ldc); \
+    void P##cgemmtr_##S(const char *uplo, const char *transa, const char *transb, const Int *n, \
+        const Int *k, const tilerun_c32 *alpha, const tilerun_c32 *a, const Int *lda, \
+        const tilerun_c32 *b, const Int *ldb, const tilerun_c32 *beta, tilerun_c32 *c, \
+        const Int *ldc); \
+    void P##zgemmtr_##S(const char *uplo, const char *transa, const char *transb, const Int *n, \
         const Int *k, const tilerun_c64 *alpha, const tilerun_c64 *a, const Int *lda, \
         const tilerun_c64 *b, const Int *ldb, const tilerun_c64 *beta, tilerun_c64 *c, \
         const Int *ldc); \
@@ -190,6 +446,58 @@ typedef enum CBLAS_SIDE { CblasLeft = 141, CblasRight } CBLAS_SIDE;
         Int *info); \
     void P##zpftri_##S(const char *transr, const char *uplo, const Int *n, tilerun_c64 *a, \
         Int *info); \
+    void P##stftri_##S(const char *transr, const char *uplo, const char *diag, const Int *n, \
+        float *a, Int *info); \
+    void P##dtftri_##S(const char *transr, const char *uplo, const char *diag, const Int *n, \
+        double *a, Int *info); \
+    void P##ctftri_##S(const char *transr, const char *uplo, const char *diag, const Int *n, \
+        tilerun_c32 *a, Int *info); \
+    void P##ztftri_##S(const char *transr, const char *uplo, const char *diag, const Int *n, \
+        tilerun_c64 *a, Int *info); \
+    void P##strttf_##S(const char *transr, const char *uplo, const Int *n, const float *a, \
+        const Int *lda, float *arf, Int *info); \
+    void P##dtrttf_##S(const char *transr, const char *uplo, const Int *n, const double *a, \
+        const Int *lda, double *arf, Int *info); \
+    void P##ctrttf_##S(const char *transr, const char *uplo, const Int *n, const tilerun_c32 *a, \
+        const Int *lda, tilerun_c32 *arf, Int *info); \
+    void P##ztrttf_##S(const char *transr, const char *uplo, const Int *n, const tilerun_c64 *a, \
+        const Int *lda, tilerun_c64 *arf, Int *info); \
+    void P##stfttr_##S(const char *transr, const char *uplo, const Int *n, const float *arf, \
+        float *a, const Int *lda, Int *info); \
+    void P##dtfttr_##S(const char *transr, const char *uplo, const Int *n, const double *arf, \
+        double *a, const Int *lda, Int *info); \
+    void P##ctfttr_##S(const char *transr, const char *uplo, const Int *n, const tilerun_c32 *arf, \
+        tilerun_c32 *a, const Int *lda, Int *info); \
+    void P##ztfttr_##S(const char *transr, const char *uplo, const Int *n, const tilerun_c64 *arf, \
+        tilerun_c64 *a, const Int *lda, Int *info); \
+    void P##stpttf_##S(const char *transr, const char *uplo, const Int *n, const float *ap, \
+        float *arf, Int *info); \
+    void P##dtpttf_##S(const char *transr, const char *uplo, const Int *n, const double *ap, \
+        double *arf, Int *info); \
+    void P##ctpttf_##S(const char *transr, const char *uplo, const Int *n, const tilerun_c32 *ap, \
+        tilerun_c32 *arf, Int *info); \
+    void P##ztpttf_##S(const char *transr, const char *uplo, const Int *n, const tilerun_c64 *ap, \
+        tilerun_c64 *arf, Int *info); \
+    void P##stfttp_##S(const char *transr, const char *uplo, const Int *n, const float *arf, \
+        float *ap, Int *info); \
+    void P##dtfttp_##S(const char *transr, const char *uplo, const Int *n, const double *arf, \
+        double *ap, Int *info); \
+    void P##ctfttp_##S(const char *transr, const char *uplo, const Int *n, const tilerun_c32 *arf, \
+        tilerun_c32 *ap, Int *info); \
+    void P##ztfttp_##S(const char *transr, const char *uplo, const Int *n, const tilerun_c64 *arf, \
+        tilerun_c64 *ap, Int *info); \
+    void P##spptrf_##S(const char *uplo, const Int *n, float *ap, Int *info); \
+    void P##dpptrf_##S(const char *uplo, const Int *n, double *ap, Int *info); \
+    void P##cpptrf_##S(const char *uplo, const Int *n, tilerun_c32 *ap, Int *info); \
+    void P##zpptrf_##S(const char *uplo, const Int *n, tilerun_c64 *ap, Int *info); \
+    void P##spptrs_##S(const char *uplo, const Int *n, const Int *nrhs, const float *ap, float *b, \
+        const Int *ldb, Int *info); \
+    void P##dpptrs_##S(const char *uplo, const Int *n, const Int *nrhs, const double *ap, \
+        double *b, const Int *ldb, Int *info); \
+    void P##cpptrs_##S(const char *uplo, const Int *n, const Int *nrhs, const tilerun_c32 *ap, \
+        tilerun_c32 *b, const Int *ldb, Int *info); \
+    void P##zpptrs_##S(const char *uplo, const Int *n, const Int *nrhs, const tilerun_c64 *ap, \
+        tilerun_c64 *b, const Int *ldb, Int *info); \
     void P##sgetrf_##S(const Int *m, const Int *n, float *a, const Int *lda, Int *ipiv, \
         Int *info); \
     void P##dgetrf_##S(const Int *m, const Int *n, double *a, const Int *lda, Int *ipiv, \
@@ -450,6 +758,201 @@ typedef enum CBLAS_SIDE { CblasLeft = 141, CblasRight } CBLAS_SIDE;
         tilerun_c64 *work, const Int *lwork, double *rwork, Int *iwork, Int *info);
 
 #define TILERUN_CBLAS(P, S, Int) \
+    void P##cblas_saxpy##S(Int n, float alpha, const float *x, Int incx, float *y, Int incy); \
+    void P##cblas_daxpy##S(Int n, double alpha, const double *x, Int incx, double *y, Int incy); \
+    void P##cblas_caxpy##S(Int n, const void *alpha, const void *x, Int incx, void *y, Int incy); \
+    void P##cblas_zaxpy##S(Int n, const void *alpha, const void *x, Int incx, void *y, Int incy); \
+    float P##cblas_sdot##S(Int n, const float *x, Int incx, const float *y, Int incy); \
+    double P##cblas_ddot##S(Int n, const double *x, Int incx, const double *y, Int incy); \
+    void P##cblas_cdotu_sub##S(Int n, const void *x, Int incx, const void *y, Int incy, \
+        void *dotu); \
+    void P##cblas_zdotu_sub##S(Int n, const void *x, Int incx, const void *y, Int incy, \
+        void *dotu); \
+    void P##cblas_cdotc_sub##S(Int n, const void *x, Int incx, const void *y, Int incy, \
+        void *dotc); \
+    void P##cblas_zdotc_sub##S(Int n, const void *x, Int incx, const void *y, Int incy, \
+        void *dotc); \
+    double P##cblas_dsdot##S(Int n, const float *x, Int incx, const float *y, Int incy); \
+    float P##cblas_sdsdot##S(Int n, float alpha, const float *x, Int incx, const float *y, \
+        Int incy); \
+    void P##cblas_sscal##S(Int n, float alpha, float *x, Int incx); \
+    void P##cblas_dscal##S(Int n, double alpha, double *x, Int incx); \
+    void P##cblas_cscal##S(Int n, const void *alpha, void *x, Int incx); \
+    void P##cblas_zscal##S(Int n, const void *alpha, void *x, Int incx); \
+    void P##cblas_csscal##S(Int n, float alpha, void *x, Int incx); \
+    void P##cblas_zdscal##S(Int n, double alpha, void *x, Int incx); \
+    void P##cblas_scopy##S(Int n, const float *x, Int incx, float *y, Int incy); \
+    void P##cblas_dcopy##S(Int n, const double *x, Int incx, double *y, Int incy); \
+    void P##cblas_ccopy##S(Int n, const void *x, Int incx, void *y, Int incy); \
+    void P##cblas_zcopy##S(Int n, const void *x, Int incx, void *y, Int incy); \
+    void P##cblas_sswap##S(Int n, float *x, Int incx, float *y, Int incy); \
+    void P##cblas_dswap##S(Int n, double *x, Int incx, double *y, Int incy); \
+    void P##cblas_cswap##S(Int n, void *x, Int incx, void *y, Int incy); \
+    void P##cblas_zswap##S(Int n, void *x, Int incx, void *y, Int incy); \
+    float P##cblas_snrm2##S(Int n, const float *x, Int incx); \
+    double P##cblas_dnrm2##S(Int n, const double *x, Int incx); \
+    float P##cblas_scnrm2##S(Int n, const void *x, Int incx); \
+    double P##cblas_dznrm2##S(Int n, const void *x, Int incx); \
+    float P##cblas_sasum##S(Int n, const float *x, Int incx); \
+    double P##cblas_dasum##S(Int n, const double *x, Int incx); \
+    float P##cblas_scasum##S(Int n, const void *x, Int incx); \
+    double P##cblas_dzasum##S(Int n, const void *x, Int incx); \
+    size_t P##cblas_isamax##S(Int n, const float *x, Int incx); \
+    size_t P##cblas_idamax##S(Int n, const double *x, Int incx); \
+    size_t P##cblas_icamax##S(Int n, const void *x, Int incx); \
+    size_t P##cblas_izamax##S(Int n, const void *x, Int incx); \
+    float P##cblas_scabs1##S(const void *z); \
+    double P##cblas_dcabs1##S(const void *z); \
+    void P##cblas_srot##S(Int n, float *x, Int incx, float *y, Int incy, float c, float s); \
+    void P##cblas_drot##S(Int n, double *x, Int incx, double *y, Int incy, double c, double s); \
+    void P##cblas_csrot##S(Int n, void *x, Int incx, void *y, Int incy, float c, float s); \
+    void P##cblas_zdrot##S(Int n, void *x, Int incx, void *y, Int incy, double c, double s); \
+    void P##cblas_srotg##S(float *a, float *b, float *c, float *s); \
+    void P##cblas_drotg##S(double *a, double *b, double *c, double *s); \
+    void P##cblas_crotg##S(void *a, const void *b, float *c, void *s); \
+    void P##cblas_zrotg##S(void *a, const void *b, double *c, void *s); \
+    void P##cblas_srotm##S(Int n, float *x, Int incx, float *y, Int incy, const float *param); \
+    void P##cblas_drotm##S(Int n, double *x, Int incx, double *y, Int incy, const double *param); \
+    void P##cblas_srotmg##S(float *d1, float *d2, float *x1, float y1, float *param); \
+    void P##cblas_drotmg##S(double *d1, double *d2, double *x1, double y1, double *param); \
+    void P##cblas_sgemv##S(CBLAS_LAYOUT layout, CBLAS_TRANSPOSE trans, Int m, Int n, float alpha, \
+        const float *a, Int lda, const float *x, Int incx, float beta, float *y, Int incy); \
+    void P##cblas_dgemv##S(CBLAS_LAYOUT layout, CBLAS_TRANSPOSE trans, Int m, Int n, double alpha, \
+        const double *a, Int lda, const double *x, Int incx, double beta, double *y, Int incy); \
+    void P##cblas_cgemv##S(CBLAS_LAYOUT layout, CBLAS_TRANSPOSE trans, Int m, Int n, \
+        const void *alpha, const void *a, Int lda, const void *x, Int incx, const void *beta, \
+        void *y, Int incy); \
+    void P##cblas_zgemv##S(CBLAS_LAYOUT layout, CBLAS_TRANSPOSE trans, Int m, Int n, \
+        const void *alpha, const void *a, Int lda, const void *x, Int incx, const void *beta, \
+        void *y, Int incy); \
+    void P##cblas_sgbmv##S(CBLAS_LAYOUT layout, CBLAS_TRANSPOSE trans, Int m, Int n, Int kl, \
+        Int ku, float alpha, const float *a, Int lda, const float *x, Int incx, float beta, \
+        float *y, Int incy); \
+    void P##cblas_dgbmv##S(CBLAS_LAYOUT layout, CBLAS_TRANSPOSE trans, Int m, Int n, Int kl, \
+        Int ku, double alpha, const double *a, Int lda, const double *x, Int incx, double beta, \
+        double *y, Int incy); \
+    void P##cblas_cgbmv##S(CBLAS_LAYOUT layout, CBLAS_TRANSPOSE trans, Int m, Int n, Int kl, \
+        Int ku, const void *alpha, const void *a, Int lda, const void *x, Int incx, \
+        const void *beta, void *y, Int incy); \
+    void P##cblas_zgbmv##S(CBLAS_LAYOUT layout, CBLAS_TRANSPOSE trans, Int m, Int n, Int kl, \
+        Int ku, const void *alpha, const void *a, Int lda, const void *x, Int incx, \
+        const void *beta, void *y, Int incy); \
+    void P##cblas_ssymv##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, Int n, float alpha, \
+        const float *a, Int lda, const float *x, Int incx, float beta, float *y, Int incy); \
+    void P##cblas_dsymv##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, Int n, double alpha, \
+        const double *a, Int lda, const double *x, Int incx, double beta, double *y, Int incy); \
+    void P##cblas_chemv##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, Int n, const void *alpha, \
+        const void *a, Int lda, const void *x, Int incx, const void *beta, void *y, Int incy); \
+    void P##cblas_zhemv##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, Int n, const void *alpha, \
+        const void *a, Int lda, const void *x, Int incx, const void *beta, void *y, Int incy); \
+    void P##cblas_ssbmv##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, Int n, Int k, float alpha, \
+        const float *a, Int lda, const float *x, Int incx, float beta, float *y, Int incy); \
+    void P##cblas_dsbmv##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, Int n, Int k, double alpha, \
+        const double *a, Int lda, const double *x, Int incx, double beta, double *y, Int incy); \
+    void P##cblas_chbmv##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, Int n, Int k, const void *alpha, \
+        const void *a, Int lda, const void *x, Int incx, const void *beta, void *y, Int incy); \
+    void P##cblas_zhbmv##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, Int n, Int k, const void *alpha, \
+        const void *a, Int lda, const void *x, Int incx, const void *beta, void *y, Int incy); \
+    void P##cblas_sspmv##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, Int n, float alpha, \
+        const float *ap, const float *x, Int incx, float beta, float *y, Int incy); \
+    void P##cblas_dspmv##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, Int n, double alpha, \
+        const double *ap, const double *x, Int incx, double beta, double *y, Int incy); \
+    void P##cblas_chpmv##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, Int n, const void *alpha, \
+        const void *ap, const void *x, Int incx, const void *beta, void *y, Int incy); \
+    void P##cblas_zhpmv##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, Int n, const void *alpha, \
+        const void *ap, const void *x, Int incx, const void *beta, void *y, Int incy); \
+    void P##cblas_strmv##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, CBLAS_TRANSPOSE trans, \
+        CBLAS_DIAG diag, Int n, const float *a, Int lda, float *x, Int incx); \
+    void P##cblas_dtrmv##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, CBLAS_TRANSPOSE trans, \
+        CBLAS_DIAG diag, Int n, const double *a, Int lda, double *x, Int incx); \
+    void P##cblas_ctrmv##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, CBLAS_TRANSPOSE trans, \
+        CBLAS_DIAG diag, Int n, const void *a, Int lda, void *x, Int incx); \
+    void P##cblas_ztrmv##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, CBLAS_TRANSPOSE trans, \
+        CBLAS_DIAG diag, Int n, const void *a, Int lda, void *x, Int incx); \
+    void P##cblas_strsv##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, CBLAS_TRANSPOSE trans, \
+        CBLAS_DIAG diag, Int n, const float *a, Int lda, float *x, Int incx); \
+    void P##cblas_dtrsv##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, CBLAS_TRANSPOSE trans, \
+        CBLAS_DIAG diag, Int n, const double *a, Int lda, double *x, Int incx); \
+    void P##cblas_ctrsv##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, CBLAS_TRANSPOSE trans, \
+        CBLAS_DIAG diag, Int n, const void *a, Int lda, void *x, Int incx); \
+    void P##cblas_ztrsv##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, CBLAS_TRANSPOSE trans, \
+        CBLAS_DIAG diag, Int n, const void *a, Int lda, void *x, Int incx); \
+    void P##cblas_stbmv##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, CBLAS_TRANSPOSE trans, \
+        CBLAS_DIAG diag, Int n, Int k, const float *a, Int lda, float *x, Int incx); \
+    void P##cblas_dtbmv##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, CBLAS_TRANSPOSE trans, \
+        CBLAS_DIAG diag, Int n, Int k, const double *a, Int lda, double *x, Int incx); \
+    void P##cblas_ctbmv##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, CBLAS_TRANSPOSE trans, \
+        CBLAS_DIAG diag, Int n, Int k, const void *a, Int lda, void *x, Int incx); \
+    void P##cblas_ztbmv##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, CBLAS_TRANSPOSE trans, \
+        CBLAS_DIAG diag, Int n, Int k, const void *a, Int lda, void *x, Int incx); \
+    void P##cblas_stbsv##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, CBLAS_TRANSPOSE trans, \
+        CBLAS_DIAG diag, Int n, Int k, const float *a, Int lda, float *x, Int incx); \
+    void P##cblas_dtbsv##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, CBLAS_TRANSPOSE trans, \
+        CBLAS_DIAG diag, Int n, Int k, const double *a, Int lda, double *x, Int incx); \
+    void P##cblas_ctbsv##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, CBLAS_TRANSPOSE trans, \
+        CBLAS_DIAG diag, Int n, Int k, const void *a, Int lda, void *x, Int incx); \
+    void P##cblas_ztbsv##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, CBLAS_TRANSPOSE trans, \
+        CBLAS_DIAG diag, Int n, Int k, const void *a, Int lda, void *x, Int incx); \
+    void P##cblas_stpmv##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, CBLAS_TRANSPOSE trans, \
+        CBLAS_DIAG diag, Int n, const float *ap, float *x, Int incx); \
+    void P##cblas_dtpmv##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, CBLAS_TRANSPOSE trans, \
+        CBLAS_DIAG diag, Int n, const double *ap, double *x, Int incx); \
+    void P##cblas_ctpmv##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, CBLAS_TRANSPOSE trans, \
+        CBLAS_DIAG diag, Int n, const void *ap, void *x, Int incx); \
+    void P##cblas_ztpmv##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, CBLAS_TRANSPOSE trans, \
+        CBLAS_DIAG diag, Int n, const void *ap, void *x, Int incx); \
+    void P##cblas_stpsv##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, CBLAS_TRANSPOSE trans, \
+        CBLAS_DIAG diag, Int n, const float *ap, float *x, Int incx); \
+    void P##cblas_dtpsv##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, CBLAS_TRANSPOSE trans, \
+        CBLAS_DIAG diag, Int n, const double *ap, double *x, Int incx); \
+    void P##cblas_ctpsv##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, CBLAS_TRANSPOSE trans, \
+        CBLAS_DIAG diag, Int n, const void *ap, void *x, Int incx); \
+    void P##cblas_ztpsv##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, CBLAS_TRANSPOSE trans, \
+        CBLAS_DIAG diag, Int n, const void *ap, void *x, Int incx); \
+    void P##cblas_sger##S(CBLAS_LAYOUT layout, Int m, Int n, float alpha, const float *x, \
+        Int incx, const float *y, Int incy, float *a, Int lda); \
+    void P##cblas_dger##S(CBLAS_LAYOUT layout, Int m, Int n, double alpha, const double *x, \
+        Int incx, const double *y, Int incy, double *a, Int lda); \
+    void P##cblas_cgeru##S(CBLAS_LAYOUT layout, Int m, Int n, const void *alpha, const void *x, \
+        Int incx, const void *y, Int incy, void *a, Int lda); \
+    void P##cblas_zgeru##S(CBLAS_LAYOUT layout, Int m, Int n, const void *alpha, const void *x, \
+        Int incx, const void *y, Int incy, void *a, Int lda); \
+    void P##cblas_cgerc##S(CBLAS_LAYOUT layout, Int m, Int n, const void *alpha, const void *x, \
+        Int incx, const void *y, Int incy, void *a, Int lda); \
+    void P##cblas_zgerc##S(CBLAS_LAYOUT layout, Int m, Int n, const void *alpha, const void *x, \
+        Int incx, const void *y, Int incy, void *a, Int lda); \
+    void P##cblas_ssyr##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, Int n, float alpha, \
+        const float *x, Int incx, float *a, Int lda); \
+    void P##cblas_dsyr##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, Int n, double alpha, \
+        const double *x, Int incx, double *a, Int lda); \
+    void P##cblas_cher##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, Int n, float alpha, const void *x, \
+        Int incx, void *a, Int lda); \
+    void P##cblas_zher##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, Int n, double alpha, \
+        const void *x, Int incx, void *a, Int lda); \
+    void P##cblas_sspr##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, Int n, float alpha, \
+        const float *x, Int incx, float *ap); \
+    void P##cblas_dspr##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, Int n, double alpha, \
+        const double *x, Int incx, double *ap); \
+    void P##cblas_chpr##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, Int n, float alpha, const void *x, \
+        Int incx, void *ap); \
+    void P##cblas_zhpr##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, Int n, double alpha, \
+        const void *x, Int incx, void *ap); \
+    void P##cblas_ssyr2##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, Int n, float alpha, \
+        const float *x, Int incx, const float *y, Int incy, float *a, Int lda); \
+    void P##cblas_dsyr2##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, Int n, double alpha, \
+        const double *x, Int incx, const double *y, Int incy, double *a, Int lda); \
+    void P##cblas_cher2##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, Int n, const void *alpha, \
+        const void *x, Int incx, const void *y, Int incy, void *a, Int lda); \
+    void P##cblas_zher2##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, Int n, const void *alpha, \
+        const void *x, Int incx, const void *y, Int incy, void *a, Int lda); \
+    void P##cblas_sspr2##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, Int n, float alpha, \
+        const float *x, Int incx, const float *y, Int incy, float *ap); \
+    void P##cblas_dspr2##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, Int n, double alpha, \
+        const double *x, Int incx, const double *y, Int incy, double *ap); \
+    void P##cblas_chpr2##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, Int n, const void *alpha, \
+        const void *x, Int incx, const void *y, Int incy, void *ap); \
+    void P##cblas_zhpr2##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, Int n, const void *alpha, \
+        const void *x, Int incx, const void *y, Int incy, void *ap); \
     void P##cblas_sgemm##S(CBLAS_LAYOUT layout, CBLAS_TRANSPOSE transa, CBLAS_TRANSPOSE transb, \
         Int m, Int n, Int k, float alpha, const float *a, Int lda, const float *b, Int ldb, \
         float beta, float *c, Int ldc); \
@@ -462,6 +965,30 @@ typedef enum CBLAS_SIDE { CblasLeft = 141, CblasRight } CBLAS_SIDE;
     void P##cblas_zgemm##S(CBLAS_LAYOUT layout, CBLAS_TRANSPOSE transa, CBLAS_TRANSPOSE transb, \
         Int m, Int n, Int k, const void *alpha, const void *a, Int lda, const void *b, Int ldb, \
         const void *beta, void *c, Int ldc); \
+    void P##cblas_sgemmt##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, CBLAS_TRANSPOSE transa, \
+        CBLAS_TRANSPOSE transb, Int n, Int k, float alpha, const float *a, Int lda, \
+        const float *b, Int ldb, float beta, float *c, Int ldc); \
+    void P##cblas_dgemmt##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, CBLAS_TRANSPOSE transa, \
+        CBLAS_TRANSPOSE transb, Int n, Int k, double alpha, const double *a, Int lda, \
+        const double *b, Int ldb, double beta, double *c, Int ldc); \
+    void P##cblas_cgemmt##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, CBLAS_TRANSPOSE transa, \
+        CBLAS_TRANSPOSE transb, Int n, Int k, const void *alpha, const void *a, Int lda, \
+        const void *b, Int ldb, const void *beta, void *c, Int ldc); \
+    void P##cblas_zgemmt##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, CBLAS_TRANSPOSE transa, \
+        CBLAS_TRANSPOSE transb, Int n, Int k, const void *alpha, const void *a, Int lda, \
+        const void *b, Int ldb, const void *beta, void *c, Int ldc); \
+    void P##cblas_sgemmtr##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, CBLAS_TRANSPOSE transa, \
+        CBLAS_TRANSPOSE transb, Int n, Int k, float alpha, const float *a, Int lda, \
+        const float *b, Int ldb, float beta, float *c, Int ldc); \
+    void P##cblas_dgemmtr##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, CBLAS_TRANSPOSE transa, \
+        CBLAS_TRANSPOSE transb, Int n, Int k, double alpha, const double *a, Int lda, \
+        const double *b, Int ldb, double beta, double *c, Int ldc); \
+    void P##cblas_cgemmtr##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, CBLAS_TRANSPOSE transa, \
+        CBLAS_TRANSPOSE transb, Int n, Int k, const void *alpha, const void *a, Int lda, \
+        const void *b, Int ldb, const void *beta, void *c, Int ldc); \
+    void P##cblas_zgemmtr##S(CBLAS_LAYOUT layout, CBLAS_UPLO uplo, CBLAS_TRANSPOSE transa, \
+        CBLAS_TRANSPOSE transb, Int n, Int k, const void *alpha, const void *a, Int lda, \
+        const void *b, Int ldb, const void *beta, void *c, Int ldc); \
     void P##cblas_ssymm##S(CBLAS_LAYOUT layout, CBLAS_SIDE side, CBLAS_UPLO uplo, Int m, Int n, \
         float alpha, const float *a, Int lda, const float *b, Int ldb, float beta, float *c, \
         Int ldc); \
