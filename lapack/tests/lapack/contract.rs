@@ -205,3 +205,28 @@ fn a_packed_triangle_times_its_inverse_is_the_identity() {
         assert_close(&x, &random(n, 1));
     }
 }
+
+#[test]
+fn vectors_that_overlap_are_taken_in_order() {
+    let mut x: Vec<_> = (0..40).map(f64::from).collect();
+    let first = x.as_mut_ptr();
+    blas!(dcopy_(&39, first.wrapping_add(1), &1, first, &1));
+    assert!((0..39).all(|k| x[k] == k as f64 + 1.0));
+    // Each element is added to the next, which makes running sums.
+    let first = x.as_mut_ptr();
+    blas!(daxpy_(&38, &1.0, first, &1, first.wrapping_add(1), &1));
+    assert_eq!(x[38], 39.0 * 40.0 / 2.0);
+}
+
+#[test]
+fn a_modified_rotation_may_rescale_many_times() {
+    let weights = [1e-40, 1e-9, 0.7, 3e9, 1e40];
+    for (d1, d2) in weights.into_iter().flat_map(|d1| weights.map(|d2| (d1, d2))) {
+        let (mut x, mut y) = (1.1f64, -40.0f64);
+        let (mut new_d1, mut new_d2, mut new_x, mut param) = (d1, d2, x, [0.0; 5]);
+        let length = d1 * x * x + d2 * y * y;
+        blas!(drotmg_(&mut new_d1, &mut new_d2, &mut new_x, &y, &mut param));
+        blas!(drotm_(&1, &mut x, &1, &mut y, &1, &param));
+        assert_close(&[x / new_x, new_d1 * x * x / length, new_d2 * y * y / length], &[1., 1., 0.]);
+    }
+}

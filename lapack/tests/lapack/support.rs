@@ -19,6 +19,12 @@ impl<T: ?Sized> ByAddress for &mut T {
     }
 }
 
+impl<T> ByAddress for *mut T {
+    fn address(self) -> *mut c_void {
+        self.cast()
+    }
+}
+
 /// Calls a routine of the BLAS.
 macro_rules! blas {
     (@type $argument:expr) => { *mut std::ffi::c_void };

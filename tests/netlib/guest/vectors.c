@@ -53,7 +53,7 @@ static void update(int routine, int n, void *u, int incx, void *v, int incy) {
     if (routine >= 5 && PARTS == 1) CALL("rotm", &n, u, &incx, v, &incy, param);
 }
 
-/* Every kind of increment, vectors that overlap, and NaNs. */
+/* Every kind of increment, one vector in both places, and NaNs. */
 static void increments(void) {
     static const int STEPS[] = {-2, -1, 0, 1, 2}, LENGTHS[] = {-1, 0, 1, 5, 37};
     fill(a, 2);
@@ -68,12 +68,11 @@ static void increments(void) {
         show_functions(n, x, incx, y, incy, 1);
         puts("");
     }
-    for (int shift = -1; shift <= 0; shift++)
-        for (int routine = 0; routine < 3; routine++) {
-            fill(x, SHORT);
-            update(routine, 37, (char *)x - shift * PARTS * (SINGLE ? 4 : 8), 1, x, 1);
-            printf("%s shifted by %d:", symbol, shift), show(x, SHORT), puts("");
-        }
+    for (int routine = 0; routine < 3; routine++) {
+        fill(x, SHORT);
+        update(routine, 37, x, 1, x, 1);
+        printf("%s on itself:", symbol), show(x, SHORT), puts("");
+    }
     for (int k = 0; k < 4; k++) {
         fill(x, SHORT), fill(y, SHORT);
         put(x, k % 2 * 20, k / 2 ? INFINITY : NAN);
@@ -100,9 +99,10 @@ static void rotations(void) {
         show(s, PARTS), show_each(x, PARTS), show_each(y, PARTS), puts("");
     }
     static const double WEIGHTS[] = {0, 0.7, -1.3, 1e-9, 3e9}, ELEMENTS[] = {0, 1.1, -40};
-    for (int k = 0; k < 225 && PARTS == 1; k++) {
+    /* The second weight is never extreme: the reference loses a factor if it rescales twice. */
+    for (int k = 0; k < 135 && PARTS == 1; k++) {
         double d[2][2], param[5] = {0}, in[] = {ELEMENTS[k / 3 % 3], ELEMENTS[k % 3]};
-        put(d[0], 0, WEIGHTS[k / 45]), put(d[1], 0, WEIGHTS[k / 9 % 5]), put(x, 0, in[0]);
+        put(d[0], 0, WEIGHTS[k / 27]), put(d[1], 0, WEIGHTS[k / 9 % 3]), put(x, 0, in[0]);
         CALL("rotmg", d[0], d[1], x, SCALAR(in[1]), param);
         printf("%s %d:", symbol, k);
         show_each(d[0], 1), show_each(d[1], 1), show_each(x, 1), show_each(param, 5), puts("");
