@@ -103,7 +103,7 @@ impl At<Int> {
 }
 
 impl<Value, V: Argument<Value>> Argument<Value> for At<V> {
-    #[inline(always)]
+    #[inline]
     fn take(value: Value, site: Site) -> Result<Self> {
         Ok(At { value: V::take(value, site)?, site })
     }
@@ -113,7 +113,7 @@ impl<Value, V: Argument<Value>> Argument<Value> for At<V> {
 macro_rules! unchecked {
     ($($type:ty $(where $generic:ident)?),*) => {$(
         impl$(<$generic: Scalar>)? Argument<$type> for $type {
-            #[inline(always)]
+            #[inline]
             fn take(value: Self, _: Site) -> Result<Self> {
                 Ok(value)
             }
@@ -125,7 +125,7 @@ unchecked!(f32, f64, tilerun::C32, tilerun::C64, Int, Integers, Array<T> where T
 
 /// A size.
 impl Argument<Int> for usize {
-    #[inline(always)]
+    #[inline]
     fn take(value: Int, site: Site) -> Result<usize> {
         site.legal(usize::try_from(value).ok())
     }
@@ -199,7 +199,7 @@ impl Choice for SvdJob {
 macro_rules! choices {
     ($($choice:ty),*) => {$(
         impl Argument<Code> for $choice {
-            #[inline(always)]
+            #[inline]
             fn take(code: Code, site: Site) -> Result<Self> {
                 site.legal(Self::named(code, site.spelling.interface))
             }

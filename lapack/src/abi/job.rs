@@ -33,7 +33,7 @@ pub enum SvdJob {
 
 /// The `itype` of a generalized problem.
 impl Argument<Int> for Pencil {
-    #[inline(always)]
+    #[inline]
     fn take(value: Int, site: Site) -> Result<Self> {
         site.legal(match value {
             1 => Some(Pencil::Quotient),

@@ -107,13 +107,13 @@ impl Kind for Int {
     type C<I: Width> = I;
     type Value = Int;
 
-    #[inline(always)]
+    #[inline]
     unsafe fn from_fortran<I: Width>(raw: Pointer) -> Int {
         // SAFETY: the caller's promise.
         unsafe { raw.cast::<I>().read_unaligned() }.into()
     }
 
-    #[inline(always)]
+    #[inline]
     unsafe fn from_c<I: Width>(raw: I) -> Int {
         raw.into()
     }
@@ -123,7 +123,7 @@ impl Element for Int {
     const NUMBER: Number = Number::Integer;
     type Array = Integers;
 
-    #[inline(always)]
+    #[inline]
     unsafe fn array<I: Width>(raw: Pointer) -> Integers {
         // SAFETY: the caller's promise.
         unsafe { Integers::new(raw, I::WIDE) }
@@ -134,7 +134,7 @@ impl Returned for Int {
     const NUMBER: Option<Number> = Some(Number::Integer);
     type Raw<I: Width> = I;
 
-    #[inline(always)]
+    #[inline]
     fn into_raw<I: Width>(self) -> I {
         I::narrowed(self)
     }
@@ -146,7 +146,7 @@ macro_rules! returned_as_they_are {
             const NUMBER: Option<Number> = $number;
             type Raw<I: Width> = Self;
 
-            #[inline(always)]
+            #[inline]
             fn into_raw<I: Width>(self) -> Self {
                 self
             }
@@ -164,13 +164,13 @@ macro_rules! scalars {
             type C<I: Width> = $c;
             type Value = Self;
 
-            #[inline(always)]
+            #[inline]
             unsafe fn from_fortran<I: Width>(raw: Pointer) -> Self {
                 // SAFETY: the caller's promise.
                 unsafe { raw.cast::<Self>().read_unaligned() }
             }
 
-            #[inline(always)]
+            #[inline]
             unsafe fn from_c<I: Width>(raw: $c) -> Self {
                 let from_c: unsafe fn($c) -> Self = $from_c;
                 // SAFETY: the caller's promise.
@@ -182,7 +182,7 @@ macro_rules! scalars {
             const NUMBER: Number = $number;
             type Array = Array<Self>;
 
-            #[inline(always)]
+            #[inline]
             unsafe fn array<I: Width>(raw: Pointer) -> Array<Self> {
                 // SAFETY: the caller's promise.
                 unsafe { Array::new(raw.cast()) }
@@ -210,13 +210,13 @@ macro_rules! arrays {
             type C<I: Width> = Pointer;
             type Value = E::Array;
 
-            #[inline(always)]
+            #[inline]
             unsafe fn from_fortran<I: Width>(raw: Pointer) -> E::Array {
                 // SAFETY: the caller's promise.
                 unsafe { E::array::<I>(raw) }
             }
 
-            #[inline(always)]
+            #[inline]
             unsafe fn from_c<I: Width>(raw: Pointer) -> E::Array {
                 // SAFETY: the caller's promise.
                 unsafe { E::array::<I>(raw) }
@@ -242,13 +242,13 @@ macro_rules! choices {
             type C<I: Width> = c_int;
             type Value = Code;
 
-            #[inline(always)]
+            #[inline]
             unsafe fn from_fortran<I: Width>(raw: Pointer) -> Code {
                 // SAFETY: the caller's promise.
                 Code(unsafe { raw.cast::<u8>().read() }.into())
             }
 
-            #[inline(always)]
+            #[inline]
             unsafe fn from_c<I: Width>(raw: c_int) -> Code {
                 Code(raw)
             }

@@ -26,7 +26,7 @@ impl Op {
 pub struct UpdateOp<T, const HERMITIAN: bool>(pub Op, PhantomData<T>);
 
 impl<T: Scalar, const HERMITIAN: bool> Argument<Code> for UpdateOp<T, HERMITIAN> {
-    #[inline(always)]
+    #[inline]
     fn take(code: Code, site: Site) -> Result<Self> {
         let op = Op::take(code, site)?;
         let legal = !T::COMPLEX || op.conjugates == (HERMITIAN && op.transposes);
@@ -38,7 +38,7 @@ impl<T: Scalar, const HERMITIAN: bool> Argument<Code> for UpdateOp<T, HERMITIAN>
 pub struct PlainOrAdjoint<T>(pub Transpose, PhantomData<T>);
 
 impl<T: Scalar> Argument<Code> for PlainOrAdjoint<T> {
-    #[inline(always)]
+    #[inline]
     fn take(code: Code, site: Site) -> Result<Self> {
         let trans = Transpose::take(code, site)?;
         let other = if T::COMPLEX { Transpose::Yes } else { Transpose::Adjoint };

@@ -15,7 +15,7 @@ pub type Increment = At<Int>;
 pub struct Count(pub usize);
 
 impl Argument<Int> for Count {
-    #[inline(always)]
+    #[inline]
     fn take(value: Int, _: Site) -> Result<Count> {
         Ok(Count(usize::try_from(value).unwrap_or(0)))
     }
