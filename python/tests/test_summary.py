@@ -17,6 +17,7 @@ def row(done, routine):
 def test_it_counts_each_call_and_only_the_time_inside(launch):
     program = """
 inv(numpy.stack([a] * 7))
+[a[0] @ a[1] for _ in range(5)]
 time.sleep(0.2)
 large, start = numpy.eye(1000) + 1, time.perf_counter()
 cholesky(large)
@@ -25,6 +26,7 @@ time.sleep(0.2)
 """
     done = launch("--summary", "-c", PRELUDE + program)
     assert row(done, "dgesv")[0] == 7
+    assert row(done, "ddot")[0] == 5
     calls, seconds = row(done, "dpotrf")
     assert calls == 1 and 0 < seconds <= float(done.stdout)
 
