@@ -34,7 +34,10 @@ LEVELS = {
 }
 BLAS = [f"{kind}{level}" for level in LEVELS for kind in ("blas", "cblas")]
 SUITES = (*BLAS, "lin", "mixed", "packed", "rfp", "rank", *SPECTRAL)
-PACKED = {"packed": "pptrf pptrs", "rfp": "pftrf pftrs pftri tftri trttf tfttr tpttf tfttp"}
+PACKED = {
+    "packed": "pptrf pptrs",
+    "rfp": "pftrf pftrs pftri tftri trttf tfttr tpttf tfttp",
+}
 LINEAR = (
     "potrf potrs posv potri pocon getrf getrs gesv getri gecon trtri trtrs lauum "
     "geqrf orgqr ormqr gelqf orglq ormlq gels gelsd"
@@ -141,7 +144,9 @@ def run(library: str, exported: set[str], suite: str, p: str) -> tuple[bool, str
             return False, f"no end after {TIMEOUT_SECONDS} s"
         reports = [report.read_text() for report in Path(folder).glob("*.out")]
     output = done.stdout + "".join(reports)
-    fault = re.compile(r"\*\*\*|FAIL|(?i:failed|fatal)|returned INFO|cannot be preloaded")
+    fault = re.compile(
+        r"\*\*\*|FAIL|(?i:failed|fatal)|returned INFO|cannot be preloaded"
+    )
     faults = [line.strip() for line in output.splitlines() if fault.search(line)]
     count = sum(map(int, re.findall(r"\(\s*(\d+) (?:tests run|CALLS)\)", output)))
     count += output.count("- PASS -")
