@@ -20,6 +20,7 @@ mod blas;
 mod cholesky;
 mod condition;
 pub mod dense;
+pub mod descriptor;
 mod divide;
 mod eigen;
 pub mod graph;

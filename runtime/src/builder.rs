@@ -1,9 +1,10 @@
 //! Describing a task, and submitting it.
 
+use std::any::Any;
 use std::convert::Infallible;
 use std::fmt;
 
-use crate::backend::{Description, Ticket};
+use crate::backend::{AnyDescriptor, Description, Ticket};
 use crate::operands::{Args, Lend};
 use crate::{BoxError, Fault, Label, LibraryFault, Operands, Scope};
 
@@ -32,12 +33,13 @@ pub struct TaskBuilder<'a, 's> {
     scope: &'a Scope<'s>,
     description: Description,
     after: Vec<TaskId>,
+    descriptor: Option<AnyDescriptor>,
 }
 
 impl<'a, 's> TaskBuilder<'a, 's> {
     #[inline]
     pub(crate) fn new(scope: &'a Scope<'s>, kind: &'static str) -> Self {
-        Self { scope, description: Description::new(kind), after: Vec::new() }
+        Self { scope, description: Description::new(kind), after: Vec::new(), descriptor: None }
     }
 
     /// Up to four numbers that tell this task from others of its kind, in traces and errors.
@@ -90,6 +92,17 @@ impl<'a, 's> TaskBuilder<'a, 's> {
         self
     }
 
+    /// Says what the body computes, to a back end that may have its own code for that. For any other,
+    /// `describe` is not called. The task must be offloaded.
+    #[inline]
+    #[doc(hidden)]
+    pub fn descriptor<D: Any + Send + Sync>(mut self, describe: impl FnOnce() -> D) -> Self {
+        if self.scope.runtime().backend().reads_descriptors() {
+            self.descriptor = Some(Box::new(describe()));
+        }
+        self
+    }
+
     /// Submits `body`, which gets a reference to each of `operands` and runs where they lie.
     #[inline]
     pub fn run<O: Operands, F>(self, operands: O, body: F) -> TaskId
@@ -125,6 +138,9 @@ impl<'a, 's> TaskBuilder<'a, 's> {
         let mut requests = self.scope.spare_requests();
         let shape = operands.gather(&mut requests);
         let mut draft = self.scope.draft(&self.description, requests, &self.after);
+        if let Some(descriptor) = self.descriptor {
+            draft.set_descriptor(descriptor);
+        }
         // SAFETY: what the body borrows outlives the scope, which waits for it. The graph calls it with the
         // operands just gathered, and only while the task holds the access that it declared.
         unsafe {

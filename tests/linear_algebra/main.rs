@@ -2,6 +2,7 @@
 
 mod api;
 mod bits;
+mod descriptors;
 mod eigen;
 mod faults;
 mod in_place;

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use tilerun_tile_kernels::{Scalar, Side, Triangle, Triangular, evenly, kernels};
 
+use crate::descriptor::Operation;
 use crate::problem::{Failure, Symmetric};
 use crate::submit::{Group, Steps, Tasks, then, volume};
 use crate::tiles::Tiles;
@@ -55,6 +56,7 @@ impl Tasks {
             let failure = Failure::not_positive_definite;
             let (task, first) =
                 (self.task("potrf", step, volume([order; 3]) / 3.0), step * a.tile_size());
+            let task = task.described(Operation::Potrf { first_column: first });
             task.update([diagonal], (), move |[mut a], ()| {
                 kernels().potrf(a[0].view_mut()).map_err(|column| failure(first + column))
             });

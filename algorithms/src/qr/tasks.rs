@@ -6,6 +6,7 @@ use tilerun_tile_kernels::{
 };
 
 use super::panel::{by_rows, fold, multiply_by_t, qr_panel};
+use crate::descriptor::Operation;
 use crate::submit::{Tasks, volume};
 use crate::tiles::Tiles;
 use crate::workspace::with_tile;
@@ -118,6 +119,7 @@ impl Tasks {
             let t = read_all(rows.map(|k| t[if adjoint { k } else { t.len() - 1 - k }]));
             let operations = 4.0 * volume([v.shape().0, v.shape().1, c.shape().1]);
             let task = self.task("ssrfb", v.corner().1, operations);
+            let task = task.described(Operation::Ssrfb { adjoint });
             task.run_with([v], [c, top], t, move |[v], [mut c, mut top], t| {
                 for (k, t) in t.enumerate() {
                     let (done, later) = c.split_at_mut(k + 1);

@@ -3,9 +3,10 @@
 use std::ops::Range;
 
 use tilerun_runtime::backend::TRAVEL_RATIO;
-use tilerun_tile_kernels::{MatMut, MatRef, Part, Product, Scalar, evenly, kernels};
+use tilerun_tile_kernels::{C64, MatMut, MatRef, Part, Product, Scalar, evenly, kernels};
 
 use super::task::{Tasks, volume};
+use crate::descriptor::{Operation, widened};
 use crate::problem::Symmetric;
 use crate::tiles::Tiles;
 use crate::tuning::speed;
@@ -24,6 +25,10 @@ fn stretches(len: usize, short: usize, long: usize) -> impl Iterator<Item = Rang
 /// task must then take its tiles of A from one rank.
 fn travels<T: Scalar>(c: Tiles<T>) -> bool {
     c.is_distributed() && c.shape().1 * TRAVEL_RATIO <= c.tile_size()
+}
+
+fn product(alpha: C64, beta: C64, form: Option<Symmetric>) -> Operation {
+    form.map_or(Operation::Gemm { alpha, beta }, |form| Operation::Herk { alpha, beta, form })
 }
 
 impl Tasks {
@@ -100,6 +105,7 @@ impl Tasks {
             let (beta, from_c) = (if first == 0 { beta } else { T::ONE }, self.from_c);
             let task = self.task(kind, first, share * volume([m, n, a.shape().1]));
             let task = task.overwriting(beta == T::ZERO && form.is_none());
+            let task = task.described(product(widened(alpha), widened(beta), form));
             // The kernel takes B column after column, which are the rows of its transpose.
             task.run([a, b.transposed()], [c], move |[a, mut b], [mut c]| {
                 b.iter_mut().for_each(|tile| *tile = tile.transposed());
@@ -132,6 +138,7 @@ impl Tasks {
     /// Writes out both triangles of the diagonal tile `a`.
     pub fn mirror<'s, T: Scalar>(self, a: Tiles<'_, 's, T>, form: Symmetric, to: Tiles<'_, 's, T>) {
         let task = self.task("copy", 0, volume(a.shape().into())).overwriting(true);
+        let task = task.described(Operation::Mirror { form });
         task.run([a], [to], move |[a], [mut to]| mirror(a[0], form, to[0].view_mut()));
     }
 }

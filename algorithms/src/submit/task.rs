@@ -8,8 +8,9 @@ use tilerun_runtime::{
 };
 use tilerun_tile_kernels::Scalar;
 
+use crate::descriptor::{Descriptor, Element, Operation};
 use crate::problem::{Failure, Result};
-use crate::tiles::{Muts, Refs, Tiles, views};
+use crate::tiles::{Muts, Refs, Shapes, Tiles, views};
 
 /// Submits operations, with what the scheduler should know about them.
 #[derive(Clone, Copy)]
@@ -41,7 +42,7 @@ impl Tasks {
     /// One task of this many multiplications and additions, each counted once even if it is complex.
     /// In its label, `step` follows the place of the first written tile.
     pub fn task(self, kind: &'static str, step: usize, operations: f64) -> Task {
-        Task { tasks: self, kind, step, operations, overwrites: false }
+        Task { tasks: self, kind, step, operations, overwrites: false, operation: None }
     }
 }
 
@@ -68,9 +69,15 @@ pub(crate) struct Task {
     step: usize,
     operations: f64,
     overwrites: bool,
+    operation: Option<Operation>,
 }
 
 impl Task {
+    /// Says what the body computes, so that a back end may run its own code instead.
+    pub fn described(self, operation: Operation) -> Task {
+        Task { operation: Some(operation), ..self }
+    }
+
     /// Says whether the body writes its last block without reading it.
     pub fn overwriting(self, overwrites: bool) -> Task {
         Task { overwrites, ..self }
@@ -112,7 +119,7 @@ impl Task {
             (read_all(inputs[k].0.iter().copied()), read_all(inputs[k].1.iter().copied()))
         });
         let shapes = (reads.map(Tiles::shapes), writes.map(Tiles::shapes));
-        let task = self.describe(writes[0]);
+        let task = self.builder(writes[0], &shapes.0, &shapes.1);
         task.try_offload_for_library((outputs, inputs, extra), move |(outputs, inputs, extra)| {
             let (reads, writes) = views(&shapes, inputs, outputs);
             body(reads, writes, extra).map_err(|failure| failure.0)
@@ -133,10 +140,41 @@ impl Task {
     }
 
     #[inline(never)]
-    fn describe<'a, 's, T: Scalar>(self, output: Tiles<'a, 's, T>) -> TaskBuilder<'a, 's> {
+    fn builder<'a, 's, T: Scalar>(
+        self,
+        output: Tiles<'a, 's, T>,
+        reads: &[Shapes],
+        writes: &[Shapes],
+    ) -> TaskBuilder<'a, 's> {
         let (i, j) = output.corner();
         let task =
             costed::<T>(output.scope(), self.kind, self.operations).indices([i, j, self.step]);
-        task.priority(self.tasks.priority).place(self.tasks.place.unwrap_or(i + j))
+        let task = task.priority(self.tasks.priority).place(self.tasks.place.unwrap_or(i + j));
+        let Some(operation) = self.operation else { return task };
+        task.descriptor(|| descriptor(operation, output, reads, writes))
+    }
+}
+
+fn descriptor<T: Scalar>(
+    operation: Operation,
+    output: Tiles<T>,
+    reads: &[Shapes],
+    writes: &[Shapes],
+) -> Descriptor {
+    let mut first = 0;
+    let mut next = |shapes: &Shapes| {
+        let block = shapes.block(first);
+        first += block.rows() * block.cols();
+        block
+    };
+    let writes = writes.iter().map(&mut next).collect();
+    let (rows, cols) = output.shared.tiles().shape();
+    Descriptor {
+        operation,
+        element: Element::of::<T>(),
+        tile_size: output.tile_size(),
+        shorter_side: rows.min(cols),
+        reads: reads.iter().map(next).collect(),
+        writes,
     }
 }

@@ -7,6 +7,7 @@ use tilerun_tile_kernels::{
 
 use super::products::settle_diagonal;
 use super::task::{Tasks, volume};
+use crate::descriptor::Operation;
 use crate::problem::{Result, Symmetric};
 use crate::tiles::Tiles;
 use crate::workspace::with_tile;
@@ -48,11 +49,16 @@ impl Tasks {
         let owned = (0..b.owners()).map(|p| b.every(p, b.owners()));
         for b in owned.flat_map(|b| evenly(0..b.rows(), b.reach()).map(move |i| b.block(i, ..))) {
             let (m, n) = b.shape();
-            self.task(kind, a.corner().0, volume([m, n, n])).run([a], [b], move |[a], [b]| {
-                // The last tile on the diagonal of a matrix that is not square is longer than its triangle.
-                let a = a[0].slice(..n, ..n);
-                b.into_iter().for_each(|b| kernels().triangular(action, side, a, form, b));
-            });
+            let task = self.task(kind, a.corner().0, volume([m, n, n]));
+            task.described(Operation::Triangular { action, form }).run(
+                [a],
+                [b],
+                move |[a], [b]| {
+                    // The last tile on the diagonal of a matrix that is not square is longer than its triangle.
+                    let a = a[0].slice(..n, ..n);
+                    b.into_iter().for_each(|b| kernels().triangular(action, side, a, form, b));
+                },
+            );
         }
     }
 

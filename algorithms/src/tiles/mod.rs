@@ -14,7 +14,7 @@ mod store;
 pub use block::Tiles;
 pub(crate) use grid::{Grid, RECORD_BYTES};
 pub use matrix::TileMatrix;
-pub(crate) use operands::{Muts, Refs, views};
+pub(crate) use operands::{Muts, Refs, Shapes, views};
 pub(crate) use origin::{Origin, take_rows};
 pub use shared::Shared;
 pub(crate) use staged::Staged;

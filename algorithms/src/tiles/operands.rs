@@ -9,6 +9,7 @@ use tilerun_tile_kernels::{Layout, MatMut, MatRef, Scalar, TileShape};
 
 use super::block::Tiles;
 use super::shared::View;
+use crate::descriptor::Block;
 
 /// The tiles of a block that a body reads, row after row.
 pub(crate) type Refs<'t, T> = SmallVec<[MatRef<'t, T>; 2]>;
@@ -33,6 +34,11 @@ pub(crate) struct Shapes {
 }
 
 impl Shapes {
+    /// The block in a descriptor, if its tiles are the operands from `first` on.
+    pub fn block(self, first: usize) -> Block {
+        Block { first, sides: self.sides, layout: self.layout, conjugated: self.conjugated }
+    }
+
     fn each(self) -> impl Iterator<Item = TileShape> {
         let sides = |[count, first, middle, last]: [u32; 4]| {
             (0..count).map(move |k| if k == 0 { first } else if k + 1 == count { last } else { middle } as usize)

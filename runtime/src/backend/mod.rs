@@ -9,7 +9,8 @@
 //!    it, and then [inserts](Graph::insert) it, or [discards](Graph::discard) it if it belongs to
 //!    another rank.
 //! 2. When its predecessors have finished, the task is [`Ready`]. A [`Worker`], on any thread,
-//!    [runs](Worker::run) it in place or [on copies](Worker::run_in) of its operands.
+//!    [runs](Worker::run) it in place or [on copies](Worker::run_in) of its operands. Or
+//!    the back end does what its [descriptor](Task::descriptor) says, and [completes](Worker::complete) it.
 //! 3. It is then [`Done`], and holds its operands until [`Worker::finish`] releases the successors.
 //!
 //! Besides the program's tasks the graph holds a few of its own; see [`Role`].
@@ -37,7 +38,7 @@ pub(crate) use failure::{drop_quietly, first_panic};
 pub use graph::{Goal, Graph, drained};
 pub use queue::{Queue, Rank};
 pub use slots::Ticket;
-pub(crate) use task::Description;
+pub(crate) use task::{AnyDescriptor, Description};
 pub use task::{Done, Draft, Ready, Reuse, Role, Task};
 pub use worker::Worker;
 pub(crate) use worker::in_task;
@@ -72,6 +73,11 @@ pub trait Backend: Send + Sync + 'static {
     /// Whether every task runs on its operands where they lie.
     fn shares_memory(&self) -> bool {
         true
+    }
+
+    /// Whether tasks should carry their [descriptors](Task::descriptor). If not, none is made.
+    fn reads_descriptors(&self) -> bool {
+        false
     }
 
     /// How many processes submit the same tasks together.

@@ -1,5 +1,6 @@
 //! A task in the graph, and the tokens that stand for it at each stage of its life.
 
+use std::any::Any;
 use std::cell::UnsafeCell;
 use std::fmt;
 use std::ops::Deref;
@@ -68,6 +69,9 @@ impl Description {
     }
 }
 
+/// Says what a body computes, in terms that only its submitter and some back ends know.
+pub(crate) type AnyDescriptor = Box<dyn Any + Send + Sync>;
+
 /// A task, as policies and back ends see it.
 ///
 /// The fields are ordered by who needs them, so that few cache lines cross between cores: first
@@ -96,6 +100,7 @@ pub struct Task {
     /// The numbers of the tasks named by `after`.
     pub(super) after: Vec<u64>,
     table: NonNull<Table>,
+    descriptor: Option<AnyDescriptor>,
 }
 
 // SAFETY: the body is `Send`, only the holder of the task's one token touches it, and the table is
@@ -123,6 +128,7 @@ impl Task {
             description: Description::new(""),
             after: Vec::new(),
             table,
+            descriptor: None,
         }
     }
 
@@ -144,6 +150,7 @@ impl Task {
         self.environment = None;
         self.description = *description;
         self.after.clear();
+        self.descriptor = None;
     }
 
     /// How many tasks the program had submitted to the scope before this one.
@@ -208,6 +215,12 @@ impl Task {
     /// Whether it was offloaded and all its operands are plain, so that it may run on copies.
     pub fn is_movable(&self) -> bool {
         self.movable
+    }
+
+    /// What its body computes, if it is movable and was described by a `D`.
+    #[doc(hidden)]
+    pub fn descriptor<D: Any>(&self) -> Option<&D> {
+        self.descriptor.as_ref().filter(|_| self.movable && !self.refused)?.downcast_ref()
     }
 
     /// Whether it broke a rule, and is in the graph only to cancel what depends on it.
@@ -304,6 +317,10 @@ impl Draft {
     /// Notes the worker that must run the task; see [`Task::bound_to`].
     pub fn bind(&mut self, worker: usize) {
         self.task_mut().bound = u16::try_from(worker).ok();
+    }
+
+    pub(crate) fn set_descriptor(&mut self, descriptor: AnyDescriptor) {
+        self.task_mut().descriptor = Some(descriptor);
     }
 
     /// # Safety

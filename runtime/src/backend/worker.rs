@@ -216,6 +216,13 @@ impl Worker {
         Done(task.0)
     }
 
+    /// Drops the body of `task` unrun, since the back end has done what its
+    /// [descriptor](super::Task::descriptor) says, and counts its cost.
+    pub fn complete(&self, task: Ready) -> Done {
+        self.shared.add_cost(self.index, task.cost());
+        self.drop_body(task)
+    }
+
     /// Drops the body of `task` unrun, and cancels what depends on it.
     pub fn cancel(&self, task: Ready) -> Done {
         self.shared.failures.spoil(&task);
