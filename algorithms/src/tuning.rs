@@ -68,17 +68,17 @@ pub mod bits {
     // Factorizations
     /// Up to this many half tiles, one kernel is as fast as workers who wait for the diagonal.
     pub const CHOLESKY_HALF_TILES: usize = 10;
-    /// The next panel waits for the update of its column, which is therefore cut into parts of at most
-    /// this many tiles, to run side by side. For QR, that also cuts the sums over the rows.
+    /// QR's next panel waits for the update of its column, which is therefore cut into parts of at most
+    /// this many tiles, to run side by side. That also cuts the sums over the rows.
     pub const URGENT_TILES: usize = 16;
     /// Up to this order LU's kernel rounds as the textbook does, and finds the same zero pivots.
     pub const TEXTBOOK_ORDER: usize = 8;
-    /// The fewest rows in a piece of a tall LU, so that a pass takes longer than handing it out.
-    pub const TALL_LU_ROWS: usize = 4096;
-    /// From this ratio of rows to columns on, the tiles of LU would wait for their panels.
-    pub const TALL_LU: usize = 32;
-    /// A step with this many columns of L and of C is a product, which pays for a copy of L.
-    pub const TALL_LU_PRODUCT: usize = 32;
+    /// From this many rows on, and this ratio of rows to columns, LU's tiles would wait for their panels.
+    pub const TALL_LU: (usize, usize) = (8192, 32);
+    /// From this ratio of rows to columns on, a panel of LU is one pass over its rows for each column.
+    pub const TALL_PANEL: usize = 4;
+    /// Within such a panel, a smaller triangle is solved with sooner than a kernel is called.
+    pub const LU_SOLVE_ORDER: usize = 8;
     /// Reflectors that reach a small matrix together: enough to fill the registers, and few enough
     /// that their products with each other cost little.
     pub const SMALL_QR_BLOCK: usize = 16;
@@ -234,6 +234,23 @@ pub mod speed {
     pub const GROUP_PANELS: usize = 4;
     /// A bundle of LU has one panel for this many in the matrix, for each two workers.
     pub const PANELS_PER_BUNDLED: usize = 8;
+    /// The most tiles in a task that LU's next panel waits for.
+    pub const URGENT_TILES: usize = 16;
+    /// A panel of LU is cut as if its arithmetic were this many times slower than that of an update.
+    pub const PANEL_SLOWNESS: usize = 4;
+    /// The least in a piece of it, so that a step takes longer than handing it to another core,
+    pub const PIECE_BYTES: usize = 512 << 10;
+    /// or than a message to a rank that is busy with an update.
+    pub const RANK_PIECE_BYTES: usize = 16 << 20;
+    /// The fewest rows in a piece of a tall LU in place, whose steps come from the outer caches.
+    pub const TALL_LU_ROWS: usize = 4096;
+    /// Where tasks must be small, a piece has as many tiles as elements fit this: 64 KiB of the default
+    /// size. A local store then holds two pieces and what they read.
+    pub const SMALL_PIECE_BYTES: usize = 16;
+    /// The most offers of a pivot that one task compares.
+    pub const OFFERS: usize = 64;
+    /// A step of a panel with this many columns of L and of C, and this many rows, pays for a copy of L.
+    pub const LU_PRODUCT: (usize, usize) = (32, 4096);
     /// The multiply-adds of a product that take as long as one division.
     pub const PRODUCTS_PER_DIVISION: usize = 32;
 

@@ -52,7 +52,7 @@ impl<T: Scalar> Lu<T> {
         Self::with(global(), a, Pivoting::Partial)
     }
 
-    /// The same on a runtime of the caller's, with or without pivoting.
+    /// The same on a runtime of the caller's, and with the given pivoting.
     pub fn with<'r>(
         context: impl Into<Context<'r>>,
         a: &(impl AsMatrix<T> + ?Sized),
@@ -88,7 +88,7 @@ impl<T: Scalar> Lu<T> {
             let kept = lu.zero_pivot().is_none() && error()? <= T::Real::EPSILON.sqrt();
             // A row of zeros has the largest factor too, but nothing to lose.
             lu.underflowed = !kept && !sums[1].contains(&T::Real::ZERO);
-        } else if pivoting == Pivoting::Partial && is_spread(rows) {
+        } else if pivoting != Pivoting::None && is_spread(rows) {
             scale_lines(&mut a, Part::Full, [rows, &vec![T::Real::ONE; rows.len()]])?;
             lu = Self::from_measured(a, pivoting, norm)?;
             lu.unscale(rows.clone())?;

@@ -57,6 +57,8 @@ fn of_graphs<T: Scalar<Real = f64>>(runtime: &Runtime, each: &dyn Fn(&str)) -> R
         }),
         ("Cholesky", &|| Cholesky::with(runtime, &positive, Triangle::Lower)?.solve(&b)),
         ("Lu", &|| lu()?.solve(&vector)),
+        ("tournament", &|| Lu::with(runtime, &a, Pivoting::Tournament)?.solve(&vector)),
+        ("tall Lu", &|| Lu::with(runtime, &tall, Pivoting::Partial)?.l()),
         ("inverse", &|| lu()?.inverse()),
         ("rcond", &|| Matrix::from_view([T::from_real(lu()?.rcond()?)].as_matrix())),
         ("Qr", &|| Qr::with(runtime, &a)?.solve(&b)),

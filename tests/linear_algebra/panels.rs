@@ -55,6 +55,50 @@ fn a_tall_lu_takes_the_first_of_equal_pivots_and_no_nan() {
     assert!(a[(7, 1)].is_nan());
 }
 
+#[test]
+fn a_panel_in_pieces_has_the_bits_of_the_whole() {
+    fn check<T: Scalar>(m: usize, n: usize, tile: usize) {
+        // Equal pivots in different pieces, a column of zeros, and no end of pivots on the diagonal.
+        let mut a = Rng(4).matrix::<T>(m, n);
+        (0..m).for_each(|i| (a[(i, 0)], a[(i, 2)]) = (a[(i % 7 + 1, 1)], T::ZERO));
+        a[(5, 5)] = T::from_real(Real::from_f64(50.0));
+        let [whole, pieces, tiles] = [(1, 64), (6, 64), (2, 1)].map(|(threads, grain)| {
+            let runtime = host::Builder::new().threads(threads).grain(grain).build();
+            let recorder = runtime::Recorder::new();
+            let runtime = runtime.recording(&recorder);
+            let context = Context::new(&runtime, NonZeroUsize::new(tile).unwrap());
+            let lu = Lu::with(context, &a, Pivoting::Partial).unwrap();
+            let is_cut = recorder.take().tasks.iter().any(|task| task.kind == "eliminate");
+            assert_eq!(is_cut, threads > 1);
+            (Matrix::from_tiles(lu.tiles()).unwrap(), lu.pivots().unwrap())
+        });
+        assert!(whole == pieces && whole == tiles);
+    }
+    check::<f32>(9001, 70, 64);
+    check::<f64>(4289, 100, 64);
+    check::<C32>(9000, 23, 32);
+    // So many pieces that their offers are compared in a tree.
+    check::<C64>(8500, 11, 8);
+}
+
+#[test]
+fn the_modelled_cell_factors_lu_on_its_spes_alone() {
+    fn check<T: Scalar>(pivoting: Pivoting) {
+        let model = spe::Builder::new(spe::Machine::named("qs20").unwrap()).build().unwrap();
+        let (context, a) = (Context::from(model.runtime()), Rng(1).matrix::<T>(1024, 192));
+        let mut a = TileMatrix::from_view(context, a.as_matrix(), Structure::General).unwrap();
+        let mut pivots = graph::Pivots::new(context, 1024, 192).unwrap();
+        context
+            .run([1024; 3], |s| graph::lu(a.share(s).tiles(), &pivots.share(s), pivoting))
+            .unwrap();
+        assert_eq!(model.take_report().ppe_tasks, 0, "{pivoting:?}");
+    }
+    for pivoting in [Pivoting::Partial, Pivoting::Tournament, Pivoting::None] {
+        check::<f32>(pivoting);
+        check::<f64>(pivoting);
+    }
+}
+
 /// Householder's QR by plain loops: R and the reflectors, and their scalars.
 fn textbook_qr<T: Scalar>(a: &Matrix<T>) -> (Matrix<C64>, Vec<C64>) {
     let (m, n) = a.shape();

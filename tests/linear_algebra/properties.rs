@@ -183,7 +183,7 @@ properties! {
     }
 
     fn lu_factors_multiply_back<T>(context, rng, [m, n, _]) in 60 and [8200, 9, 0] and [8193, 3, 0] {
-        let (mut a, k, pivoting) = (rng.matrix::<T>(m, n), m.min(n), rng.pick(&[Pivoting::Partial, Pivoting::Partial, Pivoting::None]));
+        let (mut a, k, pivoting) = (rng.matrix::<T>(m, n), m.min(n), rng.pick(&[Pivoting::Partial, Pivoting::Partial, Pivoting::None, Pivoting::Tournament]));
         if pivoting == Pivoting::None {
             (0..k).for_each(|j| a[(j, j)] += T::from_real(Real::from_f64(2.0 * m as f64)));
         }
@@ -195,7 +195,7 @@ properties! {
             let (mut rows, a) = (Vec::from_iter(0..m), plain(&a));
             pivots.iter().enumerate().for_each(|(k, &row)| rows.swap(k, row as usize));
             l.times(&u).assert_near::<T>(&a.map(|i, j, _| a.at(rows[i], j)), a.norm());
-            assert!(crate::support::indices(m, k).all(|(i, j)| l.at(i, j).norm() <= if T::COMPLEX { 1.4143 } else { 1.0001 }));
+            assert!(pivoting == Pivoting::Tournament || crate::support::indices(m, k).all(|(i, j)| l.at(i, j).norm() <= if T::COMPLEX { 1.4143 } else { 1.0001 }));
         }
     }
 

@@ -36,7 +36,7 @@ routes! {
     SymmRoute: Vector Pieces;
     TriangularRoute: Kernel Pieces Halves;
     CholeskyRoute: Kernel Copied Tiles;
-    LuRoute: Kernel Tall Tiles;
+    LuRoute: Kernel Tiles;
     QrRoute: Kernel InPlace Tiles;
     PanelRoute: Cached Products Leaves;
     SvdRoute: Direct QrFirst Band;
@@ -95,7 +95,7 @@ pub const TABLE: &[Case] = &[
     ("getrf", [128, 128, 0], COLUMNS, "LuRoute::Kernel"),
     ("getrf", [2000, 64, 0], COLUMNS, "LuRoute::Kernel"),
     ("getrf", [128, 128, 0], ROWS, "LuRoute::Kernel"),
-    ("getrf", [8192, 20, 0], COLUMNS, "LuRoute::Tall"),
+    ("getrf", [8192, 20, 0], COLUMNS, "LuRoute::Tiles"),
     ("getrf", [200, 129, 0], COLUMNS, "LuRoute::Tiles"),
     ("geqrf", [64, 64, 0], COLUMNS, "QrRoute::Kernel"),
     ("geqrf", [200, 64, 0], COLUMNS, "QrRoute::InPlace"),

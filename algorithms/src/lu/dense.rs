@@ -7,19 +7,19 @@ use tilerun_tile_kernels::{
 use super::graph;
 use super::pivots::Pivots;
 use super::repeats::{clear_least_pivot, has_repeats};
-use super::route::LuRoute;
+use super::route::{LuRoute, is_one_panel};
 use super::short;
-use super::tall::tall_lu;
 use crate::blas::host::{is_worth_packing, triangular_inverse, trsm};
 use crate::condition::rcond_with_witness;
 use crate::problem::{Context, Error, Norm, Pivoting, Result, check};
 use crate::tiles::Staged;
+use crate::tuning::speed;
 use crate::workspace::with_tile;
 
 /// Replaces A by L, without its unit diagonal, and U, where `P·A = L·U`. Row k was exchanged with
 /// row `pivots[k]`; there is one pivot for each element of the diagonal.
 ///
-/// A singular matrix is factored to the end. The result is then the first column whose pivot is
+/// With partial pivoting, a singular matrix is factored to the end. The result is then the first column whose pivot is
 /// zero. Rounding may leave it none, though seldom if it has a repeated row or column.
 ///
 /// ```
@@ -40,10 +40,9 @@ pub fn lu<'r, T: Scalar>(
     let (context, (m, n)) = (context.into(), a.shape());
     check::shape("the list of pivots", (pivots.len(), 1), (m.min(n), 1))?;
     check::pivotable(m)?;
-    let repeats = pivoting == Pivoting::Partial && has_repeats(a.view());
+    let repeats = pivoting != Pivoting::None && has_repeats(a.view());
     match LuRoute::of(a.view(), pivoting, context.tile_size()) {
-        LuRoute::Kernel => kernels().getrf(a.view_mut(), pivots, pivoting == Pivoting::Partial),
-        LuRoute::Tall => tall_lu(context.local(), a.view_mut(), pivots)?,
+        LuRoute::Kernel => kernels().getrf(a.view_mut(), pivots, pivoting != Pivoting::None),
         LuRoute::Tiles => in_tiles(context.local(), a.view_mut(), pivots, pivoting)?,
     }
     let singular = check::zero_pivot(a.view()).or_else(|| repeats.then(|| clear_least_pivot(a))?);
@@ -57,8 +56,15 @@ fn in_tiles<T: Scalar>(
     pivoting: Pivoting,
 ) -> Result<()> {
     let (m, n) = a.shape();
-    let (mut found, mut a) =
-        (Pivots::new(context, m, n)?, Staged::whole(context, a, Some(Layout::Rows)));
+    let (context, layout) = if is_one_panel(a.view(), pivoting) {
+        // A tile for each worker. The bits of a panel do not depend on where its rows are cut.
+        let context = context.in_memory();
+        let rows = m.div_ceil(context.runtime().workers()).max(speed::TALL_LU_ROWS).max(n);
+        (context.with_tile_size(rows.next_multiple_of(T::STRIP)), None)
+    } else {
+        (context, Some(Layout::Rows))
+    };
+    let (mut found, mut a) = (Pivots::new(context, m, n)?, Staged::whole(context, a, layout));
     context.run([m, n, m.min(n)], |s| graph::lu(a.share(s).tiles(), &found.share(s), pivoting))?;
     pivots.copy_from_slice(&found.to_vec()?);
     Ok(())

@@ -1,20 +1,20 @@
 //! LU's factorization, solve and inverse, on tiles.
 
-use tilerun_runtime::Handle;
 use tilerun_tile_kernels::{Part, Scalar, Side, Transpose, Triangular};
 
+use super::exchanges::Exchanges;
 use super::order::Order;
 use super::pivots::SharedPivots;
 use crate::blas::tiled;
 use crate::problem::{Pivoting, Result, check};
-use crate::submit::Tasks;
+use crate::submit::{Group, Tasks};
 use crate::tiles::Tiles;
 
 /// Replaces A by L, without its unit diagonal, and U, where `P·A = L·U`.
 ///
-/// A zero pivot does not stop it, and shows on the diagonal of U. Without pivoting, what lies below
-/// such a pivot is not eliminated, so the factors are then wrong: [`dense::lu`](crate::dense::lu())
-/// checks for that, and a caller of this must.
+/// A zero pivot does not stop it, and shows on the diagonal of U. Unless the pivoting is partial,
+/// what lies below such a pivot is not eliminated, so the factors are then wrong:
+/// [`dense::lu`](crate::dense::lu()) checks for that, and a caller of this must.
 ///
 #[doc = example_on_tiles!()]
 /// let mut a = tiles([[0.0, 2.0], [1.0, 1.0]].as_matrix())?;
@@ -30,27 +30,34 @@ pub fn lu<'s, T: Scalar>(
 ) -> Result<()> {
     a.check_output(Part::Full)?;
     let (pivots, order) = (pivots.checked(a)?, Order::new(a));
-    let exchanges = if pivoting == Pivoting::None { &[] } else { pivots };
+    let exchanges = Exchanges::new(if pivoting == Pivoting::None { &[] } else { pivots }, a);
     for panels in order.steps.panels() {
         for (j, tasks) in order.steps.columns(panels) {
             for k in order.bundles(panels.start..panels.end.min(j)) {
-                tasks.swap(exchanges, k, false, a.col(.., j));
+                exchanges.swap(tasks, k, false, j);
                 tasks.substitute((a.block(k, k), Triangular::UNIT_LOWER), a.col(k, j));
                 for i in order.rows_below(k, j) {
                     tasks.subtract(a.block(i, k), a.col(k, j), a.col(i, j));
                 }
             }
             if j < panels.end {
-                tasks.getrf(a.col(j.., j), j, pivots[j], pivoting);
-                for k in order.bundle(j).start..j {
-                    tasks.swap(exchanges, (j..j + 1).into(), false, a.col(.., k));
+                let (panel, own) = ((a.col(j.., j), j), Group::from(j..j + 1));
+                match pivoting {
+                    Pivoting::None => tasks.getrf_unpivoted(panel, Some(pivots[j])),
+                    Pivoting::Tournament if j + 1 < a.rows() => {
+                        tasks.tournament(panel, pivots[j]);
+                        exchanges.swap(tasks, own, false, j);
+                        tasks.getrf_unpivoted(panel, None);
+                    }
+                    _ => tasks.getrf(a, j, pivots[j]),
                 }
+                (order.bundle(j).start..j).for_each(|k| exchanges.swap(tasks, own, false, k));
             }
         }
     }
     // L is used in the row order of its own bundle, and gets the later exchanges last.
     for (j, later) in order.columns_of_l() {
-        Tasks::ANY.swap(exchanges, later, false, a.col(.., j));
+        exchanges.swap(Tasks::ANY, later, false, j);
     }
     Ok(())
 }
@@ -80,13 +87,13 @@ pub fn lu_solve<'s, T: Scalar>(
     b.check_output(Part::Full)?;
     let (pivots, factors) = (pivots.checked(factors)?, factors.op(transpose));
     if transpose == Transpose::No {
-        swap_all(pivots, false, b);
+        Exchanges::new(pivots, b).all(false);
         tiled::trsm(Side::Left, T::ONE, factors, Triangular::UNIT_LOWER, b)?;
         tiled::trsm(Side::Left, T::ONE, factors, Triangular::UPPER, b)
     } else {
         tiled::trsm(Side::Left, T::ONE, factors, Triangular::LOWER, b)?;
         tiled::trsm(Side::Left, T::ONE, factors, Triangular::UNIT_UPPER, b)?;
-        swap_all(pivots, true, b);
+        Exchanges::new(pivots, b).all(true);
         Ok(())
     }
 }
@@ -116,7 +123,7 @@ pub fn lu_inverse<'s, T: Scalar>(a: Tiles<'_, 's, T>, pivots: &SharedPivots<'s>)
         tasks.subtract(a.block(.., j + 1..), l.tiles().block(1.., ..), a.col(.., j));
         tasks.trsm(Side::Right, (l.tiles().at(0, 0), Triangular::UNIT_LOWER), a.col(.., j));
     }
-    swap_all(pivots, true, a.transposed());
+    Exchanges::new(pivots, a.transposed()).all(true);
     Ok(())
 }
 
@@ -125,11 +132,6 @@ impl<'s> SharedPivots<'s> {
     #[doc(hidden)]
     pub fn exchange<T: Scalar>(&self, undo: bool, b: Tiles<'_, 's, T>) -> Result<()> {
         b.check_output(Part::Full)?;
-        self.for_rows_of(b).map(|pivots| swap_all(pivots, undo, b))
+        self.for_rows_of(b).map(|pivots| Exchanges::new(pivots, b).all(undo))
     }
-}
-
-fn swap_all<'s, T: Scalar>(pivots: &[Handle<'s, [u32]>], undo: bool, b: Tiles<'_, 's, T>) {
-    (0..b.cols())
-        .for_each(|j| Tasks::ANY.swap(pivots, (0..pivots.len()).into(), undo, b.col(.., j)));
 }

@@ -8,7 +8,7 @@ use tilerun_tile_kernels::{Scalar, chunks, evenly};
 
 use crate::submit::{Group, Steps, then};
 use crate::tiles::Tiles;
-use crate::tuning::{bits, speed};
+use crate::tuning::speed;
 
 pub(super) struct Order<'a, 's, T: Scalar> {
     pub steps: Steps<'a, 's, T>,
@@ -43,7 +43,7 @@ impl<'a, 's, T: Scalar> Order<'a, 's, T> {
     /// The rows of column `j` that bundle `k` updates. After the last, its rows of U are done with.
     pub fn rows_below(&self, k: Group, j: usize) -> impl Iterator<Item = Group> {
         let (u, end) = (self.steps.a.col(k, j), self.steps.a.rows());
-        let rows = evenly(k.end..end, if j == k.end { bits::URGENT_TILES } else { end });
+        let rows = evenly(k.end..end, if j == k.end { speed::URGENT_TILES } else { end });
         then(rows.map(Group::from), move || {
             u.finish();
             u.evict();

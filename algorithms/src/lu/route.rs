@@ -11,8 +11,6 @@ use crate::tuning::bits;
 pub enum LuRoute {
     /// The kernel, in place.
     Kernel,
-    /// The kernel's steps, each shared among pieces of whole rows.
-    Tall,
     /// The graph on tiles.
     Tiles,
 }
@@ -22,12 +20,19 @@ impl LuRoute {
     #[inline]
     pub fn of<T: Scalar>(a: MatRef<T>, pivoting: Pivoting, tile: usize) -> Self {
         let ((m, n), small) = (a.shape(), is_small(&[a.rows(), a.cols()], tile));
-        let tall = m >= 2 * bits::TALL_LU_ROWS && (1..=m / bits::TALL_LU).contains(&n);
         match a.is_column_major() {
-            true if tall && pivoting == Pivoting::Partial => Self::Tall,
-            true if small || n <= tile => Self::Kernel,
+            true if is_one_panel(a, pivoting) => Self::Tiles,
+            true if small || (n <= tile && pivoting != Pivoting::Tournament) => Self::Kernel,
             false if small && m <= 2 * STACK_TILE => Self::Kernel,
             _ => Self::Tiles,
         }
     }
+}
+
+/// Whether A is so tall that the graph takes all its columns as one panel, where they lie.
+#[inline]
+pub(super) fn is_one_panel<T: Scalar>(a: MatRef<T>, pivoting: Pivoting) -> bool {
+    let (m, n) = a.shape();
+    let tall = m >= bits::TALL_LU.0 && (1..=m / bits::TALL_LU.1).contains(&n);
+    tall && pivoting == Pivoting::Partial && a.is_column_major()
 }

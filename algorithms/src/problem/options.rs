@@ -102,18 +102,22 @@ pub enum Pivoting {
     Partial,
     /// The diagonal. This is stable only for special matrices, such as diagonally dominant ones.
     None,
+    /// The winners of a tournament among the tiles of a panel (CALU). It takes one reduction for each
+    /// panel, where partial pivoting takes one for each column, and is about as stable in practice.
+    /// An element of L may be larger than 1. A zero pivot is [`Error::Singular`], and leaves no factors.
+    Tournament,
 }
 
 impl Pivoting {
     /// Whether the factors of a matrix of `rows` rows are valid, given their first `zero_pivot`.
-    /// Without a search, what lies below a zero pivot may not be zero, and was not eliminated.
+    /// Without a search of its column, what lies below a zero pivot may not be zero, and was not
+    /// eliminated.
     #[inline]
     #[doc(hidden)]
     pub fn check(self, zero_pivot: Option<usize>, rows: usize) -> Result<()> {
-        match zero_pivot {
-            Some(column) if self == Pivoting::None && column + 1 < rows => {
-                Err(Error::NeedsPivoting { column })
-            }
+        match (self, zero_pivot.filter(|column| column + 1 < rows)) {
+            (Pivoting::None, Some(column)) => Err(Error::NeedsPivoting { column }),
+            (Pivoting::Tournament, Some(column)) => Err(Error::Singular { column }),
             _ => Ok(()),
         }
     }

@@ -132,8 +132,9 @@ impl Task {
         self.run_with::<T, T, E, 0, W>([], writes, extra, move |[], a, extra| body(a, extra));
     }
 
+    /// The task itself, labelled with the first of the tiles `output`, for a body that takes no tiles.
     #[inline(never)]
-    fn describe<'a, 's, T: Scalar>(self, output: Tiles<'a, 's, T>) -> TaskBuilder<'a, 's> {
+    pub fn describe<'a, 's, T: Scalar>(self, output: Tiles<'a, 's, T>) -> TaskBuilder<'a, 's> {
         let (i, j) = output.corner();
         let task =
             costed::<T>(output.scope(), self.kind, self.operations).indices([i, j, self.step]);

@@ -9,6 +9,7 @@ use tilerun_tile_kernels::{Layout, MatRef, Part, Scalar, Transpose};
 use super::grid::Grid;
 use super::shared::Shared;
 use crate::problem::{Error, Result};
+use crate::tuning::speed;
 
 /// A [`Shared`] matrix as an operand, which can be transposed or conjugated for free.
 #[derive(Clone, Copy)]
@@ -195,6 +196,21 @@ impl<'a, 's, T: Scalar> Tiles<'a, 's, T> {
 
     pub(crate) fn layout(self) -> Layout {
         if self.transposed { self.shared.grid.layout.transposed() } else { self.shared.grid.layout }
+    }
+
+    /// Whether a task gets each tile as a column-major view.
+    pub(crate) fn is_column_major(self) -> bool {
+        self.shared.column_major && !self.transposed
+    }
+
+    /// Whether the back end wants single tile operations, as one with local stores does.
+    pub(crate) fn has_small_tasks(self) -> bool {
+        self.scope().grain() == 1
+    }
+
+    /// How many tiles a task that does little with each should then take.
+    pub(crate) fn tiles_in_a_piece(self) -> usize {
+        speed::SMALL_PIECE_BYTES.div_ceil(size_of::<T>())
     }
 
     /// The most tile operations in a task that writes these tiles. It never changes a result.

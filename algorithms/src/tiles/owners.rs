@@ -1,6 +1,7 @@
 //! Which tiles share a rank. Tile rows and columns are dealt to the ranks in cycles, so a task that
 //! takes every so many of them finds them all in one place. None of this changes a result.
 
+use tilerun_runtime::Home;
 use tilerun_tile_kernels::Scalar;
 
 use super::block::Tiles;
@@ -12,12 +13,18 @@ impl<T: Scalar> Tiles<'_, '_, T> {
         self.shared.cycles != [1, 1]
     }
 
+    /// That of the first tile.
+    pub(crate) fn home(self) -> Home {
+        let (i, j) = self.corner();
+        Home::new(i, j)
+    }
+
     /// Among how many ranks the tiles of one column are dealt.
     #[inline]
     pub(crate) fn owners(self) -> usize {
         let axis = usize::from(self.transposed);
         let (run, cycle) = (self.runs[axis], self.shared.cycles[axis]);
-        if cycle == 1 || run.step() == cycle { 1 } else { cycle.min(run.len).max(1) }
+        if cycle == 1 || run.step().is_multiple_of(cycle) { 1 } else { cycle.min(run.len).max(1) }
     }
 
     /// Tile row `first`, and every `step`th after it.

@@ -30,6 +30,8 @@ pub struct Shared<'a, 's, T: Scalar> {
     pub(super) views: PerTile<Handle<'s, View<'s, T>>>,
     /// Empty unless there are both.
     states: PerTile<Cell<State>>,
+    /// Whether tasks work on `views` that are column-major.
+    pub(super) column_major: bool,
     /// Whether the scope owns the tiles, and can free them when this is dropped.
     temporary: bool,
     /// Whether it is the tiles that are kept, so that all are loaded and none is stored.
@@ -56,11 +58,14 @@ impl<'a, 's, T: Scalar> Shared<'a, 's, T> {
         let share = if is_vector { speed::VECTOR_GRAINS * share } else { share };
         let (grain, cycles) = (share.min(s.grain()).min(speed::GRAIN), cycles(s.runtime()));
         let (views, states) = (PerTile::new(), PerTile::new());
-        Shared { s, grid, grain, cycles, packed, views, states, temporary: false, kept: false }
+        let [column_major, temporary, kept] = [false; 3];
+        Shared { s, grid, grain, cycles, packed, views, states, column_major, temporary, kept }
     }
 
     pub(crate) fn in_place(s: &'a Scope<'s>, grid: Grid, origin: Origin<'s, T>) -> Self {
-        Self::packed(s, grid, PerTile::new()).backed_by(origin)
+        let mut shared = Self::packed(s, grid, PerTile::new());
+        shared.column_major = origin.view().is_column_major();
+        shared.backed_by(origin)
     }
 
     /// Tiles with unspecified contents, at home from this tile on. They are released on drop.
