@@ -139,6 +139,11 @@ impl Task {
         self.run_with::<T, T, E, 0, W>([], writes, extra, move |[], a, extra| body(a, extra));
     }
 
+    /// The task itself, labelled with the first of the tiles `output`, for a body that takes no tiles.
+    pub fn describe<'a, 's, T: Scalar>(self, output: Tiles<'a, 's, T>) -> TaskBuilder<'a, 's> {
+        self.builder(output, &[], &[])
+    }
+
     #[inline(never)]
     fn builder<'a, 's, T: Scalar>(
         self,
