@@ -47,6 +47,7 @@ fn fft(runtime: &Runtime, image: &mut [Line]) -> Result<(), Error> {
             for (i, row) in tiles.chunks(TILES).enumerate() {
                 let flops = (5 * TILE * N * N.ilog2() as usize) as f64;
                 let task = s.task("rows").indices([pass, i]).cost(flops);
+                let task = task.scratch((N + PLAN.get_inplace_scratch_len()) * size_of::<C64>());
                 task.offload(write_all(row.iter().copied()), |row| transform_rows(row.collect()));
             }
             for (i, j) in (0..TILES).flat_map(|i| (0..=i).map(move |j| (i, j))) {

@@ -40,7 +40,7 @@ pub struct Descriptor {
 impl Descriptor {
     /// That of `task`, if it has one.
     pub fn of(task: &Task) -> Option<&Descriptor> {
-        task.descriptor()
+        task.descriptor().filter(|_| task.is_movable())
     }
 
     /// The position of the first operand that is not a tile.

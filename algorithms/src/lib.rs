@@ -34,6 +34,7 @@ mod refine;
 pub mod routes;
 pub mod scaling;
 pub mod sparse;
+pub mod stream;
 mod submit;
 mod svd;
 mod tiles;

@@ -2,49 +2,38 @@
 //!
 //! `bench-spe [TABLE]...` prints the named tables, or all. Only `wall` depends on this computer.
 
+mod published;
+mod routines;
+mod scientific;
 mod wavefront;
 mod work;
 
 use std::process::ExitCode;
 
+use tilerun::Pivoting;
 use tilerun::runtime::policy;
-use tilerun::spe::Machine;
+use tilerun::spe::{Builder, Kernels, Machine, Map};
+use wavefront::Wavefront;
 use work::{Result, Work};
 
 /// Prints a table, and says whether its targets are met.
 type Table = fn() -> Result<bool>;
 
-const TABLES: [(&str, Table); 4] =
-    [("published", published), ("policies", policies), ("dispatch", dispatch), ("wall", wall)];
-
-/// Published rates in Gflop/s by order, all under the static pipeline.
-struct Series {
-    work: Work,
-    machine: &'static str,
-    rates: &'static [(usize, u32)],
-    /// Whether the model is held to it, or only compared.
-    binding: bool,
-}
-
-#[rustfmt::skip]
-const PUBLISHED: [Series; 6] = [
-    Series { work: Work::Cholesky, machine: "qs20", binding: true, rates: &[
-        (256, 24), (512, 91), (768, 186), (1024, 251), (1280, 290),
-        (1536, 316), (1792, 330), (2048, 340), (3072, 357), (4096, 365),
-    ] },
-    Series { work: Work::Qr, machine: "qs20", binding: true, rates: &[
-        (256, 38), (512, 137), (768, 212), (1024, 266), (1280, 293),
-        (1536, 307), (1792, 317), (2048, 322), (3072, 335), (4096, 340),
-    ] },
-    Series { work: Work::Cholesky, machine: "cell", binding: true, rates: &[
-        (512, 92), (640, 113), (1024, 151), (1280, 160),
-        (1536, 165), (1664, 166), (2176, 170), (4096, 175),
-    ] },
-    Series { work: Work::Cholesky, machine: "ps3", binding: false, rates: &[(2048, 127)] },
-    Series { work: Work::MixedSolve, machine: "cell", binding: false, rates: &[(4096, 156)] },
-    Series { work: Work::MixedSolve, machine: "ps3", binding: false, rates: &[(2048, 104)] },
+const TABLES: [(&str, Table); 8] = [
+    ("published", published::all),
+    ("programs", programs),
+    ("lu", lu),
+    ("maps", maps),
+    ("policies", policies),
+    ("dispatch", dispatch),
+    ("wall", wall),
+    (PART_OF_ANOTHER, published::agreeing),
 ];
+/// Printed only when it is named.
+const PART_OF_ANOTHER: &str = "agreeing";
 
+/// The least Gflop/s of Cholesky of order 2048 with SPU programs.
+const PROGRAMS_TARGET: f64 = 360.0;
 /// The least rate of `locality` as a share of that of `static`.
 const DYNAMIC_TARGET: f64 = 0.97;
 /// The most DMA bytes of `locality` as a share of those of `fifo`.
@@ -52,44 +41,80 @@ const TRAFFIC_TARGET: f64 = 0.7;
 /// The most wall time of a modelled run as a multiple of that on one host thread.
 const WALL_TARGET: f64 = 5.0;
 
-/// How far the model may be from a published rate.
-fn tolerance(n: usize) -> f64 {
-    match n {
-        1536.. => 0.08,
-        1024.. => 0.2,
-        _ => f64::INFINITY,
-    }
-}
-
 fn header(columns: &[&str]) {
     println!("| {} |\n|{}", columns.join(" | "), "---|".repeat(columns.len()));
 }
 
-fn published() -> Result<bool> {
-    let mut met = true;
-    header(&["f32, `static`", "machine", "n", "paper", "model", "difference"]);
-    for Series { work, machine, rates, binding } in PUBLISHED {
-        for &(n, paper) in rates {
-            let model =
-                work.modelled(&Machine::named(machine)?, "static", n)?.gflops(work.flops(n));
-            let (name, off) = (work.name(), model / f64::from(paper) - 1.0);
-            println!(
-                "| {name} | `{machine}` | {n} | {paper} | {model:.0} | {:+.1}% |",
-                100.0 * off
-            );
-            met &= !binding || off.abs() <= tolerance(n);
-        }
+fn programs() -> Result<bool> {
+    let (n, blade) = (2048, Builder::new(Machine::named("qs20")?));
+    header(&["Cholesky, `qs20`, f32, n = 2048", "Gflop/s", "tasks", "as SPU programs"]);
+    let mut rate = 0.0;
+    for (name, kernels) in [("host", Kernels::Host), ("spu", Kernels::Spu)] {
+        let report = Work::Cholesky.modelled(blade.clone().kernels(kernels), n)?;
+        rate = report.gflops(Work::Cholesky.flops(n));
+        println!(
+            "| `--kernels {name}` | {rate:.0} | {} | {} |",
+            report.spe_tasks, report.spu_tasks
+        );
+    }
+    Ok(rate > PROGRAMS_TARGET)
+}
+
+/// No task may run on the PPE.
+fn lu() -> Result<bool> {
+    let (machine, n, mut met) = (Machine::named("qs20")?, 4096, true);
+    header(&["LU, `qs20`, f32, n = 4096", "`static`", "`locality`", "tasks", "on the PPE"]);
+    let ways = [
+        ("partial", Pivoting::Partial),
+        ("tournament", Pivoting::Tournament),
+        ("none", Pivoting::None),
+    ];
+    for (name, pivoting) in ways {
+        let run = |policy| routines::lu::<f32>(under(&machine, policy), [n, n, 64], pivoting);
+        let reports = [run("static")?, run("locality")?];
+        let [fixed, dynamic] = reports.map(|report| report.gflops(Work::Lu.flops(n)));
+        let (tasks, on_ppe) = (reports[0].spe_tasks, reports[0].ppe_tasks + reports[1].ppe_tasks);
+        println!("| `--pivoting {name}` | {fixed:.0} | {dynamic:.0} | {tasks} | {on_ppe} |");
+        met &= on_ppe == 0;
     }
     Ok(met)
+}
+
+/// The comparisons of Mao and Shen. Each switch must help, and the block map must lose.
+fn maps() -> Result<bool> {
+    let (mut met, mut times) = (true, Vec::new());
+    header(&["map", "µs", "no cache", "no prefetch", "neither", "DMAs that the cache saves"]);
+    let maps = [("block", Map::Block), ("cyclic", Map::Cyclic), ("cyclic-2d", Map::Cyclic2d)];
+    let dynamic = Builder::new(Machine::named("cell")?).policy(policy::Priority);
+    let mapped = maps.map(|(name, map)| (format!("`{name}`"), dynamic.clone().map(map)));
+    for (name, builder) in mapped.into_iter().chain([("None".into(), dynamic)]) {
+        let run = |prefetch, cache| {
+            let builder = builder.clone().prefetch(prefetch).cache(cache);
+            routines::lu::<f64>(builder, [512, 512, 32], Pivoting::None)
+        };
+        let reports = [run(true, true)?, run(true, false)?, run(false, true)?, run(false, false)?];
+        let [both, uncached, unfetched, neither] = reports.map(|report| report.seconds * 1e6);
+        let saved = 100.0 * (1.0 - reports[0].dma_commands as f64 / reports[1].dma_commands as f64);
+        println!(
+            "| {name} | {both:.0} | {uncached:.0} | {unfetched:.0} | {neither:.0} | {saved:.0}% |"
+        );
+        met &= saved > 0.0 && both < unfetched && unfetched < neither;
+        times.push(both);
+    }
+    Ok(met && times[1..].iter().all(|&time| time < times[0]))
+}
+
+fn under(machine: &Machine, policy: &str) -> Builder {
+    Builder::new(machine.clone()).shared_policy(policy::by_name(policy).expect("it is built in"))
 }
 
 fn policies() -> Result<bool> {
     let (machine, n, mut met) = (Machine::named("qs20")?, 2048, true);
     header(&["`qs20`, f32, n = 2048", "policy", "Gflop/s", "DMA, MB", "against `fifo`"]);
     for work in [Work::Cholesky, Work::Qr, Work::Lu] {
-        let fifo = work.modelled(&machine, "fifo", n)?;
+        let fifo = work.modelled(under(&machine, "fifo"), n)?;
         for &policy in policy::NAMES {
-            let report = work.modelled(&machine, policy, n)?;
+            let report = work.modelled(under(&machine, policy), n)?;
             let (name, rate, bytes) =
                 (work.name(), report.gflops(work.flops(n)), report.dma_bytes as f64);
             let share = bytes / fifo.dma_bytes as f64;
@@ -108,13 +133,14 @@ fn dispatch() -> Result<bool> {
     header(&["rate over `static`, `qs20`, f32", "n", &half, &full, &twice, &own]);
     for work in [Work::Cholesky, Work::Qr] {
         for n in [1024, 2048, 4096] {
-            let fixed = work.modelled(&machine, "static", n)?.seconds;
+            let fixed = work.modelled(under(&machine, "static"), n)?.seconds;
             let ratio = |micros| -> Result<f64> {
                 let machine = machine.clone().with_setting("dispatch_us", micros)?;
-                Ok(fixed / work.modelled(&machine, "locality", n)?.seconds)
+                Ok(fixed / work.modelled(Builder::new(machine), n)?.seconds)
             };
             let (half, full, twice) = (ratio(micros[0])?, ratio(micros[1])?, ratio(micros[2])?);
-            let own = fixed / work.modelled(&machine, "wavefront", n)?.seconds;
+            let own =
+                fixed / work.modelled(Builder::new(machine.clone()).policy(Wavefront), n)?.seconds;
             println!("| {} | {n} | {half:.3} | {full:.3} | {twice:.3} | {own:.3} |", work.name());
             met &= full >= DYNAMIC_TARGET;
         }
@@ -133,8 +159,8 @@ fn wall() -> Result<bool> {
                     work.wall_seconds(runtime, n).map(|time| best.min(time))
                 })
             };
-            let builder = tilerun::spe::Builder::new(Machine::named("qs20")?);
-            let fixed = builder.clone().policy(tilerun::runtime::policy::Static).build()?;
+            let builder = Builder::new(Machine::named("qs20")?);
+            let fixed = builder.clone().policy(policy::Static).build()?;
             let (dynamic, alone) = (builder.build()?, best(&host)?);
             let (fixed, dynamic) =
                 (best(fixed.runtime())? / alone, best(dynamic.runtime())? / alone);
@@ -158,7 +184,9 @@ fn main() -> Result<ExitCode> {
     }
     let mut status = ExitCode::SUCCESS;
     for (name, table) in TABLES {
-        if wanted.is_empty() || wanted.iter().any(|wanted| wanted == name) {
+        if wanted.is_empty() && name != PART_OF_ANOTHER
+            || wanted.iter().any(|wanted| wanted == name)
+        {
             if !table()? {
                 eprintln!("the table `{name}` misses a target");
                 status = ExitCode::FAILURE;

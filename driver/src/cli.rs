@@ -1,6 +1,6 @@
 //! The commands and their help. Each command's flags stand beside its code.
 
-use crate::commands::{Bench, Convert, Eig, Factor, Info, Linpack, Solve, Svd, Trace};
+use crate::commands::{Bench, Convert, Eig, Factor, Info, Linpack, Solve, Spu, Svd, Trace};
 use crate::failure::Result;
 use crate::io::console;
 use clap::{CommandFactory, Parser, Subcommand};
@@ -36,6 +36,7 @@ pub enum Command {
     Linpack(Linpack),
     Bench(Bench),
     Trace(Trace),
+    Spu(Spu),
     Convert(Convert),
     Info(Info),
     /// Print a shell's completion script
@@ -56,6 +57,7 @@ impl Command {
             Self::Linpack(command) => command.run(),
             Self::Bench(command) => command.run(),
             Self::Trace(command) => command.run(),
+            Self::Spu(command) => command.run(),
             Self::Convert(command) => command.run(),
             Self::Info(command) => command.run(),
             Self::Completions { shell } => {

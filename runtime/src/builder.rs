@@ -71,6 +71,14 @@ impl<'a, 's> TaskBuilder<'a, 's> {
         self
     }
 
+    /// The bytes of memory that the body needs besides its operands and a small stack. A back end with
+    /// local stores keeps that much free while the task runs.
+    #[inline]
+    pub fn scratch(mut self, bytes: usize) -> Self {
+        self.description.scratch = bytes;
+        self
+    }
+
     /// Under the [static](crate::policy::Static) policy, the task runs on worker `key % workers`.
     #[inline]
     pub fn place(mut self, key: usize) -> Self {
@@ -93,7 +101,7 @@ impl<'a, 's> TaskBuilder<'a, 's> {
     }
 
     /// Says what the body computes, to a back end that may have its own code for that. For any other,
-    /// `describe` is not called. The task must be offloaded.
+    /// `describe` is not called.
     #[inline]
     #[doc(hidden)]
     pub fn descriptor<D: Any + Send + Sync>(mut self, describe: impl FnOnce() -> D) -> Self {

@@ -94,6 +94,12 @@ impl Runtime {
         self.backend().shares_memory()
     }
 
+    /// See [`Backend::streams`].
+    #[doc(hidden)]
+    pub fn streams(&self) -> bool {
+        self.backend().streams()
+    }
+
     /// How many processes submit the same tasks together.
     pub fn ranks(&self) -> usize {
         self.backend().ranks()

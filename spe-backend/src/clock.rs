@@ -22,6 +22,10 @@ pub(crate) enum Event {
         spe: usize,
         slot: usize,
     },
+    /// One step of a streamed task has been computed.
+    StepEnd {
+        spe: usize,
+    },
     KernelEnd {
         spe: usize,
     },
@@ -45,6 +49,7 @@ impl Event {
             Self::Launch { spe }
             | Self::Command { spe, .. }
             | Self::DmaEnd { spe, .. }
+            | Self::StepEnd { spe }
             | Self::KernelEnd { spe } => Some(spe),
             _ => None,
         }

@@ -2,9 +2,10 @@
 
 use tilerun_runtime::Precision;
 use tilerun_runtime::backend::Task;
+use tilerun_spu::Kernel;
 
 use crate::Machine;
-use crate::machine::TILE_CUBED;
+use crate::machine::{KERNEL_GHZ, TILE_CUBED};
 use crate::time::{Nanos, nanos};
 
 /// An SPE loads or stores one quadword in a cycle.
@@ -21,7 +22,13 @@ impl Machine {
             Precision::Single => single,
             _ => single / gemm * (2.0 * TILE_CUBED / (self.f64_gemm_us * 1e3)),
         };
-        nanos((task.cost() / rate).max(bytes as f64 / (LOCAL_BYTES_PER_CYCLE * self.clock_ghz)))
+        let cycles = (task.cost() / rate * KERNEL_GHZ).max(bytes as f64 / LOCAL_BYTES_PER_CYCLE);
+        nanos(cycles / self.clock_ghz)
+    }
+
+    /// One call of an SPU program, as the pipeline timed it.
+    pub(crate) fn program_time(&self, kernel: Kernel) -> Nanos {
+        nanos(kernel.program(self.chip).profile().cycles as f64 / self.clock_ghz)
     }
 
     /// A task on the PPE: its dispatch, then its flops or one pass over its operands in memory.

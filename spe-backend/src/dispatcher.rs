@@ -10,6 +10,7 @@ use smallvec::SmallVec;
 use tilerun_runtime::Policy;
 use tilerun_runtime::backend::{Graph, Queue, Rank, Ready, Reuse, Role, Task};
 
+use crate::Builder;
 use crate::clock::Event;
 use crate::hardware::mailbox::INBOUND_WORDS;
 use crate::jobs::{JobId, Site, id_of};
@@ -48,6 +49,8 @@ enum Source {
 
 pub(crate) struct Dispatcher<'a> {
     policy: &'a dyn Policy,
+    /// Whether a task may leave the SPE where it was placed, as it may unless there is a map.
+    steals: bool,
     desks: Vec<Desk>,
     common: Queue,
     /// The SPEs whose outbound mailboxes hold a word, in the order in which they wrote it.
@@ -58,10 +61,11 @@ pub(crate) struct Dispatcher<'a> {
 }
 
 impl<'a> Dispatcher<'a> {
-    pub(crate) fn new(policy: &'a dyn Policy, spes: usize) -> Self {
-        let desks = (0..spes).map(|_| Desk::default()).collect();
+    pub(crate) fn new(settings: &'a Builder) -> Self {
+        let desks = (0..settings.spes).map(|_| Desk::default()).collect();
         Self {
-            policy,
+            policy: &*settings.policy,
+            steals: settings.map.is_none(),
             desks,
             common: Queue::default(),
             completions: VecDeque::new(),
@@ -90,10 +94,11 @@ impl<'a> Dispatcher<'a> {
         self.completions.push_back(spe);
     }
 
-    /// Queues a ready task where the policy wants it.
-    pub(crate) fn enqueue(&mut self, task: Ready, releaser: Option<usize>) {
+    /// Queues a ready task with its `owner`, or else where the policy wants it.
+    pub(crate) fn enqueue(&mut self, task: Ready, releaser: Option<usize>, owner: Option<usize>) {
         self.stuck = false;
         let desk = match self.policy.place(&task, releaser) {
+            _ if owner.is_some() => owner.map(|spe| &self.desks[spe]),
             Some(worker) if task.worker_hint().is_some() => {
                 self.desks.get(worker % self.desks.len())
             }
@@ -131,15 +136,16 @@ impl<'a> Dispatcher<'a> {
     /// Of the SPEs with room and something to run, the one that will be free first.
     fn choose(&self, graph: &Graph, world: &World) -> Option<(usize, Source)> {
         let has_ready = |queue: &Queue| queue.peek().is_some();
-        let any_ready =
-            has_ready(&self.common) || self.desks.iter().any(|desk| has_ready(&desk.placed));
+        let any_ready = has_ready(&self.common)
+            || self.steals && self.desks.iter().any(|desk| has_ready(&desk.placed));
         let open = self.desks.iter().enumerate().filter(|(_, desk)| desk.sent.len() < PIPELINE);
         let turn = |&(_, desk): &(usize, &Desk)| {
             (desk.free_at.max(world.clock.now()), desk.sent.len(), !has_ready(&desk.placed))
         };
         // Any SPE can take a ready task, but a follower belongs to one.
-        let has_work =
-            |&(spe, _): &(usize, &Desk)| any_ready || !self.followers(spe, graph, world).is_empty();
+        let has_work = |&(spe, desk): &(usize, &Desk)| {
+            any_ready || has_ready(&desk.placed) || !self.followers(spe, graph, world).is_empty()
+        };
         let (spe, _) = open.filter(has_work).min_by_key(turn)?;
         Some((spe, self.best_source(spe, graph, world)?))
     }
@@ -147,7 +153,8 @@ impl<'a> Dispatcher<'a> {
     /// The highest priority goes first; among equals the nearest data, and then the policy's rank.
     fn best_source(&self, spe: usize, graph: &Graph, world: &World) -> Option<Source> {
         let first = |queue: &Queue, source| Some((queue.peek()?, source));
-        let placed = self.desks.iter().enumerate().filter_map(|(owner, desk)| {
+        let desks = self.desks.iter().enumerate().filter(|&(owner, _)| self.steals || owner == spe);
+        let placed = desks.filter_map(|(owner, desk)| {
             first(&desk.placed, if owner == spe { Source::Placed } else { Source::Stolen(owner) })
         });
         let candidates = placed
@@ -180,6 +187,7 @@ impl<'a> Dispatcher<'a> {
         let may_follow = |task: &Task| {
             let job = &world.jobs[id_of(task)];
             job.site == Site::AnySpe
+                && job.owner.is_none_or(|owner| owner == spe)
                 && task.worker_hint().is_none_or(|worker| worker % self.desks.len() == spe)
                 && job.uses.iter().all(|used| world.ledger.has(used) || is_made_here(used))
                 && task.pending() == edges().filter(|(other, _)| std::ptr::eq(*other, task)).count()

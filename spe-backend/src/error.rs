@@ -67,12 +67,12 @@ impl std::error::Error for MachineError {}
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Misfit {
-    /// Its operands exceed a local store.
+    /// Its operands and scratch exceed a local store.
     #[non_exhaustive]
     TooLarge {
         /// The task.
         task: Label,
-        /// The bytes that its operands take, with padding.
+        /// The bytes that they take, with padding.
         needed: usize,
         /// The bytes of a local store, less the reserve.
         available: usize,

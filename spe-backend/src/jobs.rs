@@ -8,6 +8,9 @@ use tilerun_runtime::backend::{Ready, Task, Ticket};
 
 use crate::Misfit;
 use crate::ledger::Use;
+use crate::programs::Call;
+use crate::store::{Key, Room};
+use crate::stream::Plan;
 use crate::time::Nanos;
 
 /// The low bits of a task's number: the word that stands for it in a mailbox.
@@ -43,9 +46,27 @@ impl Site {
     }
 }
 
+/// What an SPE runs for a task.
+#[derive(Default)]
+pub(crate) enum Code {
+    /// Its body, on copies of its operands.
+    #[default]
+    Body,
+    /// An SPU program on those, which has its own room.
+    Program(Call, Room),
+    /// Its body in place, for as long as its operands would take to pass through.
+    Stream(Plan),
+}
+
 pub(crate) struct Job {
+    id: JobId,
     pub(crate) ticket: Ticket,
     pub(crate) site: Site,
+    /// The SPE that a map has given it to.
+    pub(crate) owner: Option<usize>,
+    pub(crate) code: Code,
+    /// The bytes that the code needs besides its operands.
+    pub(crate) scratch: usize,
     pub(crate) duration: Nanos,
     /// One for each distinct handle.
     pub(crate) uses: SmallVec<[Use; 4]>,
@@ -55,6 +76,51 @@ pub(crate) struct Job {
     pub(crate) outputs: SmallVec<[Use; 2]>,
     /// The successors that its end released, of which the PPE has yet to learn.
     pub(crate) released: Vec<Ready>,
+}
+
+impl Job {
+    /// A task's own body, which has yet to be given a site and a duration.
+    pub(crate) fn new(task: &Task, uses: SmallVec<[Use; 4]>, owner: Option<usize>) -> Self {
+        Self {
+            id: id_of(task),
+            ticket: task.ticket(),
+            site: Site::AnySpe,
+            owner,
+            code: Code::Body,
+            scratch: task.scratch(),
+            duration: 0,
+            uses,
+            ready: None,
+            outputs: SmallVec::new(),
+            released: Vec::new(),
+        }
+    }
+
+    /// Takes the steps of a streamed task.
+    pub(crate) fn take_plan(&mut self) -> Option<Plan> {
+        match std::mem::take(&mut self.code) {
+            Code::Stream(plan) => return Some(plan),
+            other => self.code = other,
+        }
+        None
+    }
+
+    pub(crate) fn program_room(&self) -> Option<Room> {
+        if let Code::Program(_, room) = self.code { Some(room) } else { None }
+    }
+
+    pub(crate) fn scratch_room(&self) -> Option<Room> {
+        (self.scratch > 0).then(|| Room::new(Key::Scratch(self.id), self.scratch))
+    }
+
+    /// All that it needs of a local store.
+    pub(crate) fn rooms(&self) -> impl Iterator<Item = Room> + Clone {
+        self.uses.iter().filter_map(Use::room).chain(self.program_room()).chain(self.scratch_room())
+    }
+
+    pub(crate) fn footprint(&self) -> usize {
+        self.rooms().map(|room| room.bytes).fold(0, usize::saturating_add)
+    }
 }
 
 /// The jobs in flight, in submission order.

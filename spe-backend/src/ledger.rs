@@ -8,6 +8,7 @@ use smallvec::SmallVec;
 use tilerun_runtime::backend::{DataId, Mode, Operand, Ready, Storage};
 
 use crate::hardware::dma::QUADWORD;
+use crate::store::{Key, Room};
 
 /// How many tasks have written a handle.
 pub(crate) type Version = u64;
@@ -25,6 +26,14 @@ pub(crate) struct Use {
     pub(crate) bytes: usize,
     /// How far into a quadword the data starts, and so its copy too.
     pub(crate) skew: usize,
+    /// Names its copy in a local store. A streamed task has none.
+    pub(crate) key: Option<Key>,
+}
+
+impl Use {
+    pub(crate) fn room(&self) -> Option<Room> {
+        Some(Room::new(self.key?, self.bytes.saturating_add(self.skew)))
+    }
 }
 
 /// A task whose predecessors have ended, with the SPE that ran the last of them.
@@ -61,7 +70,7 @@ impl Ledger {
     }
 
     /// Notes the next use of a handle, in submission order.
-    pub(crate) fn submit(&mut self, operand: &Operand) -> Use {
+    pub(crate) fn submit(&mut self, operand: &Operand, key: Option<Key>) -> Use {
         let (data, mode, entry) = (operand.data(), operand.mode(), self.entry(operand.id()));
         let (version, consumes) = (entry.submitted, mode.writes() && !entry.read);
         entry.submitted += Version::from(mode.writes());
@@ -74,7 +83,7 @@ impl Ledger {
             _ => 0,
         };
         let bytes = data.plain_bytes().unwrap_or(0);
-        Use { data: operand.id(), mode, version, consumes, bytes, skew }
+        Use { data: operand.id(), mode, version, consumes, bytes, skew, key }
     }
 
     /// Whether main memory is known to hold what `used` needs.

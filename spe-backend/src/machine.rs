@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 
+use tilerun_spu::Chip;
+
 use crate::MachineError;
 
 /// The version of the format of descriptions. One that names none has version 1.
@@ -18,6 +20,8 @@ const BUILT_IN: [&str; 4] = [
 
 /// Kernel times are given for tiles of 64×64, and their flops as multiples of this.
 pub(crate) const TILE_CUBED: f64 = 64.0 * 64.0 * 64.0;
+/// The clock at which they are given.
+pub(crate) const KERNEL_GHZ: f64 = 3.2;
 /// Wide enough for any design study, and narrow enough that no quotient of settings overflows.
 const POSITIVE: RangeInclusive<f64> = 0.001..=1e6;
 const NOT_NEGATIVE: RangeInclusive<f64> = 0.0..=1e6;
@@ -38,16 +42,18 @@ const NOT_NEGATIVE: RangeInclusive<f64> = 0.0..=1e6;
 /// | key | meaning |
 /// |---|---|
 /// | `chips`, `spes_per_chip`, `clock_ghz` | The processors |
+/// | `processor` | `cell` or `powerxcell8i`: the pipeline that times [SPU programs](crate::Kernels::Spu) |
 /// | `local_store_kib`, `reserve_kib` | One local store, and its part for code and stack |
 /// | `dma_start_cycles` | From a DMA command to its first byte |
 /// | `memory_gb_per_s`, `link_gb_per_s` | A chip's path to its own memory, and to the others' |
 /// | `offload_us` | The latency of a command to an SPE plus that of its completion |
 /// | `dispatch_us` | The PPE's time to insert, assign and retire one task |
 /// | `ppe_f32_gflops`, `ppe_f64_gflops` | The rate of a task that runs on the PPE |
-/// | `kernel.KIND` | Two numbers: the microseconds of an f32 task, and its flops over 64³ |
-/// | `f64_gemm_us` | One f64 `gemm` on 64×64 tiles; other kinds slow down in proportion |
+/// | `kernel.KIND` | Two numbers: the microseconds of an f32 task at 3.2 GHz, and its flops over 64³ |
+/// | `f64_gemm_us` | One f64 `gemm` on 64×64 tiles at 3.2 GHz; other kinds slow down in proportion |
 #[derive(Clone, Debug, PartialEq)]
 pub struct Machine {
+    pub(crate) chip: Chip,
     pub(crate) chips: usize,
     pub(crate) spes_per_chip: usize,
     pub(crate) clock_ghz: f64,
@@ -71,6 +77,7 @@ impl Machine {
 
     /// What the description of `cell` starts from. It gives every setting.
     const BLANK: Self = Self {
+        chip: Chip::Cell,
         chips: 0,
         spes_per_chip: 0,
         clock_ghz: 0.0,
@@ -98,6 +105,7 @@ impl Machine {
     pub fn with_setting(mut self, key: &str, value: impl ToString) -> Result<Self, MachineError> {
         let value = &value.to_string();
         match key {
+            "processor" => self.chip = processor(value)?,
             "chips" => self.chips = number(key, value, 1..=16)?,
             "spes_per_chip" => self.spes_per_chip = number(key, value, 1..=64)?,
             "clock_ghz" => self.clock_ghz = number(key, value, POSITIVE)?,
@@ -131,6 +139,12 @@ impl Machine {
     #[doc(hidden)]
     pub fn dispatch_seconds(&self) -> f64 {
         self.dispatch_us * 1e-6
+    }
+
+    /// The pipeline and the clock, in GHz, that time an SPU program.
+    #[doc(hidden)]
+    pub fn spu(&self) -> (Chip, f64) {
+        (self.chip, self.clock_ghz)
     }
 
     fn set_kernel(&mut self, key: &str, value: &str) -> Result<(), MachineError> {
@@ -183,6 +197,14 @@ impl FromStr for Machine {
 
 fn wrong(cause: String) -> MachineError {
     MachineError::Setting(cause)
+}
+
+fn processor(name: &str) -> Result<Chip, MachineError> {
+    match name {
+        "cell" => Ok(Chip::Cell),
+        "powerxcell8i" => Ok(Chip::PowerXCell8i),
+        _ => Err(wrong(format!("`processor` takes cell or powerxcell8i, not `{name}`"))),
+    }
 }
 
 fn number<T>(key: &str, value: &str, range: RangeInclusive<T>) -> Result<T, MachineError>

@@ -8,7 +8,19 @@ use tilerun_runtime::policy::Locality;
 use tilerun_runtime::{Error, Policy, Runtime};
 
 use crate::session::Simulation;
-use crate::{Machine, MachineError, Report};
+use crate::{Machine, MachineError, Map, Report};
+
+/// The code that SPEs run for the library's tile operations.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Kernels {
+    /// The host's kernels, which give the host's bits, at the published times.
+    #[default]
+    Host,
+    /// Generated SPU programs, where there is one for a task. They are interpreted, in the SPU's
+    /// arithmetic, and take the time that its pipeline gives them.
+    Spu,
+}
 
 /// The settings of a [`Model`].
 #[derive(Clone)]
@@ -18,12 +30,25 @@ pub struct Builder {
     pub(crate) spes: usize,
     pub(crate) policy: Arc<dyn Policy>,
     pub(crate) demanding: Vec<&'static str>,
+    pub(crate) kernels: Kernels,
+    pub(crate) prefetch: bool,
+    pub(crate) cache: bool,
+    pub(crate) map: Option<Map>,
 }
 
 impl Builder {
     /// All the SPEs of `machine`, under the [`Locality`] policy.
     pub fn new(machine: Machine) -> Self {
-        Self { spes: machine.spes(), machine, policy: Arc::new(Locality), demanding: Vec::new() }
+        Self {
+            spes: machine.spes(),
+            machine,
+            policy: Arc::new(Locality),
+            demanding: Vec::new(),
+            kernels: Kernels::Host,
+            prefetch: true,
+            cache: true,
+            map: None,
+        }
     }
 
     /// Uses only the first `spes` SPEs, filling one chip before the next.
@@ -50,6 +75,30 @@ impl Builder {
         self
     }
 
+    /// Chooses the code for tile operations.
+    pub fn kernels(mut self, kernels: Kernels) -> Self {
+        self.kernels = kernels;
+        self
+    }
+
+    /// Whether an SPE fetches the operands of its next task while it computes, as it does by default.
+    pub fn prefetch(mut self, prefetch: bool) -> Self {
+        self.prefetch = prefetch;
+        self
+    }
+
+    /// Whether operands stay in a local store for later tasks, as they do by default.
+    pub fn cache(mut self, cache: bool) -> Self {
+        self.cache = cache;
+        self
+    }
+
+    /// Runs each task on the SPE that `map` gives its first output to. The policy still sets their order.
+    pub fn map(mut self, map: Map) -> Self {
+        self.map = Some(map);
+        self
+    }
+
     /// The model, unless the machine lacks the SPEs or has no room for data.
     pub fn build(self) -> Result<Model, MachineError> {
         let machine = &self.machine;
@@ -72,6 +121,10 @@ impl fmt::Debug for Builder {
             .field("spes", &self.spes)
             .field("policy", &self.policy.name())
             .field("demanding", &self.demanding)
+            .field("kernels", &self.kernels)
+            .field("prefetch", &self.prefetch)
+            .field("cache", &self.cache)
+            .field("map", &self.map)
             .finish()
     }
 }
@@ -139,6 +192,14 @@ impl Backend for Cell {
 
     fn shares_memory(&self) -> bool {
         false
+    }
+
+    fn reads_descriptors(&self) -> bool {
+        true
+    }
+
+    fn streams(&self) -> bool {
+        true
     }
 
     fn open(&self, scope: &mut dyn FnMut(&mut Graph, &mut dyn Session)) -> Result<(), Error> {

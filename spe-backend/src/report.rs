@@ -20,13 +20,15 @@ pub struct Report {
     pub flops: f64,
     /// How many tasks ran on an SPE.
     pub spe_tasks: u64,
+    /// How many of those were SPU programs. The others ran the host's code.
+    pub spu_tasks: u64,
     /// How many tasks ran on the PPE, not counting layout conversion.
     pub ppe_tasks: u64,
-    /// The bytes of operands moved by DMA. A write-back counts once for each chip in use.
+    /// The bytes of operands and programs moved by DMA. A write-back counts once for each chip in use.
     pub dma_bytes: u64,
     /// How many DMA commands moved them. A list is one command.
     pub dma_commands: u64,
-    /// The most bytes in use in any one local store, with the reserve and cached operands.
+    /// The most bytes in use in any one local store, with the reserve, scratch and all that is cached.
     pub local_store_peak: usize,
 }
 
@@ -47,6 +49,7 @@ impl Sum for Report {
             dispatch_seconds: all.dispatch_seconds + next.dispatch_seconds,
             flops: all.flops + next.flops,
             spe_tasks: all.spe_tasks + next.spe_tasks,
+            spu_tasks: all.spu_tasks + next.spu_tasks,
             ppe_tasks: all.ppe_tasks + next.ppe_tasks,
             dma_bytes: all.dma_bytes + next.dma_bytes,
             dma_commands: all.dma_commands + next.dma_commands,

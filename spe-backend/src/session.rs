@@ -1,33 +1,31 @@
-//! The simulation of one scope: where each task goes, and who handles each event.
+//! The simulation of one scope: who handles each task and each event.
 //!
 //! The program is itself part of the model. `submit` lets modelled time pass until the PPE is free
 //! to insert the task, so the scheduler never sees a task that it has not paid for.
 
-use smallvec::SmallVec;
 use tilerun_runtime::backend::{
-    Done, Draft, Failure, Goal, Graph, Queue, Ready, Role, Session, Task, Worker,
+    Done, Draft, Failure, Goal, Graph, Queue, Ready, Role, Session, Worker,
 };
 use tilerun_runtime::{Error, OutOfMemory};
 
 use crate::clock::Event;
 use crate::dispatcher::Dispatcher;
-use crate::jobs::{Job, Site, id_of};
-use crate::ledger::{Released, Use};
+use crate::jobs::{Site, id_of};
+use crate::ledger::Released;
+use crate::placement::Placement;
 use crate::spe::Spe;
-use crate::store::{MAX_ALIGNMENT, footprint};
-use crate::time::{Nanos, nanos, seconds};
+use crate::time::{Nanos, seconds};
 use crate::trace::Trace;
 use crate::world::World;
-use crate::{Builder, Misfit, Report};
+use crate::{Builder, Report};
 
-/// The kinds of task that convert between a caller's layout and tiles.
-const CONVERSIONS: [&str; 2] = ["load", "store"];
 /// The most tasks in flight: one step of a QR factorization of order 4096. With more, their records
 /// fall out of the host's caches, and the model runs more slowly.
 const WINDOW: usize = 4096;
 
 pub(crate) struct Simulation<'a> {
     settings: &'a Builder,
+    placement: Placement<'a>,
     world: World<'a>,
     spes: Vec<Spe>,
     dispatcher: Dispatcher<'a>,
@@ -43,9 +41,10 @@ impl<'a> Simulation<'a> {
         let (machine, count) = (&settings.machine, settings.spes);
         Ok(Self {
             settings,
+            placement: Placement::new(settings),
             world: World::new(machine, count),
-            spes: (0..count).map(|spe| Spe::new(spe, machine, graph)).collect::<Result<_, _>>()?,
-            dispatcher: Dispatcher::new(&*settings.policy, count),
+            spes: (0..count).map(|spe| Spe::new(spe, settings, graph)).collect::<Result<_, _>>()?,
+            dispatcher: Dispatcher::new(settings),
             ppe: graph.worker(count),
             ppe_queue: Queue::default(),
             ppe_running: None,
@@ -59,45 +58,6 @@ impl<'a> Simulation<'a> {
             local_store_peak: self.settings.machine.reserve_kib * 1024 + data_peak,
             ..self.world.report
         }
-    }
-
-    fn describe(&mut self, task: &Task) -> Job {
-        let mut uses = SmallVec::<[Use; 4]>::new();
-        for operand in task.operands() {
-            if uses.iter().all(|used| used.data != operand.id()) {
-                uses.push(self.world.ledger.submit(operand));
-            }
-        }
-        let (site, machine) = (self.site(task, &uses), &self.settings.machine);
-        let bytes = uses.iter().map(|used| used.bytes).fold(0, usize::saturating_add);
-        let duration = match site {
-            Site::Ppe => machine.ppe_time(task, bytes),
-            Site::Apart => nanos(machine.conversion_seconds(bytes) * 1e9),
-            _ => machine.spe_time(task, bytes),
-        };
-        let (outputs, released) = (SmallVec::new(), Vec::new());
-        Job { ticket: task.ticket(), site, duration, uses, ready: None, outputs, released }
-    }
-
-    fn site(&self, task: &Task, uses: &[Use]) -> Site {
-        let (settings, label) = (self.settings, task.label());
-        let is_demanding = settings.demanding.contains(&label.kind());
-        if task.is_refused() || CONVERSIONS.contains(&label.kind()) && !is_demanding {
-            return Site::Apart;
-        }
-        let mut alignments = task.operands().iter().map(|operand| operand.data().plain_alignment());
-        let needed = uses.iter().map(footprint).fold(0, usize::saturating_add);
-        let available = settings.machine.data_bytes();
-        let misfit = if !task.is_movable() || alignments.any(|bytes| bytes > Some(MAX_ALIGNMENT)) {
-            Misfit::Immovable { task: label }
-        } else if needed > available {
-            Misfit::TooLarge { task: label, needed, available }
-        } else {
-            let bound = settings.policy.bind(task, settings.spes);
-            return bound
-                .map_or(Site::AnySpe, |worker| Site::Bound { spe: worker % settings.spes });
-        };
-        if is_demanding { Site::Refused(misfit) } else { Site::Ppe }
     }
 
     /// Lets every processor do what it can without time passing.
@@ -148,7 +108,7 @@ impl<'a> Simulation<'a> {
                 self.end_in_place(self.ppe.fail(task, Error::Backend(misfit.into())));
             }
             Site::Refused(_) => self.end_in_place(self.ppe.cancel(task)),
-            _ => self.dispatcher.enqueue(task, by),
+            _ => self.dispatcher.enqueue(task, by, job.owner),
         }
     }
 
@@ -186,6 +146,7 @@ impl<'a> Simulation<'a> {
             Event::Launch { spe } => self.spes[spe].launch(),
             Event::Command { spe, job } => self.spes[spe].inbound.write(job),
             Event::DmaEnd { spe, slot } => self.spes[spe].end_dma(slot, world),
+            Event::StepEnd { spe } => self.spes[spe].end_step(world),
             Event::KernelEnd { spe } => self.spes[spe].end_kernel(graph, world),
             Event::Completion { spe } => self.dispatcher.notice_completion(spe),
             Event::Progress { spe, job } => world.announce(job, Some(spe)),
@@ -216,7 +177,7 @@ unsafe impl Session for Simulation<'_> {
             self.world.trace.get_or_insert_with(|| Trace::new(self.spes.len()));
         }
         if task.role() == Role::Work {
-            let job = self.describe(&task);
+            let job = self.placement.job(&task, graph, &mut self.world);
             let site = job.site;
             self.run_until(graph, |this, _| {
                 this.world.jobs.len() < WINDOW

@@ -4,19 +4,23 @@
 //! its DMA engine goes on meanwhile: transfers, and the report that is fenced behind a write-back.
 
 use std::collections::VecDeque;
+use std::ptr::NonNull;
 
 use smallvec::SmallVec;
-use tilerun_runtime::OutOfMemory;
 use tilerun_runtime::backend::{Done, Graph, Ready, Role, Worker};
+use tilerun_runtime::{Error, OutOfMemory};
+use tilerun_spu::Declined;
 
-use crate::Machine;
+use crate::Builder;
 use crate::clock::Event;
-use crate::hardware::dma::{Command, Direction, Tag};
+use crate::hardware::dma::{Command, Direction, QUADWORD, Tag};
 use crate::hardware::mailbox::{INBOUND_WORDS, Mailbox, OUTBOUND_WORDS};
 use crate::hardware::mfc::Mfc;
-use crate::jobs::{JobId, Site, id_of};
+use crate::jobs::{Code, Job, JobId, Site, id_of};
 use crate::ledger::Use;
-use crate::store::Store;
+use crate::store::{Key, Store};
+use crate::stream::{Next, Progress};
+use crate::time::Nanos;
 use crate::world::World;
 
 /// Double buffering: the task about to run and the one after it have room in the local store.
@@ -36,6 +40,7 @@ pub(crate) struct Spe {
     /// The jobs that it will run next, in order. The first `staged` have room reserved.
     queue: VecDeque<JobId>,
     staged: usize,
+    most_staged: usize,
     running: Option<Running>,
     /// Jobs that have ended, each with the tag of a write-back that its report waits for.
     unreported: VecDeque<(JobId, Option<Tag>)>,
@@ -45,14 +50,21 @@ struct Running {
     task: Done,
     /// False if the task was cancelled, and so wrote nothing.
     ran: bool,
+    /// For a streamed task, when it began and how far it has come.
+    stream: Option<(Nanos, Progress)>,
 }
 
 impl Spe {
-    pub(crate) fn new(index: usize, machine: &Machine, graph: &Graph) -> Result<Self, OutOfMemory> {
+    pub(crate) fn new(
+        index: usize,
+        settings: &Builder,
+        graph: &Graph,
+    ) -> Result<Self, OutOfMemory> {
+        let machine = &settings.machine;
         Ok(Self {
             index,
             worker: graph.worker(index),
-            store: Store::new(machine.data_bytes())?,
+            store: Store::new(machine)?,
             mfc: Mfc::new(index, index / machine.spes_per_chip, machine.data_bytes()),
             inbound: Mailbox::default(),
             outbound: Mailbox::default(),
@@ -60,6 +72,7 @@ impl Spe {
             launching: false,
             queue: VecDeque::new(),
             staged: 0,
+            most_staged: if settings.prefetch { STAGED } else { 1 },
             running: None,
             unreported: VecDeque::new(),
         })
@@ -82,13 +95,14 @@ impl Spe {
     pub(crate) fn advance(&mut self, graph: &Graph, world: &mut World) {
         self.report(world);
         if self.running.is_some() {
-            return;
+            return self.stream(world);
         }
         self.stage(world);
         for position in 0..self.staged {
             self.fetch(self.queue[position], graph, world);
         }
         if self.staged > 0
+            && !self.mfc.is_full()
             && self.has_operands(self.queue[0], world)
             && let Some(task) = world.jobs[self.queue[0]].ready.take()
         {
@@ -112,66 +126,140 @@ impl Spe {
         {
             self.queue.extend(self.bound.pop_front());
         }
-        while self.staged < self.queue.len().min(STAGED)
-            && self.store.reserve(&world.jobs[self.queue[self.staged]].uses)
+        while self.staged < self.queue.len().min(self.most_staged)
+            && self.store.reserve(world.jobs[self.queue[self.staged]].rooms())
         {
             self.staged += 1;
         }
     }
 
-    /// Starts a get for each operand of a staged job that is missing here and known to be in memory.
+    /// Starts a get for all that a staged job needs, that is missing here and known to be in memory.
     fn fetch(&mut self, id: JobId, graph: &Graph, world: &mut World) {
+        if let Some(key @ Key::Program(program)) =
+            world.jobs[id].program_room().map(|room| room.key)
+            && self.store.line(key).version.replace(0).is_none()
+        {
+            let tag = self.mfc.next_tag();
+            self.transfer((Direction::Get, tag), key, world.library.image(program), world);
+        }
         for position in 0..world.jobs[id].uses.len() {
             let used = world.jobs[id].uses[position];
-            let line = self.store.line(used.data);
-            if line.version == Some(used.version) {
+            let line = used.key.map(|key| self.store.line(key));
+            if line.as_ref().is_some_and(|line| line.version == Some(used.version)) {
                 continue;
             }
             if !world.ledger.has(&used) {
                 world.ledger.park_spe(used.data, self.index);
-            } else if used.mode.reads() && line.transfer.is_none() {
+            } else if let Some(line) =
+                line.filter(|line| used.mode.reads() && line.transfer.is_none())
+            {
                 line.version = Some(used.version);
                 let tag = self.mfc.next_tag();
-                self.transfer(Direction::Get, tag, &used, graph, world);
+                self.move_operand((Direction::Get, tag), &used, graph, world);
             }
         }
     }
 
     fn has_operands(&mut self, id: JobId, world: &World) -> bool {
-        world.jobs[id].uses.iter().all(|used| {
-            let line = self.store.line(used.data);
-            let is_still = match line.transfer {
-                Some((direction, _)) => direction == Direction::Put && !used.mode.writes(),
-                None => true,
-            };
-            // Even a value that is not read must have landed, or its put could overtake ours.
-            is_still
-                && (line.version == Some(used.version)
-                    || !used.mode.reads() && world.ledger.has(used))
-        })
+        let job = &world.jobs[id];
+        let has_code =
+            job.program_room().is_none_or(|room| self.store.line(room.key).transfer.is_none());
+        has_code
+            && job.uses.iter().all(|used| {
+                let Some(line) = used.key.map(|key| self.store.line(key)) else {
+                    return world.ledger.has(used);
+                };
+                let is_still = match line.transfer {
+                    Some((direction, _)) => direction == Direction::Put && !used.mode.writes(),
+                    None => true,
+                };
+                // Even a value that is not read must have landed, or its put could overtake ours.
+                is_still
+                    && (line.version == Some(used.version)
+                        || !used.mode.reads() && world.ledger.has(used))
+            })
     }
 
     fn start(&mut self, task: Ready, world: &mut World) {
-        let operands = task.operands();
         // A temporary gets its main memory now, so that no write-back can fail later.
-        let memory = operands.iter().try_for_each(|operand| operand.data().bytes().map(drop));
+        let memory =
+            task.operands().iter().try_for_each(|operand| operand.data().bytes().map(drop));
         let ran = memory.is_ok() && !self.worker.is_cancelled(&task);
+        let job = &mut world.jobs[id_of(&task)];
+        if ran && let Some(plan) = job.take_plan() {
+            let progress =
+                Progress::new(plan, job.duration, self.scratch(job).unwrap_or(0), &mut self.mfc);
+            world.count(&task);
+            let stream = Some((world.clock.now(), progress));
+            self.running = Some(Running { task: self.worker.run(task), ran, stream });
+            return self.stream(world);
+        }
         let duration = if ran { world.begin(&task) } else { 0 };
-        let uses = &world.jobs[id_of(&task)].uses;
-        let offsets: SmallVec<[usize; 4]> = (operands.iter())
-            .filter_map(|operand| uses.iter().find(|used| used.data == operand.id()))
-            .map(|used| self.store.line(used.data).address(used))
-            .collect();
         let task = match memory {
-            Ok(()) => self.worker.run_in(task, &mut self.store.memory, &offsets),
+            Ok(()) if ran => self.run_on_copies(task, world),
+            Ok(()) => self.worker.cancel(task),
             Err(error) => self.worker.fail(task, error.into()),
         };
-        self.running = Some(Running { task, ran });
+        self.running = Some(Running { task, ran, stream: None });
         world.clock.after(duration, Event::KernelEnd { spe: self.index });
     }
 
+    fn scratch(&mut self, job: &Job) -> Option<usize> {
+        job.scratch_room().map(|room| self.store.line(room.key).start)
+    }
+
+    /// Runs the task's program. Its body runs if it has none, or if that declines: the body can say
+    /// which pivot failed, and has the host's infinities.
+    fn run_on_copies(&mut self, task: Ready, world: &mut World) -> Done {
+        let job = &world.jobs[id_of(&task)];
+        let offsets: SmallVec<[usize; 4]> = (task.operands().iter())
+            .filter_map(|operand| job.uses.iter().find(|used| used.data == operand.id()))
+            .filter_map(|used| Some(self.store.line(used.key?).start + used.skew))
+            .collect();
+        if let Code::Program(call, room) = &job.code {
+            let operands = call.operands.iter().map(|&position| offsets[position]);
+            let addresses: SmallVec<[usize; 5]> = operands.chain(self.scratch(job)).collect();
+            let at = self.store.line(room.key).start;
+            match call.kernel.run(world.machine.chip, (&mut self.store.memory, at), &addresses) {
+                Ok(()) => {
+                    world.report.spu_tasks += 1;
+                    return self.worker.complete(task);
+                }
+                Err(Declined::Illegal(word)) => {
+                    return self.worker.fail(task, Error::Backend(word.into()));
+                }
+                Err(_) => {}
+            }
+        }
+        self.worker.run_in(task, &mut self.store.memory, &offsets)
+    }
+
+    /// Goes on with a streamed task, until it must wait.
+    fn stream(&mut self, world: &mut World) {
+        while let Some(running) = &mut self.running
+            && let Some((start, progress)) = &mut running.stream
+        {
+            match progress.next(self.most_staged, &self.mfc) {
+                Next::Transfer(commands) => self.enqueue(commands, world),
+                Next::Compute(time) => world.clock.after(time, Event::StepEnd { spe: self.index }),
+                Next::Wait => return,
+                Next::Finish => {
+                    world.record(&running.task, *start..world.clock.now());
+                    running.stream = None;
+                    world.clock.after(0, Event::KernelEnd { spe: self.index });
+                }
+            }
+        }
+    }
+
+    pub(crate) fn end_step(&mut self, world: &mut World) {
+        let stream = self.running.as_mut().and_then(|running| running.stream.as_mut());
+        let puts = stream.expect("only a streamed task has steps").1.end_step();
+        self.enqueue(puts, world);
+    }
+
     pub(crate) fn end_kernel(&mut self, graph: &Graph, world: &mut World) {
-        let Running { task, ran } = self.running.take().expect("only a running kernel ends");
+        let Running { task, ran, .. } = self.running.take().expect("only a running kernel ends");
         let id = id_of(&task);
         self.worker.finish(task, |successor, _| {
             let waiting =
@@ -185,22 +273,30 @@ impl Spe {
             }
         });
 
-        let uses = world.jobs[id].uses.clone();
-        uses.iter().filter(|used| !used.mode.writes()).for_each(|used| self.store.unpin(used.data));
+        let (job, uses) = (&world.jobs[id], world.jobs[id].uses.clone());
+        let inputs = uses.iter().filter(|used| !used.mode.writes()).filter_map(Use::room);
+        inputs
+            .chain(job.program_room())
+            .chain(job.scratch_room())
+            .for_each(|room| self.store.unpin(room.key));
         self.stage(world);
         let tag = self.mfc.next_tag();
         for used in uses.iter().filter(|used| used.mode.writes()) {
-            let line = self.store.line(used.data);
+            let Some(key) = used.key else {
+                world.jobs[id].outputs.push(*used);
+                continue;
+            };
+            let line = self.store.line(key);
             let is_valid = ran || line.version == Some(used.version);
             line.version = is_valid.then_some(used.version + 1);
             line.dirty |= ran;
             if !(is_valid && self.will_consume(used, world)) {
-                if std::mem::take(&mut self.store.line(used.data).dirty) {
-                    self.transfer(Direction::Put, tag, used, graph, world);
+                if std::mem::take(&mut self.store.line(key).dirty) {
+                    self.move_operand((Direction::Put, tag), used, graph, world);
                 }
                 world.jobs[id].outputs.push(*used);
             }
-            self.store.unpin(used.data);
+            self.store.unpin(key);
         }
         self.unreported.push_back((id, self.mfc.pending(tag)));
     }
@@ -209,29 +305,45 @@ impl Spe {
     fn will_consume(&self, written: &Use, world: &World) -> bool {
         let mut next = self.queue.iter().take(self.staged).flat_map(|&id| &world.jobs[id].uses);
         next.any(|next| {
-            next.data == written.data && next.version == written.version + 1 && next.consumes
+            next.key == written.key && next.version == written.version + 1 && next.consumes
         })
     }
 
-    /// Moves an operand. Each chip reads its own copy of main memory, so a put goes to them all.
-    fn transfer(
+    fn move_operand(
         &mut self,
-        direction: Direction,
-        tag: Tag,
+        how: (Direction, Tag),
         used: &Use,
         graph: &Graph,
         world: &mut World,
     ) {
         // A temporary without memory has no value to get, and its task fails when it starts.
-        let Ok(main) = graph.data(used.data).bytes() else { return };
-        let (line, chip, chips) = (self.store.line(used.data), self.mfc.chip(), world.bus.chips());
-        let copies = if direction == Direction::Put { chips } else { 1 };
-        for memory in (chip..chip + copies).map(|memory| memory % chips) {
-            for command in Command::covering(direction, tag, line.address(used), main) {
-                self.mfc.enqueue(command, memory, &mut world.bus, &mut world.clock);
+        if let (Some(key), Ok(main)) = (used.key, graph.data(used.data).bytes()) {
+            self.transfer(how, key, main, world);
+        }
+    }
+
+    /// Fills or empties a line. Its copy of `main` lies at the same place in a quadword.
+    fn transfer(
+        &mut self,
+        (direction, tag): (Direction, Tag),
+        key: Key,
+        main: NonNull<[u8]>,
+        world: &mut World,
+    ) {
+        let local = self.store.line(key).start + main.addr().get() % QUADWORD;
+        self.enqueue(Command::covering(direction, tag, local, main), world);
+        self.store.line(key).transfer = self.mfc.pending(tag).map(|tag| (direction, tag));
+    }
+
+    /// Each chip reads its own copy of main memory, so a put goes to them all.
+    fn enqueue(&mut self, commands: impl IntoIterator<Item = Command>, world: &mut World) {
+        let (chip, chips) = (self.mfc.chip(), world.bus.chips());
+        for command in commands {
+            let copies = if command.direction == Direction::Put { chips } else { 1 };
+            for (memory, command) in (chip..).zip(std::iter::repeat_n(command, copies)) {
+                self.mfc.enqueue(command, memory % chips, &mut world.bus, &mut world.clock);
             }
         }
-        line.transfer = self.mfc.pending(tag).map(|tag| (direction, tag));
     }
 
     /// The bytes move only now, so a kernel that did not wait for them would compute on garbage.
@@ -242,7 +354,7 @@ impl Spe {
         if is_local {
             // SAFETY: a get serves a task that has not ended, and a put one whose end has not been
             // announced; the data's release and the end of the scope wait for both. Only written
-            // data is put, and no task or `wait` runs during an event.
+            // data is put, and no task or `wait` runs during an event. Programs outlive all commands.
             unsafe { command.perform(&mut self.store.memory) };
         }
         world.report.dma_bytes += command.bytes() as u64;

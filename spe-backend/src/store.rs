@@ -1,4 +1,4 @@
-//! A local store, managed as a software cache of whole operands.
+//! A local store, managed as a software cache of whole operands and programs.
 //!
 //! A line is pinned while a task has room reserved in it. A dirty line is always pinned, by the
 //! task that will write it next, so eviction never has to write back.
@@ -6,23 +6,43 @@
 use tilerun_runtime::backend::DataId;
 use tilerun_runtime::{Buffer, OutOfMemory};
 
-use crate::hardware::dma::{Direction, Tag};
-use crate::ledger::{Use, Version};
+use crate::Machine;
+use crate::hardware::dma::{Direction, LINE, Tag};
+use crate::jobs::JobId;
+use crate::ledger::Version;
+use crate::programs::ProgramId;
 
-/// Lines start at multiples of this, where DMA is fastest.
-const GRANULE: usize = 128;
 /// The alignment of a [`Buffer`], and so the most that a copy can have.
 pub(crate) const MAX_ALIGNMENT: usize = 64;
 
-/// The bytes of local store that an operand takes.
-pub(crate) fn footprint(used: &Use) -> usize {
-    used.bytes.saturating_add(used.skew).max(1).div_ceil(GRANULE).saturating_mul(GRANULE)
+/// What a line holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Key {
+    Operand(DataId),
+    /// One job's copy of an operand, which no other will find.
+    Uncached(DataId, JobId),
+    Program(ProgramId),
+    Scratch(JobId),
 }
 
-/// The room of one handle.
+/// A line that a job needs.
+#[derive(Clone, Copy)]
+pub(crate) struct Room {
+    pub(crate) key: Key,
+    pub(crate) bytes: usize,
+}
+
+impl Room {
+    /// It is padded, so that lines start where DMA is fastest.
+    pub(crate) fn new(key: Key, bytes: usize) -> Self {
+        Self { key, bytes: bytes.max(1).div_ceil(LINE).saturating_mul(LINE) }
+    }
+}
+
+/// A stretch of the local store that is in use.
 pub(crate) struct Line {
-    data: DataId,
-    start: usize,
+    key: Key,
+    pub(crate) start: usize,
     end: usize,
     pins: usize,
     last_use: u64,
@@ -35,19 +55,16 @@ pub(crate) struct Line {
 }
 
 impl Line {
-    /// The local address of the operand.
-    pub(crate) fn address(&self, used: &Use) -> usize {
-        self.start + used.skew
-    }
-
     fn is_evictable(&self) -> bool {
         self.pins == 0 && self.transfer.is_none()
     }
 }
 
 pub(crate) struct Store {
-    /// The part that holds data; the reserve for code and stack is only subtracted.
+    /// A power of two of bytes, as an SPU addresses.
     pub(crate) memory: Buffer<u8>,
+    /// Lines end before this. The reserve for the dispatcher, the host's kernels and the stack follows.
+    capacity: usize,
     /// In the order of their addresses.
     lines: Vec<Line>,
     uses: u64,
@@ -55,8 +72,9 @@ pub(crate) struct Store {
 }
 
 impl Store {
-    pub(crate) fn new(bytes: usize) -> Result<Self, OutOfMemory> {
-        Ok(Self { memory: Buffer::recycled(bytes)?, lines: Vec::new(), uses: 0, peak: 0 })
+    pub(crate) fn new(machine: &Machine) -> Result<Self, OutOfMemory> {
+        let memory = Buffer::recycled(1024 * machine.local_store_kib.next_power_of_two())?;
+        Ok(Self { memory, capacity: machine.data_bytes(), lines: Vec::new(), uses: 0, peak: 0 })
     }
 
     /// The most bytes that lines have taken at once.
@@ -64,32 +82,32 @@ impl Store {
         self.peak
     }
 
-    fn find(&mut self, data: DataId) -> Option<&mut Line> {
-        self.lines.iter_mut().find(|line| line.data == data)
+    fn find(&mut self, key: Key) -> Option<&mut Line> {
+        self.lines.iter_mut().find(|line| line.key == key)
     }
 
-    /// The line of a handle that has room reserved.
-    pub(crate) fn line(&mut self, data: DataId) -> &mut Line {
-        self.find(data).expect("a pinned line stays")
+    /// A line that is reserved.
+    pub(crate) fn line(&mut self, key: Key) -> &mut Line {
+        self.find(key).expect("a pinned line stays")
     }
 
-    /// Pins a line for each of `uses`, or for none if there is no room yet.
-    pub(crate) fn reserve(&mut self, uses: &[Use]) -> bool {
-        if self.try_reserve(uses) {
+    /// Pins a line for each of `rooms`, or for none if there is no room yet.
+    pub(crate) fn reserve(&mut self, rooms: impl Iterator<Item = Room> + Clone) -> bool {
+        if self.try_reserve(rooms.clone()) {
             return true;
         }
         // With nothing else in the way, the task's own cached operands have split the free room.
         self.lines.iter().all(Line::is_evictable) && {
             self.lines.clear();
-            self.try_reserve(uses)
+            self.try_reserve(rooms)
         }
     }
 
-    fn try_reserve(&mut self, uses: &[Use]) -> bool {
-        let is_used = |line: &&mut Line| uses.iter().any(|used| used.data == line.data);
+    fn try_reserve(&mut self, rooms: impl Iterator<Item = Room> + Clone) -> bool {
+        let is_used = |line: &&mut Line| rooms.clone().any(|room| room.key == line.key);
         self.lines.iter_mut().filter(is_used).for_each(|line| line.pins += 1);
         let reserved =
-            uses.iter().all(|used| self.find(used.data).is_some() || self.allocate(used));
+            rooms.clone().all(|room| self.find(room.key).is_some() || self.allocate(room));
         if reserved {
             self.peak = self.peak.max(self.lines.iter().map(|line| line.end - line.start).sum());
         } else {
@@ -99,8 +117,7 @@ impl Store {
     }
 
     /// Adds a pinned line at the place whose present lines have been unused for longest.
-    fn allocate(&mut self, used: &Use) -> bool {
-        let size = footprint(used);
+    fn allocate(&mut self, Room { key, bytes: size }: Room) -> bool {
         let starts = [0].into_iter().chain(self.lines.iter().map(|line| line.end));
         let places = starts.enumerate().filter_map(|(first, start)| {
             let victims = self.lines[first..].iter().take_while(|line| line.start < start + size);
@@ -109,11 +126,11 @@ impl Store {
                 line.is_evictable().then_some(())?;
                 (newest, count) = (newest.max(line.last_use), count + 1);
             }
-            (start + size <= self.memory.len()).then_some((newest, start, first, count))
+            (start + size <= self.capacity).then_some((newest, start, first, count))
         });
         let Some((_, start, first, count)) = places.min() else { return false };
         let line = Line {
-            data: used.data,
+            key,
             start,
             end: start + size,
             pins: 1,
@@ -126,11 +143,12 @@ impl Store {
         true
     }
 
-    pub(crate) fn unpin(&mut self, data: DataId) {
+    pub(crate) fn unpin(&mut self, key: Key) {
         self.uses += 1;
         let now = self.uses;
-        let line = self.line(data);
-        (line.pins, line.last_use) = (line.pins - 1, now);
+        let line = self.line(key);
+        let is_cached = matches!(key, Key::Operand(_) | Key::Program(_));
+        (line.pins, line.last_use) = (line.pins - 1, if is_cached { now } else { 0 });
     }
 
     /// Notes that every DMA with `tag` has ended.
@@ -142,6 +160,6 @@ impl Store {
 
     /// Drops the copy of a handle that no task will use again.
     pub(crate) fn forget(&mut self, data: DataId) {
-        self.lines.retain(|line| line.data != data || !line.is_evictable());
+        self.lines.retain(|line| line.key != Key::Operand(data) || !line.is_evictable());
     }
 }

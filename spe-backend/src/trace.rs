@@ -49,7 +49,7 @@ impl Trace {
         };
         log.clock = Clock::Modelled;
         log.tracks =
-            (0..self.dma_ends.len()).flat_map(rows).chain([Track::worker(0, "PPE")]).collect();
+            (0..self.dma_ends.len()).flat_map(rows).chain([Track::auxiliary(0, "PPE")]).collect();
         (log.spans, log.transfers) = (self.spans, self.transfers);
     }
 }

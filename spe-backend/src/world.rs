@@ -6,6 +6,7 @@ use crate::clock::Clock;
 use crate::hardware::bus::Bus;
 use crate::jobs::{JobId, Jobs, Site, id_of};
 use crate::ledger::{Ledger, Released};
+use crate::programs::Library;
 use crate::time::{Nanos, seconds};
 use crate::trace::Trace;
 use crate::{Machine, Report};
@@ -16,6 +17,7 @@ pub(crate) struct World<'a> {
     pub(crate) bus: Bus,
     pub(crate) jobs: Jobs,
     pub(crate) ledger: Ledger,
+    pub(crate) library: Library,
     pub(crate) report: Report,
     /// `None` unless the scope is recorded.
     pub(crate) trace: Option<Trace>,
@@ -31,6 +33,7 @@ impl<'a> World<'a> {
             bus: Bus::new(machine, spes.div_ceil(machine.spes_per_chip)),
             jobs: Jobs::default(),
             ledger: Ledger::default(),
+            library: Library::default(),
             report: Report::default(),
             trace: None,
             undelivered: 0,
@@ -39,6 +42,13 @@ impl<'a> World<'a> {
 
     /// Counts and records a task that starts now, and returns for how long it holds its processor.
     pub(crate) fn begin(&mut self, task: &Task) -> Nanos {
+        let (now, duration) = (self.clock.now(), self.count(task));
+        self.record(task, now..now.saturating_add(duration));
+        duration
+    }
+
+    /// Adds a task to the report, and returns its time on the clock.
+    pub(crate) fn count(&mut self, task: &Task) -> Nanos {
         let (job, report) = (&self.jobs[id_of(task)], &mut self.report);
         let mut duration = job.duration;
         report.flops += task.cost();
@@ -53,12 +63,14 @@ impl<'a> World<'a> {
                 report.spe_tasks += 1;
             }
         }
-        if let Some(trace) = &mut self.trace {
-            let (now, stolen) =
-                (self.clock.now(), matches!(job.site, Site::Sent { stolen: true, .. }));
-            trace.task(task, job.site.spe(), now..now.saturating_add(duration), stolen);
-        }
         duration
+    }
+
+    pub(crate) fn record(&mut self, task: &Task, time: std::ops::Range<Nanos>) {
+        if let Some(trace) = &mut self.trace {
+            let site = self.jobs[id_of(task)].site;
+            trace.task(task, site.spe(), time, matches!(site, Site::Sent { stolen: true, .. }));
+        }
     }
 
     /// Makes the end of a job known to all; `by` is the SPE that ran it.

@@ -2,6 +2,7 @@
 
 mod api;
 mod bits;
+mod cell;
 mod descriptors;
 mod eigen;
 mod faults;

@@ -19,7 +19,7 @@ pub struct Report {
     pub tasks: usize,
     /// The tasks that did not.
     pub cancelled: usize,
-    /// The tracks on which tasks can run.
+    /// The tracks on which tasks can run, but for auxiliary ones.
     pub workers: usize,
     /// From the first start to the last end.
     pub makespan: f64,
@@ -65,6 +65,8 @@ pub struct TrackSummary {
     pub name: String,
     /// Whether tasks can run on it.
     pub computes: bool,
+    /// Whether it runs only tasks that no worker can.
+    pub auxiliary: bool,
     /// The tasks that ran on it.
     pub tasks: usize,
     /// Those of them that it stole.
@@ -91,7 +93,7 @@ impl Report {
         Self {
             tasks,
             cancelled: record.tasks.len() - tasks,
-            workers: tracks.iter().filter(|track| track.computes).count(),
+            workers: tracks.iter().filter(|track| track.computes && !track.auxiliary).count(),
             makespan: (extent.end - extent.start) as f64,
             work: kinds.iter().map(|kind| kind.time).sum(),
             critical_time: kinds.iter().map(|kind| kind.critical_time).sum(),
@@ -107,11 +109,17 @@ impl Report {
 
     /// No schedule of tasks this long on these workers has a shorter makespan.
     pub fn lower_bound(&self) -> f64 {
-        self.critical_time.max(self.work_per_worker())
+        self.limit().0
     }
 
-    fn work_per_worker(&self) -> f64 {
-        self.work / self.workers.max(1) as f64
+    /// That bound, and what sets it.
+    fn limit(&self) -> (f64, &str) {
+        let auxiliary = self.tracks.iter().filter(|track| track.auxiliary);
+        let shared = self.work - auxiliary.clone().map(|track| track.busy).sum::<f64>();
+        let others = auxiliary.map(|track| (track.busy, &*track.name));
+        let per_worker = (shared / self.workers.max(1) as f64, "work per worker");
+        let longer = |a: (f64, _), b: (f64, _)| if b.0 > a.0 { b } else { a };
+        others.fold(longer(per_worker, (self.critical_time, "critical path")), longer)
     }
 
     fn write_kinds(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -183,11 +191,7 @@ impl fmt::Display for Report {
             count(self.critical_path.len(), "task")
         )?;
         writeln!(f, "               {}", self.path_in_words)?;
-        let limit = if self.critical_time > self.work_per_worker() {
-            "critical path"
-        } else {
-            "work per worker"
-        };
+        let (_, limit) = self.limit();
         writeln!(f, "lower bound    {}, set by the {limit}", time(self.lower_bound()))?;
         write!(f, "makespan       {}", time(self.makespan))?;
         if self.lower_bound() > 0.0 {
@@ -219,6 +223,7 @@ fn summarize_tracks(record: &Record) -> Vec<TrackSummary> {
     let named = |at| TrackSummary {
         name: track_name(record, at),
         computes: record.tracks[at].computes,
+        auxiliary: record.tracks[at].auxiliary,
         ..TrackSummary::default()
     };
     let mut summaries: Vec<TrackSummary> = (0..record.tracks.len()).map(named).collect();

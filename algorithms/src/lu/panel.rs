@@ -48,7 +48,7 @@ impl Tasks {
             for l in evenly(0..own.rows(), own.reach().min(speed::URGENT_TILES))
                 .map(|i| own.block(i, ..))
             {
-                let task = self.task("trsm", k, volume([l.shape().0, n, n]));
+                let task = self.task("trsm", k, volume([l.shape().0, n, n])).copying::<T>((n, n));
                 task.run_with([top], [l], (), move |[top], [mut l], ()| {
                     Ok(divide(top[0].slice(..n, ..), &mut l)?)
                 });
@@ -66,14 +66,18 @@ impl Tasks {
         let ((m, n), first) = (panel.shape(), (k * panel.tile_size()) as u32);
         let operations = volume([m.max(n), m.min(n), m.min(n)]) - volume([m.min(n); 3]) / 3.0;
         let (task, by_columns) = (self.task("getrf", k, operations), search && is_tall(panel));
-        task.update([panel], pivots.overwrite(), move |[mut tiles], pivots| {
-            in_columns(&mut tiles, |a| match by_columns {
-                true => elimination::factor(a, pivots),
-                false => kernels().getrf(a, pivots, search),
-            })?;
-            pivots.iter_mut().for_each(|row| *row += first);
-            Ok::<(), Failure>(())
-        });
+        task.copying::<T>((m, n)).update(
+            [panel],
+            pivots.overwrite(),
+            move |[mut tiles], pivots| {
+                in_columns(&mut tiles, |a| match by_columns {
+                    true => elimination::factor(a, pivots),
+                    false => kernels().getrf(a, pivots, search),
+                })?;
+                pivots.iter_mut().for_each(|row| *row += first);
+                Ok::<(), Failure>(())
+            },
+        );
     }
 }
 

@@ -76,6 +76,12 @@ impl<'r> Context<'r> {
         if self.runtime.shares_memory() { self } else { self.on(&INLINE) }
     }
 
+    /// The same for tasks that have a [`Stream`](crate::stream::Stream).
+    #[inline]
+    pub(crate) fn streamed(self) -> Self {
+        if self.runtime.shares_memory() || self.runtime.streams() { self } else { self.on(&INLINE) }
+    }
+
     /// Opens a scope for the operations of [`graph`](crate::graph), and waits for them.
     ///
     /// Their multiply-adds should be about the product of `sides`. That changes no result: work too

@@ -21,6 +21,11 @@ fn qr_operations((m, n): (usize, usize)) -> f64 {
     2.0 * volume([m.max(n), m.min(n), m.min(n)]) - 2.0 / 3.0 * volume([m.min(n); 3])
 }
 
+/// The shape of the copy that [`by_rows`] makes of these tiles.
+fn turned<T: Scalar>(a: Tiles<T>) -> (usize, usize) {
+    if a.layout() == Layout::Rows { (0, 0) } else { a.shape() }
+}
+
 impl Tasks {
     /// Factors a column of tiles. Then `pass_on` overwrites `other`, given the first and the T factors.
     fn factor<'s, T: Scalar>(
@@ -30,8 +35,10 @@ impl Tasks {
         t: TFactors<'s, T>,
         pass_on: fn(MatMut<T>, &[T], MatMut<T>),
     ) {
-        let task =
-            self.task(kind, panel.corner().1, qr_operations(panel.shape())).overwriting(true);
+        let task = self
+            .task(kind, panel.corner().1, qr_operations(panel.shape()))
+            .overwriting(true)
+            .copying::<T>(turned(panel));
         task.update([panel, other], t.overwrite(), move |[mut panel, mut other], t| {
             qr_panel(&mut panel, t)?;
             pass_on(panel[0].view_mut(), t, other[0].view_mut());
@@ -91,7 +98,9 @@ impl Tasks {
         for rows in evenly(0..a.rows(), a.reach()) {
             let (a, t) = (a.block(rows.clone(), ..), overwrite_all(t[rows].iter().copied()));
             let (m, n) = a.shape();
-            let task = self.task("tsqrt", r.corner().1, 2.0 * volume([m, n, n]));
+            let task = self
+                .task("tsqrt", r.corner().1, 2.0 * volume([m, n, n]))
+                .copying::<T>((turned(a.at(0, 0)).0, 2 * n));
             task.update([a, r], t, |[mut a, mut r], t| {
                 for (k, t) in t.enumerate() {
                     let (done, later) = a.split_at_mut(k + 1);
@@ -136,7 +145,9 @@ impl Tasks {
 
     /// Replaces what [`reduce_leaf`](Self::reduce_leaf) left by its Q times the triangle in `x`.
     pub fn expand_leaf<'s, T: Scalar>(self, (leaf, t): Factored<'_, 's, T>, x: Tiles<'_, 's, T>) {
-        let task = self.task("orgqr", leaf.corner().1, qr_operations(leaf.shape()));
+        let task = self
+            .task("orgqr", leaf.corner().1, qr_operations(leaf.shape()))
+            .copying::<T>(turned(leaf));
         task.run_with([x], [leaf], t.read(), move |[x], [mut leaf], t| {
             Ok(by_rows(&mut leaf, &mut |leaf| {
                 kernels().copy(x[0], leaf[0].view_mut().slice(..x[0].rows(), ..), Part::Upper);
@@ -148,7 +159,7 @@ impl Tasks {
     /// Turns the upper triangle of `Vᴴ·V` in the tile `t` into the T of `I - V·T·Vᴴ`.
     pub fn larft<'s, T: Scalar>(self, tau: Tiles<'_, 's, T>, t: Tiles<'_, 's, T>) {
         let n = t.shape().0;
-        let task = self.task("larft", 0, volume([n; 3]));
+        let task = self.task("larft", 0, volume([n; 3])).copying::<T>((2 * n, n));
         task.run_with([tau], [t], (), move |[tau], [mut t], ()| {
             Ok(with_tile((n, 2 * n), Layout::Rows, |mut both| {
                 kernels().scale(T::ZERO, both.view_mut(), Part::Full);

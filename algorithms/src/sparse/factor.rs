@@ -12,6 +12,7 @@ use super::matrix::SparseMatrix;
 use super::steps::{Finished, Step, Workbench};
 use super::tiling::{Tile, Tiling};
 use crate::problem::{Context, Error, Failure, Result};
+use crate::stream::Stream;
 use crate::submit::costed;
 
 /// The factor L of a sparse positive definite matrix.
@@ -29,7 +30,7 @@ impl<T: Scalar> SparseFactor<T> {
             return Err(Error::Invalid("the matrix does not have the pattern that was analysed"));
         }
         let (batches, runtime) = (&analysis.0.batches, context.local().runtime());
-        let alone = matches!(&batches[..], [batch] if batch.is_one_task());
+        let alone = matches!(&batches[..], [batch] if batch.is_one_task()) && !runtime.streams();
         let tiling = Tiling::new(analysis.clone(), context.tile_size(), T::STRIP);
         let mut data = Buffer::recycled(tiling.starts[tiling.nodes().len()])?;
         let inline = alone.then(|| runtime.to_inline());
@@ -100,10 +101,15 @@ impl<'a, 's, T: Scalar> Graph<'a, 's, T> {
     fn whole(&mut self, batch: &Batch) {
         let (tiling, Range { start, end }) = (self.tiling, batch.nodes.clone());
         self.lend(tiling.starts[start], tiling.starts[end] - tiling.starts[start]);
-        let tiles = tiling.tiles_of(start..end);
-        let steps = tiles.flat_map(|tile| Step::all(tile).map(move |step| (tile, step)));
-        let (inputs, _) = self.survey(steps.take(if batch.leaves { 0 } else { usize::MAX }));
+        let steps = || {
+            let tiles = tiling.tiles_of(start..end);
+            tiles.flat_map(|tile| Step::all(tile).map(move |step| (tile, step)))
+        };
+        let (inputs, _) = self.survey(steps().take(if batch.leaves { 0 } else { usize::MAX }));
         let task = costed::<T>(self.s, "supernodes", batch.work).indices([start, end]);
+        let task = task.descriptor(|| {
+            Stream::new::<T>(steps().flat_map(|(tile, step)| step.sweeps(tiling, tile)))
+        });
         self.submit(task, inputs, move |bench, others, (first, data)| {
             for tile in tiling.tiles_of(start..end) {
                 let (done, rest) = data.split_at_mut(tiling.offset(tile) - first);
@@ -122,7 +128,8 @@ impl<'a, 's, T: Scalar> Graph<'a, 's, T> {
         for step in Step::all(tile) {
             let (inputs, operations) = self.survey([(tile, step)].into_iter());
             let task = costed::<T>(self.s, step.kind(tile), operations)
-                .indices([tile.node, tile.i, tile.j]);
+                .indices([tile.node, tile.i, tile.j])
+                .descriptor(|| Stream::new::<T>(step.sweeps(tiling, tile)));
             self.submit(task, inputs, move |bench, others, (first, data)| {
                 bench.run(step, (tile, data), &Finished { tiling, others, own: (first, &[]) })
             });

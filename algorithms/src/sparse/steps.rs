@@ -3,12 +3,15 @@
 use std::ops::Range;
 
 use tilerun_runtime::Buffer;
+use tilerun_runtime::backend::Mode;
 use tilerun_tile_kernels::{
-    Action, Layout, MatMut, MatRef, Part, Scalar, Side, TileShape, Triangular, kernels,
+    Action, Layout, MatMut, MatRef, Part, STACK_TILE, Scalar, Side, TileShape, Triangular, chunks,
+    kernels,
 };
 
 use super::tiling::{Contribution, TALLEST_STRIP, Tile, Tiling, cut};
 use crate::problem::{Failure, Result};
+use crate::stream::{Extent, Sweep};
 use crate::tuning::bits;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -63,6 +66,33 @@ impl Step {
                     read(Tile { node, i: j, j });
                 }
                 (area - 2.0 / 3.0 * triangle) * width
+            }
+        }
+    }
+
+    /// What this step reads and writes, in order.
+    pub fn sweeps(self, tiling: &Tiling, tile: Tile) -> Vec<Sweep> {
+        let TileShape { rows, cols, .. } = tiling.shape(tile);
+        let block = |rows: usize, cols| Extent {
+            rows,
+            cols,
+            steps: [1, rows.next_multiple_of(TALLEST_STRIP)],
+        };
+        let product = |rows, cols, terms| {
+            let factors = [block(rows, terms), block(cols, terms).transposed(), block(rows, cols)];
+            Sweep::Product(factors, Mode::Write)
+        };
+        match self {
+            Step::Assemble => {
+                let one = |Contribution { source, rows, cols }| {
+                    product(rows.len(), cols.len(), tiling.nodes().width(source))
+                };
+                let entries = Sweep::Pass(block(rows, cols), Mode::Overwrite);
+                [entries].into_iter().chain(tiling.contributions(tile).map(one)).collect()
+            }
+            Step::Update => vec![product(rows, cols, tile.j * tiling.side)],
+            Step::Factor => {
+                chunks(0..cols, STACK_TILE).map(|j| product(rows, j.len(), j.end)).collect()
             }
         }
     }

@@ -11,6 +11,7 @@ use tilerun_tile_kernels::Scalar;
 use crate::descriptor::{Descriptor, Element, Operation};
 use crate::problem::{Failure, Result};
 use crate::tiles::{Muts, Refs, Shapes, Tiles, views};
+use crate::workspace::staggered;
 
 /// Submits operations, with what the scheduler should know about them.
 #[derive(Clone, Copy)]
@@ -42,7 +43,7 @@ impl Tasks {
     /// One task of this many multiplications and additions, each counted once even if it is complex.
     /// In its label, `step` follows the place of the first written tile.
     pub fn task(self, kind: &'static str, step: usize, operations: f64) -> Task {
-        Task { tasks: self, kind, step, operations, overwrites: false, operation: None }
+        Task { tasks: self, kind, step, operations, overwrites: false, operation: None, scratch: 0 }
     }
 }
 
@@ -70,12 +71,19 @@ pub(crate) struct Task {
     operations: f64,
     overwrites: bool,
     operation: Option<Operation>,
+    scratch: usize,
 }
 
 impl Task {
     /// Says what the body computes, so that a back end may run its own code instead.
     pub fn described(self, operation: Operation) -> Task {
         Task { operation: Some(operation), ..self }
+    }
+
+    /// Says that the body makes a copy of this shape.
+    pub fn copying<T: Scalar>(self, (rows, cols): (usize, usize)) -> Task {
+        let padded = if rows == 0 { 0 } else { staggered::<T>(rows) };
+        Task { scratch: padded * cols * size_of::<T>(), ..self }
     }
 
     /// Says whether the body writes its last block without reading it.
@@ -155,6 +163,7 @@ impl Task {
         let task =
             costed::<T>(output.scope(), self.kind, self.operations).indices([i, j, self.step]);
         let task = task.priority(self.tasks.priority).place(self.tasks.place.unwrap_or(i + j));
+        let task = task.scratch(self.scratch);
         let Some(operation) = self.operation else { return task };
         task.descriptor(|| descriptor(operation, output, reads, writes))
     }

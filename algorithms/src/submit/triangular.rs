@@ -64,13 +64,17 @@ impl Tasks {
 
     /// Inverts a triangular tile.
     pub fn trtri<T: Scalar>(self, a: Tiles<T>, form: Triangular) {
-        let task = self.task("trtri", a.corner().0, volume([a.shape().0; 3]) / 3.0);
+        let task = self
+            .task("trtri", a.corner().0, volume([a.shape().0; 3]) / 3.0)
+            .copying::<T>(a.shape());
         task.update([a], (), move |[mut a], ()| Ok(invert_tile(a[0].view_mut(), form)?));
     }
 
     /// Replaces a lower triangular tile L by that triangle of `Lᴴ·L`.
     pub fn lauum<T: Scalar>(self, a: Tiles<T>) {
-        let task = self.task("lauum", a.corner().0, volume([a.shape().0; 3]) / 3.0);
+        let task = self
+            .task("lauum", a.corner().0, volume([a.shape().0; 3]) / 3.0)
+            .copying::<T>(a.shape());
         task.update([a], (), |[mut a], ()| Ok(gram_tile(a[0].view_mut())?));
     }
 }

@@ -9,6 +9,7 @@ mod info;
 mod linpack;
 mod solve;
 mod spectral;
+mod spu;
 mod svd;
 mod trace;
 
@@ -19,5 +20,6 @@ pub use factor::Factor;
 pub use info::Info;
 pub use linpack::Linpack;
 pub use solve::Solve;
+pub use spu::Spu;
 pub use svd::Svd;
 pub use trace::Trace;

@@ -11,5 +11,6 @@ mod timing;
 pub use admission::thin_bytes;
 pub use flags::{Backend, EngineFlags};
 pub use mpi::Job;
+pub use spe::machine;
 pub use state::Engine;
 pub use timing::Timing;

@@ -2,7 +2,8 @@
 
 use crate::failure::{Failure, Result};
 use crate::io::report::Report;
-use clap::Args;
+use clap::{Args, ValueEnum};
+use serde::Serialize;
 use serde_json::json;
 use std::fs::File;
 use std::io::{self, Read};
@@ -16,6 +17,27 @@ use tilerun_formats::Size;
 /// A description is a few dozen lines, so a longer file was named by mistake.
 const MAX_DESCRIPTION_BYTES: u64 = 1 << 20;
 
+#[derive(Clone, Copy, Default, Serialize, ValueEnum)]
+#[serde(rename_all = "lowercase")]
+enum Kernels {
+    /// The host's, at the published times
+    #[default]
+    Host,
+    /// Generated SPU programs, executed and timed
+    Spu,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Map {
+    /// Adjacent tile columns
+    Block,
+    /// Tile columns in turn
+    Cyclic,
+    /// Tile rows and columns in turn
+    #[value(name = "cyclic-2d")]
+    Cyclic2d,
+}
+
 #[derive(Args)]
 pub struct ModelFlags {
     /// For spe: ps3, cell, qs20, qs22, or a file that describes a machine [default: cell]
@@ -24,28 +46,70 @@ pub struct ModelFlags {
     /// For spe: how many of the machine's SPEs to use [default: all]
     #[arg(long, value_name = "N")]
     spes: Option<usize>,
+    /// For spe: the code for tile operations [default: host]
+    #[arg(long, value_enum)]
+    kernels: Option<Kernels>,
+    /// For spe: give each tile to one SPE, which runs the tasks that write it
+    #[arg(long, value_enum)]
+    map: Option<Map>,
+    /// For spe: fetch no operands while an SPE computes
+    #[arg(long)]
+    no_prefetch: bool,
+    /// For spe: keep no operands in a local store between tasks
+    #[arg(long)]
+    no_cache: bool,
 }
 
 impl ModelFlags {
     /// The model that the flags describe, if it is `wanted`. If not, they must be absent.
     pub fn start(&self, wanted: bool, policy: &Arc<dyn Policy>) -> Result<Option<Model>> {
         if !wanted {
-            return match (&self.machine, self.spes) {
-                (None, None) => Ok(None),
-                _ => Err(Failure::Input("--machine and --spes need --backend spe".into())),
+            let given = [
+                (self.machine.is_some() || self.spes.is_some(), "--machine and --spes need"),
+                (self.kernels.is_some(), "--kernels needs"),
+                (self.map.is_some(), "--map needs"),
+                (self.no_prefetch, "--no-prefetch needs"),
+                (self.no_cache, "--no-cache needs"),
+            ];
+            return match given.into_iter().find(|(is_given, _)| *is_given) {
+                Some((_, flags)) => Err(Failure::Input(format!("{flags} --backend spe"))),
+                None => Ok(None),
             };
         }
         let name = self.machine.clone().unwrap_or_else(|| "cell".into());
-        let built = machine(&name).and_then(|machine| {
-            let spes = self.spes.unwrap_or(machine.spes());
-            Ok(spe::Builder::new(machine).spes(spes).shared_policy(Arc::clone(policy)).build()?)
+        let builder = self.builder(machine(&name)?).shared_policy(Arc::clone(policy));
+        let model = builder.build().map_err(|error| bad_machine(&name, &error))?;
+        let kernels = self.kernels.unwrap_or_default();
+        Ok(Some(Model { model, name, kernels, loaded_bytes: AtomicUsize::new(0) }))
+    }
+
+    fn builder(&self, machine: Machine) -> spe::Builder {
+        let spes = self.spes.unwrap_or(machine.spes());
+        let builder =
+            spe::Builder::new(machine).spes(spes).prefetch(!self.no_prefetch).cache(!self.no_cache);
+        let builder = builder.kernels(match self.kernels.unwrap_or_default() {
+            Kernels::Host => spe::Kernels::Host,
+            Kernels::Spu => spe::Kernels::Spu,
         });
-        let model = built.map_err(|error| Failure::Input(format!("machine {name}: {error}")))?;
-        Ok(Some(Model { model, name, loaded_bytes: AtomicUsize::new(0) }))
+        match self.map {
+            None => builder,
+            Some(Map::Block) => builder.map(spe::Map::Block),
+            Some(Map::Cyclic) => builder.map(spe::Map::Cyclic),
+            Some(Map::Cyclic2d) => builder.map(spe::Map::Cyclic2d),
+        }
     }
 }
 
-fn machine(name: &str) -> std::result::Result<Machine, Box<dyn std::error::Error>> {
+/// A built-in machine, or the one that a file describes.
+pub fn machine(name: &str) -> Result<Machine> {
+    read_machine(name).map_err(|error| bad_machine(name, &*error))
+}
+
+fn bad_machine(name: &str, cause: &dyn std::error::Error) -> Failure {
+    Failure::Input(format!("machine {name}: {cause}"))
+}
+
+fn read_machine(name: &str) -> std::result::Result<Machine, Box<dyn std::error::Error>> {
     if Machine::NAMES.contains(&name) {
         return Ok(Machine::named(name)?);
     }
@@ -62,6 +126,7 @@ fn machine(name: &str) -> std::result::Result<Machine, Box<dyn std::error::Error
 pub struct Model {
     model: spe::Model,
     name: String,
+    kernels: Kernels,
     /// The size of the matrix that was last read into tiles.
     loaded_bytes: AtomicUsize,
 }
@@ -81,6 +146,7 @@ impl Model {
         let loaded_bytes = self.loaded_bytes.load(Ordering::Relaxed);
         Modelled {
             machine: self.name.clone(),
+            kernels: self.kernels,
             spes: self.model.runtime().workers(),
             scopes: self.model.take_reports(),
             load_seconds: self.model.machine().conversion_seconds(loaded_bytes),
@@ -92,6 +158,7 @@ impl Model {
 /// The model's measure of one computation.
 pub struct Modelled {
     machine: String,
+    kernels: Kernels,
     spes: usize,
     scopes: Vec<spe::Report>,
     load_seconds: f64,
@@ -118,7 +185,7 @@ impl Modelled {
     }
 
     pub fn describe(&self, flops: f64, report: &mut Report) {
-        let (Self { machine, spes, .. }, total) = (self, self.total());
+        let (Self { machine, spes, kernels, .. }, total) = (self, self.total());
         let spe::Report { seconds, dma_bytes, local_store_peak, spe_tasks, ppe_tasks, .. } = total;
         let (gflops, conversion) =
             (total.gflops(flops), self.load_seconds + total.conversion_seconds);
@@ -126,11 +193,13 @@ impl Modelled {
         let mut object = json!({
             "machine": machine,
             "spes": spes,
+            "kernels": kernels,
             "seconds": seconds,
             "gflops": gflops,
             "dma_bytes": dma_bytes,
             "local_store_peak": local_store_peak,
             "spe_tasks": spe_tasks,
+            "spu_tasks": total.spu_tasks,
             "ppe_tasks": ppe_tasks,
             "spe_busy": busy,
             "dispatch_seconds": total.dispatch_seconds,
@@ -146,13 +215,22 @@ impl Modelled {
             .line("model", format!("{machine}, in software; no Cell ran this"));
         if seconds > 0.0 {
             let (moved, peak) = (Size(dma_bytes as f64), local_store_peak / 1024);
+            let programs = match (kernels, total.spu_tasks) {
+                (Kernels::Host, _) => String::new(),
+                (Kernels::Spu, count) => {
+                    format!(" ({count} as SPU programs, {} as the host's code)", spe_tasks - count)
+                }
+            };
             report
                 .line(
                     "modelled time",
                     format!("{seconds:.6} s, {gflops:.1} Gflop/s, SPEs {:.0}% busy", 100.0 * busy),
                 )
                 .line("modelled apart", apart)
-                .line("modelled work", format!("{spe_tasks} tasks on SPEs, {ppe_tasks} on the PPE"))
+                .line(
+                    "modelled work",
+                    format!("{spe_tasks} tasks on SPEs{programs}, {ppe_tasks} on the PPE"),
+                )
                 .line(
                     "modelled DMA",
                     format!("{moved}; at most {peak} KiB of a local store in use"),

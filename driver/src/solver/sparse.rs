@@ -24,7 +24,7 @@ const BYTES_PER_ROW: f64 = 200.0;
 const SUPPORTED: &str =
     "the sparse solver takes only symmetric or Hermitian positive definite matrices";
 
-/// Whether `auto` tries sparse Cholesky first. The model of the Cell runs only dense tiles.
+/// Whether `auto` tries sparse Cholesky first. On the model of the Cell it stays dense.
 pub fn is_preferred(engine: &Engine, original: &Original) -> bool {
     original.is_large_and_sparse() && engine.model.is_none()
 }
@@ -54,9 +54,6 @@ struct Entries<W>(Vec<(usize, usize, W)>);
 
 /// Refuses a system with `count` right-hand sides that cannot even be analysed.
 pub fn admit<T: Number>(engine: &Engine, original: &Original, count: usize) -> Result<()> {
-    if engine.model.is_some() {
-        return Err(Failure::Input("--method sparse does not run on --backend spe".into()));
-    }
     let shape @ (rows, cols) = original.shape();
     let stored = match original {
         Original::File(reader) => reader.header().stored as f64,

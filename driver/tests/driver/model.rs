@@ -52,3 +52,61 @@ fn bad_machines_are_refused_with_the_cause() {
         folder.run(&format!("solve --random 9 {flags}")).fails(2, message);
     }
 }
+
+#[test]
+fn spu_programs_pass_the_check_and_are_counted() {
+    let folder = Folder::with(&[]);
+    let factor = "factor cholesky --random 200 --precision f32 --backend spe";
+    let (host, spu) = (folder.json(factor), folder.json(&format!("{factor} --kernels spu")));
+    assert_eq!([&host["model"]["kernels"], &spu["model"]["kernels"]], ["host", "spu"]);
+    assert_eq!([&host["model"]["spu_tasks"], &spu["model"]["spu_tasks"]], [0, 10]);
+    assert!(number(&spu["model"], "seconds") < number(&host["model"], "seconds"));
+    let text = folder.run(&format!("{factor} --kernels spu")).succeeds().stdout;
+    assert!(
+        text.contains("20 tasks on SPEs (10 as SPU programs, 10 as the host's code)"),
+        "{text}"
+    );
+}
+
+#[test]
+fn each_switch_costs_time_and_needs_the_model() {
+    let folder = Folder::with(&[]);
+    let factor = "factor cholesky --random 512 --precision f32";
+    let seconds = |flag| {
+        number(&folder.json(&format!("{factor} --backend spe --spes 4 {flag}"))["model"], "seconds")
+    };
+    let plain = seconds("");
+    for flag in ["--no-prefetch", "--no-cache", "--map block"] {
+        assert!(seconds(flag) > plain, "{flag}");
+        folder.run(&format!("{factor} {flag}")).fails(2, "needs --backend spe");
+    }
+    folder.run(&format!("{factor} --kernels spu")).fails(2, "--kernels needs --backend spe");
+}
+
+#[test]
+fn a_kernel_is_listed_and_its_code_written() {
+    let folder = Folder::with(&[("slow", "clock_ghz = 1.6")]);
+    let kernel = folder.json("spu spotrf --machine slow -o code");
+    let code = std::fs::read(folder.path("code")).unwrap();
+    assert_eq!(kernel["code_bytes"], code.len());
+    assert!((number(&kernel, "microseconds") * 1600.0 - number(&kernel, "cycles")).abs() < 1e-6);
+    assert!(number(&kernel, "registers") <= 128.0 && number(&kernel, "data_bytes") > 0.0);
+
+    let listing = folder.run("spu spotrf").succeeds().stdout;
+    let words = code.as_chunks().0.iter().map(|&word| format!("{:08x}", u32::from_be_bytes(word)));
+    assert!(words.zip(listing.lines().skip(1)).all(|(word, line)| line.contains(&word)));
+    assert!(listing.contains("frsqest") && listing.contains("dual issue"));
+    assert!(folder.run("spu --list").succeeds().stdout.lines().any(|name| name == "zgemm-32"));
+    folder.run("spu qgemm").fails(2, "no kernel is called 'qgemm'");
+    folder.run("spu sgemm -o - --json").fails(2, "standard output");
+}
+
+#[test]
+fn sparse_cholesky_runs_on_the_spes() {
+    let folder = Folder::with(&[]);
+    let solve = "solve --random 400 --method sparse";
+    folder.run(&format!("{solve} -o host.csv")).succeeds();
+    let model = &folder.json(&format!("{solve} -o spe.csv --backend spe"))["model"];
+    assert_eq!(folder.text("spe.csv"), folder.text("host.csv"));
+    assert!(number(model, "spe_tasks") > 1.0 && model["ppe_tasks"] == 0, "{model}");
+}

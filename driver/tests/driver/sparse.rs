@@ -54,7 +54,6 @@ fn a_large_matrix_of_another_kind_is_told_what_is_supported() {
     folder.run("solve lopsided.mtx").fails(1, "entry (9, 3) is 0.5, but entry (3, 9) is 0.0");
     folder.run("solve small.mtx --method sparse").fails(1, "--method lu takes this one dense");
     folder.run("solve --random 5x3 --method sparse").fails(2, "needs a square matrix");
-    folder.run("solve small.mtx --method sparse --backend spe").fails(2, "--backend spe");
     assert_eq!(folder.json("solve small.mtx")["method"], "lu");
 }
 

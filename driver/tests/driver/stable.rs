@@ -2,7 +2,8 @@
 
 use crate::*;
 
-const ENGINE_FLAGS: &str = "backend threads policy tile-size machine spes grid json";
+const ENGINE_FLAGS: &str =
+    "backend threads policy tile-size machine spes grid json kernels map no-prefetch no-cache";
 const TEXT_FLAGS: &str = "delimiter decimal skip-rows row-labels";
 const ENGINE_KEYS: &str = "backend isa threads policy tile_size";
 const RUN_KEYS: &str = "rows cols complex precision seconds gflops tasks";
@@ -35,6 +36,7 @@ fn every_command_keeps_its_flags() {
         ("linpack", format!("precision seed trace graph {ENGINE_FLAGS}")),
         ("bench", format!("sizes precision complex repeat trace graph {ENGINE_FLAGS}")),
         ("trace", "svg graph replay json".into()),
+        ("spu", "machine output list json".into()),
         ("convert", format!("format {TEXT_FLAGS}")),
         ("info", ENGINE_FLAGS.into()),
     ] {
@@ -71,7 +73,7 @@ fn every_command_keeps_its_json_keys() {
         &folder.json("factor lu --random 8 --backend spe")["model"],
         &[
             "machine spes seconds gflops conversion_seconds norm_seconds dispatch_seconds",
-            "dma_bytes local_store_peak spe_tasks ppe_tasks spe_busy",
+            "dma_bytes local_store_peak spe_tasks ppe_tasks spe_busy kernels spu_tasks",
         ],
     );
     has(&folder.json("eig --random 8"), &[ENGINE_KEYS, RUN_KEYS, "method values count residual"]);
@@ -84,6 +86,7 @@ fn every_command_keeps_its_json_keys() {
     has(&trace, &["backend policy threads modelled tasks seconds locality"]);
     has(&trace, &["work_seconds critical_path_seconds lower_bound_seconds"]);
     has(&trace["kinds"][0], &["kind tasks seconds"]);
+    has(&folder.json("spu spotrf"), &["cycles microseconds registers code_bytes data_bytes"]);
     has(&trace["replay"][0], &["modelled threads seconds speedup limit submission_seconds"]);
     has(&trace["replay"][0]["critical_path"][0], &["kind seconds"]);
 

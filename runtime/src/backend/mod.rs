@@ -80,6 +80,12 @@ pub trait Backend: Send + Sync + 'static {
         false
     }
 
+    /// Whether its workers, though they share no memory, take a task that borrows the caller's, given a
+    /// descriptor of what the task reads and writes there.
+    fn streams(&self) -> bool {
+        false
+    }
+
     /// How many processes submit the same tasks together.
     fn ranks(&self) -> usize {
         1

@@ -48,6 +48,7 @@ pub(crate) struct Description {
     pub(crate) label: Label,
     pub(crate) cost: f64,
     pub(crate) place: Option<usize>,
+    pub(crate) scratch: usize,
     pub(crate) priority: i32,
     pub(crate) worker: Option<u16>,
     pub(crate) precision: Precision,
@@ -61,6 +62,7 @@ impl Description {
             label: Label::new(kind, &[]),
             cost: 0.0,
             place: None,
+            scratch: 0,
             priority: 0,
             worker: None,
             precision: Precision::Double,
@@ -194,6 +196,11 @@ impl Task {
         self.description.precision
     }
 
+    /// Its [scratch](crate::TaskBuilder::scratch), in bytes.
+    pub fn scratch(&self) -> usize {
+        self.description.scratch
+    }
+
     /// Its [key](crate::TaskBuilder::place) for the static policy.
     pub fn place(&self) -> Option<usize> {
         self.description.place
@@ -217,10 +224,10 @@ impl Task {
         self.movable
     }
 
-    /// What its body computes, if it is movable and was described by a `D`.
+    /// What its body computes, if it was described by a `D`.
     #[doc(hidden)]
     pub fn descriptor<D: Any>(&self) -> Option<&D> {
-        self.descriptor.as_ref().filter(|_| self.movable && !self.refused)?.downcast_ref()
+        self.descriptor.as_ref().filter(|_| !self.refused)?.downcast_ref()
     }
 
     /// Whether it broke a rule, and is in the graph only to cancel what depends on it.

@@ -60,17 +60,24 @@ pub struct Track {
     pub name: String,
     /// Whether tasks run on it. If not, it carries transfers.
     pub computes: bool,
+    /// Whether it runs only tasks that no worker can, and so is not one of them.
+    pub auxiliary: bool,
 }
 
 impl Track {
     /// A row on which tasks run.
     pub fn worker(rank: usize, name: impl Into<String>) -> Self {
-        Self { rank, name: name.into(), computes: true }
+        Self { rank, name: name.into(), computes: true, auxiliary: false }
+    }
+
+    /// A row for the tasks that no worker can run.
+    pub fn auxiliary(rank: usize, name: impl Into<String>) -> Self {
+        Self { auxiliary: true, ..Self::worker(rank, name) }
     }
 
     /// A row of transfers.
     pub fn channel(rank: usize, name: impl Into<String>) -> Self {
-        Self { rank, name: name.into(), computes: false }
+        Self { rank, name: name.into(), computes: false, auxiliary: false }
     }
 }
 

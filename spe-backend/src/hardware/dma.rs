@@ -5,6 +5,8 @@ use std::ptr::NonNull;
 use smallvec::{SmallVec, smallvec};
 
 pub(crate) const QUADWORD: usize = 16;
+/// Memory is read and written in aligned lines of this many bytes.
+pub(crate) const LINE: usize = 128;
 const MAX_TRANSFER: usize = 16 * 1024;
 const MAX_LIST: usize = 2048;
 pub(crate) const TAGS: u8 = 32;
@@ -20,13 +22,22 @@ pub(crate) enum Direction {
     Put,
 }
 
-/// One transfer, or a list of them, which are adjacent at both ends.
+/// The end of a command that is in main memory.
+#[derive(Clone, Copy, Debug)]
+enum Main {
+    /// The transfers are adjacent from here on.
+    At(NonNull<u8>),
+    /// They are whole quadwords in lines of this many bytes together, and are only timed.
+    Scattered(usize),
+}
+
+/// One transfer, or a list of them, which are adjacent in the local store.
 #[derive(Clone, Debug)]
 pub(crate) struct Command {
     pub(crate) direction: Direction,
     pub(crate) tag: Tag,
     local: usize,
-    main: NonNull<u8>,
+    main: Main,
     sizes: SmallVec<[usize; 4]>,
 }
 
@@ -60,10 +71,35 @@ impl Command {
                 smallvec![[8, 4, 2, 1].into_iter().find(fits)?]
             };
             let main = main.cast::<u8>().map_addr(|address| address.saturating_add(done));
-            let command = Self { direction, tag, local, main, sizes };
+            let command = Self { direction, tag, local, main: Main::At(main), sizes };
             done += command.bytes();
             Some(command)
         })
+    }
+
+    /// The lists for some runs of whole quadwords, which lie in `memory_bytes` of lines.
+    pub(crate) fn gathering(
+        direction: Direction,
+        tag: Tag,
+        mut local: usize,
+        (runs, run_bytes): (usize, usize),
+        memory_bytes: usize,
+    ) -> impl Iterator<Item = Self> {
+        let run =
+            (0..run_bytes).step_by(MAX_TRANSFER).map(move |at| MAX_TRANSFER.min(run_bytes - at));
+        let mut elements = std::iter::repeat_n(run, runs).flatten();
+        std::iter::from_fn(move || {
+            let sizes: SmallVec<_> = elements.by_ref().take(MAX_LIST).collect();
+            let bytes = Some(sizes.iter().sum::<usize>()).filter(|&bytes| bytes > 0)?;
+            let main = Main::Scattered(memory_bytes * bytes / (runs * run_bytes));
+            local += bytes;
+            Some(Self { direction, tag, local: local - bytes, main, sizes })
+        })
+    }
+
+    /// The bytes for which it holds main memory.
+    pub(crate) fn memory_bytes(&self) -> usize {
+        if let Main::Scattered(bytes) = self.main { bytes } else { self.bytes() }
     }
 
     pub(crate) fn bytes(&self) -> usize {
@@ -75,7 +111,8 @@ impl Command {
         let require = |holds: bool, violation| if holds { Ok(()) } else { Err(violation) };
         require(self.tag < TAGS, Violation::Tag)?;
         require(self.sizes.len() <= MAX_LIST, Violation::ListLength)?;
-        require(self.main.addr().get() % QUADWORD == self.local % QUADWORD, Violation::Alignment)?;
+        let skew = if let Main::At(main) = self.main { main.addr().get() % QUADWORD } else { 0 };
+        require(skew == self.local % QUADWORD, Violation::Alignment)?;
         let mut local = self.local;
         for &size in &self.sizes {
             let whole = size.is_multiple_of(QUADWORD) && (QUADWORD..=MAX_TRANSFER).contains(&size);
@@ -92,7 +129,8 @@ impl Command {
     /// The range of main memory must still be allocated, and nobody may be writing it. For a put it
     /// must be writable, with no reference to it in use.
     pub(crate) unsafe fn perform(&self, store: &mut [u8]) {
-        let (local, main) = (&mut store[self.local..][..self.bytes()], self.main.as_ptr());
+        let Main::At(main) = self.main else { return };
+        let (local, main) = (&mut store[self.local..][..self.bytes()], main.as_ptr());
         // SAFETY: by the contract; and a local store is no part of main memory.
         unsafe {
             match self.direction {
@@ -109,9 +147,13 @@ pub(super) mod tests {
 
     const STORE: usize = 256 * 1024;
 
-    /// A get from an address that is never followed.
+    /// An address that is never followed.
+    fn address(offset: usize) -> NonNull<u8> {
+        NonNull::new(std::ptr::without_provenance_mut(4096 + offset)).unwrap()
+    }
+
     pub(crate) fn get(tag: Tag, local: usize, main: usize, sizes: &[usize]) -> Command {
-        let main = NonNull::new(std::ptr::without_provenance_mut(4096 + main)).unwrap();
+        let main = Main::At(address(main));
         Command { direction: Direction::Get, tag, local, main, sizes: sizes.into() }
     }
 
@@ -136,14 +178,25 @@ pub(super) mod tests {
     }
 
     #[test]
+    fn many_or_long_runs_are_gathered_by_legal_lists() {
+        for (runs, lists) in [((5000, 16), 3), ((3, 40_000), 1)] {
+            let commands = Vec::from_iter(Command::gathering(Direction::Get, 0, 128, runs, 0));
+            assert!(commands.iter().all(|command| command.check(STORE).is_ok()));
+            let last = &commands[commands.len() - 1];
+            assert_eq!((commands.len(), last.local + last.bytes()), (lists, 128 + runs.0 * runs.1));
+        }
+    }
+
+    #[test]
     fn any_range_is_covered_exactly_by_legal_commands() {
         for skew in 0..QUADWORD {
             for len in (0..70).chain([16384, 16385, 70_001]) {
-                let main = NonNull::slice_from_raw_parts(get(0, 0, skew, &[]).main, len);
+                let main = NonNull::slice_from_raw_parts(address(skew), len);
                 let mut end = skew;
                 for command in Command::covering(Direction::Get, 0, skew, main) {
                     assert_eq!(command.check(STORE), Ok(()));
-                    assert_eq!((command.local, command.main.addr().get()), (end, 4096 + end));
+                    assert!(matches!(command.main, Main::At(main) if main == address(end)));
+                    assert_eq!(command.local, end);
                     end += command.bytes();
                 }
                 assert_eq!(end, skew + len);

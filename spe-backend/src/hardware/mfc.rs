@@ -57,6 +57,11 @@ impl Mfc {
         (self.unfinished[usize::from(tag)] > 0).then_some(tag)
     }
 
+    /// Whether a command waits for a slot. The SPU that wrote it then waits too.
+    pub(crate) fn is_full(&self) -> bool {
+        !self.stalled.is_empty()
+    }
+
     /// # Panics
     /// If the command breaks a rule of the hardware.
     pub(crate) fn enqueue(
@@ -86,7 +91,8 @@ impl Mfc {
         if let Some(slot) = self.in_flight.iter().position(Option::is_none)
             && let Some(request) = self.stalled.pop_front()
         {
-            let moving = bus.book(clock.now(), self.chip, request.memory, request.command.bytes());
+            let moving =
+                bus.book(clock.now(), self.chip, request.memory, request.command.memory_bytes());
             clock.after(moving.end - clock.now(), Event::DmaEnd { spe: self.spe, slot });
             self.in_flight[slot] = Some(Request { start: moving.start, ..request });
         }

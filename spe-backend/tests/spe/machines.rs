@@ -11,7 +11,9 @@ fn the_built_in_machines_have_their_spes() {
 #[test]
 fn a_description_changes_its_base() {
     let described: Machine =
-        "# Faster in f64.\r\nbase = qs20\r\n\r\nf64_gemm_us=42.6 # µs".parse().unwrap();
+        "# Faster in f64.\r\nbase = qs20\r\n\r\nprocessor = powerxcell8i\r\nf64_gemm_us=42.6 # µs"
+            .parse()
+            .unwrap();
     assert_eq!(described, Machine::named("qs22").unwrap());
     assert_eq!("".parse::<Machine>(), Machine::named("cell"));
 }
@@ -21,6 +23,7 @@ fn a_bad_description_names_the_line_and_the_cause() {
     for (text, message) in [
         ("\nchip = 2", "line 2: a machine has no setting `chip`"),
         ("version = 2", "line 1: the description has version 2, and this tilerun reads version 1"),
+        ("processor = ps3", "line 1: `processor` takes cell or powerxcell8i, not `ps3`"),
         ("chips 2", "line 1: expected `key = value`, found `chips 2`"),
         ("chips = 1.5", "line 1: `chips` takes a whole number from 1 to 16, not `1.5`"),
         ("clock_ghz = nan", "line 1: `clock_ghz` takes a number from 0.001 to 1000000, not `nan`"),

@@ -3,6 +3,7 @@
 mod machines;
 mod random_graphs;
 mod rules;
+mod switches;
 mod timing;
 
 use tilerun_runtime::policy;

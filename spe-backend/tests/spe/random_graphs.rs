@@ -5,7 +5,7 @@ use proptest::test_runner::RngSeed;
 use tilerun_runtime::backend::Task;
 use tilerun_runtime::operands::{Muts, Refs};
 use tilerun_runtime::{Fault, Home, Policy, Recorder, Runtime, policy, read_all, write_all};
-use tilerun_spe_backend::{Builder, Machine};
+use tilerun_spe_backend::{Builder, Machine, Map};
 
 const HANDLES: usize = 10;
 
@@ -72,7 +72,7 @@ fn run(
         // Adjacent slices of odd sizes, so that a DMA one byte too long spoils a neighbour.
         let mut rest = &mut memory[..];
         let mut handles: Vec<_> = (sizes.iter())
-            .map(|&size| s.share_plain(rest.split_off_mut(..size).unwrap(), Home::default()))
+            .map(|&size| s.share_plain(rest.split_off_mut(..size).unwrap(), Home::new(0, size)))
             .collect();
         handles[0] = s.temporary(sizes[0], Home::default());
         s.task("fill").offload(handles[0].overwrite(), |x| x.fill(7));
@@ -82,7 +82,7 @@ fn run(
             let (salt, first) = (number as u8, handles[step.place]);
             let kind = if step.action == Action::Convert { "load" } else { "mix" };
             let task = s.task(kind).indices([number]).cost(step.cost.into());
-            let task = task.priority(step.priority).place(step.place);
+            let task = task.priority(step.priority).place(step.place).scratch(number % 3 * 100);
             match step.action {
                 Action::Offload | Action::Convert => {
                     task.offload(operands, move |(x, y)| mix(salt, x, y));
@@ -131,10 +131,12 @@ proptest! {
         sizes in prop::collection::vec(prop_oneof![0..40_usize, 0..700_usize], HANDLES),
         steps in prop::collection::vec(step(), 0..80),
         spes in 1..=4_usize,
+        [prefetch, cache, anywhere] in [prop::bool::weighted(0.7); 3],
     ) {
         // Stores so small that lines are evicted all the time, and some tasks do not fit.
         let machine: Machine = "chips = 2\nspes_per_chip = 2\nlocal_store_kib = 3\nreserve_kib = 1".parse().unwrap();
-        let builder = Builder::new(machine).spes(spes);
+        let builder = Builder::new(machine).spes(spes).prefetch(prefetch).cache(cache);
+        let builder = if anywhere { builder } else { builder.map(Map::Cyclic) };
         let built_in = policy::NAMES.iter().map(|name| builder.clone().shared_policy(policy::by_name(name).unwrap()));
         let expected = run(&Runtime::inline(), &sizes, &steps);
         for builder in built_in.into_iter().chain([builder.clone().policy(Mixed)]) {

@@ -33,6 +33,8 @@ struct TrackEntry {
     process: usize,
     name: String,
     computes: bool,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    auxiliary: bool,
 }
 
 #[derive(Serialize, Deserialize)]

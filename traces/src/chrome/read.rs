@@ -111,7 +111,11 @@ fn assemble(header: &str, events: &[&RawValue]) -> Result<Record, String> {
     record.clock = clock.ok_or_else(|| format!("unknown clock {:?}", header.clock))?;
     (record.backend, record.policy) = (header.backend, header.policy);
     for entry in header.tracks {
-        let track = if entry.computes { Track::worker } else { Track::channel };
+        let track = match (entry.computes, entry.auxiliary) {
+            (true, true) => Track::auxiliary,
+            (true, false) => Track::worker,
+            (false, _) => Track::channel,
+        };
         record.tracks.push(track(entry.process, entry.name));
     }
     Ok(record)

@@ -97,6 +97,7 @@ pub fn write_chrome(out: impl Write, record: &Record) -> io::Result<()> {
                 process: track.rank,
                 name: track.name.clone(),
                 computes: track.computes,
+                auxiliary: track.auxiliary,
             })
             .collect(),
     };

@@ -246,3 +246,17 @@ fn control_characters_in_names_are_shown_as_escapes() {
     }
     assert_eq!(read_chrome(trace(&record).as_bytes()).unwrap().tasks[0].kind, odd);
 }
+
+#[test]
+fn an_auxiliary_track_is_no_worker_but_bounds_the_schedule_by_its_own_work() {
+    let mut record = diamond();
+    record.tasks.iter_mut().for_each(|task| task.predecessors.clear());
+    record.tracks.push(Track::auxiliary(0, "PPE"));
+    let report = Report::new(&record);
+    assert_eq!((report.workers, report.lower_bound()), (2, 35_000.0));
+
+    record.tracks[0] = Track::auxiliary(0, "A");
+    let report = Report::new(&read_chrome(trace(&record).as_bytes()).unwrap());
+    assert_eq!((report.workers, report.lower_bound()), (1, 40_000.0));
+    assert!(report.to_string().contains("set by the rank 0 A"), "{report}");
+}

@@ -6,9 +6,12 @@
 use std::ops::Range;
 
 use smallvec::{SmallVec, smallvec};
+use tilerun_runtime::backend::Mode;
 use tilerun_tile_kernels::{MatMut, MatRef, Measure, Part, Scalar, kernels};
 
 use crate::problem::{Context, Result, check};
+use crate::stream::{Stream, Sweep};
+use crate::submit::costed;
 use crate::tiles::take_rows;
 use crate::tuning::{bits, speed};
 
@@ -18,11 +21,15 @@ pub(super) fn owner(k: usize, count: usize, workers: usize) -> usize {
     workers - 1 - (k * workers / count).min(workers - 1)
 }
 
+/// The kind of a routine's tasks, its operations on an element, and how it uses its output.
+type Routine = (&'static str, usize, Mode);
+
 /// The results of `work` on each chunk of `0..len`, with those rows of `output` if it has any.
 #[inline]
 fn in_chunks<T: Scalar, R: Copy + Default + Send>(
     context: Context,
-    kind: &'static str,
+    (kind, operations, mode): Routine,
+    inputs: &[MatRef<T>],
     (len, output): (usize, MatMut<T>),
     work: impl Fn(Range<usize>, MatMut<T>) -> R + Sync,
 ) -> Result<SmallVec<[R; 2]>> {
@@ -34,13 +41,19 @@ fn in_chunks<T: Scalar, R: Copy + Default + Send>(
     let count = (bytes / (2 * least)).min(few).max(bytes / bits::VECTOR_CHUNK_BYTES);
     let chunk = len.div_ceil(count.max(2).next_power_of_two()).next_multiple_of(bits::ALIGN);
     let mut results = smallvec![R::default(); len.div_ceil(chunk)];
-    context.in_memory().run([len, 1, 1], |s| {
+    context.streamed().run([len, 1, 1], |s| {
         let workers = s.runtime().workers();
         let rounds = (bytes / bits::VECTOR_CHUNK_BYTES / workers).clamp(1, speed::VECTOR_TASKS);
         let (batch, mut rest) = (results.len().div_ceil(rounds * workers), output);
         for (results, first) in results.chunks_mut(batch).zip((0..).step_by(batch * chunk)) {
             let mut output = take_rows(&mut rest, batch * chunk);
-            let task = s.task(kind).indices([first / chunk]);
+            let rows = first..len.min(first + batch * chunk);
+            let task =
+                costed::<T>(s, kind, (operations * rows.len()) as f64).indices([first / chunk]);
+            let task = task.descriptor(|| {
+                let reads = inputs.iter().map(|x| Sweep::read(x.slice(rows.clone(), ..)));
+                Stream::new::<T>(reads.chain([Sweep::Pass(output.view().into(), mode)]))
+            });
             task.worker(owner(first, len, workers)).run((), move |()| {
                 for (result, first) in results.iter_mut().zip((first..).step_by(chunk)) {
                     *result = work(first..len.min(first + chunk), take_rows(&mut output, chunk));
@@ -71,7 +84,7 @@ fn reading<T: Scalar>(x: MatRef<T>) -> Result<(usize, MatMut<'static, T>)> {
 pub fn scal<'r, T: Scalar>(context: impl Into<Context<'r>>, alpha: T, x: MatMut<T>) -> Result<()> {
     check::vector("x", x.shape())?;
     let scale = |_, x: MatMut<T>| kernels().scale(alpha, x, Part::Full);
-    in_chunks(context.into(), "scal", (x.rows(), x), scale).map(drop)
+    in_chunks(context.into(), ("scal", 1, Mode::Write), &[], (x.rows(), x), scale).map(drop)
 }
 
 /// `y = x`.
@@ -91,7 +104,7 @@ pub fn copy<'r, T: Scalar>(
     check::vector("x", x.shape())?;
     check::shape("y", y.shape(), x.shape())?;
     let copy = |rows, y: MatMut<T>| kernels().copy(x.slice(rows, ..), y, Part::Full);
-    in_chunks(context.into(), "copy", (x.rows(), y), copy).map(drop)
+    in_chunks(context.into(), ("copy", 0, Mode::Overwrite), &[x], (x.rows(), y), copy).map(drop)
 }
 
 /// `y += alpha·x`. If alpha is zero, x is not read.
@@ -115,7 +128,7 @@ pub fn axpy<'r, T: Scalar>(
         return Ok(());
     }
     let add = |rows, y: MatMut<T>| kernels().add(alpha, x.slice(rows, ..), y, Part::Full);
-    in_chunks(context.into(), "axpy", (x.rows(), y), add).map(drop)
+    in_chunks(context.into(), ("axpy", 2, Mode::Write), &[x], (x.rows(), y), add).map(drop)
 }
 
 /// `xᵀ·y`. For `xᴴ·y`, pass [`x.conjugated()`](MatRef::conjugated).
@@ -133,7 +146,7 @@ pub fn dot<'r, T: Scalar>(
 ) -> Result<T> {
     let pass = reading(x)?;
     check::shape("y", y.shape(), x.shape())?;
-    let sums = in_chunks(context.into(), "dot", pass, |rows, _| {
+    let sums = in_chunks(context.into(), ("dot", 2, Mode::Read), &[x, y], pass, |rows, _| {
         let (x, y, mut sum) = (x.slice(rows.clone(), ..), y.slice(rows, ..), [T::ZERO]);
         let into = MatMut::from_column(&mut sum);
         kernels().gemm(T::ONE, x.transposed(), y, T::ONE, into, Part::Full);
@@ -157,9 +170,10 @@ fn total<T: Scalar>(numbers: &[T]) -> T {
 /// # Ok::<(), tilerun::Error>(())
 /// ```
 pub fn nrm2<'r, T: Scalar>(context: impl Into<Context<'r>>, x: MatRef<T>) -> Result<T::Real> {
-    let lengths = in_chunks(context.into(), "nrm2", reading(x)?, |rows, _| {
-        measure(Measure::Length, x.slice(rows, ..))
-    })?;
+    let lengths =
+        in_chunks(context.into(), ("nrm2", 2, Mode::Read), &[x], reading(x)?, |rows, _| {
+            measure(Measure::Length, x.slice(rows, ..))
+        })?;
     Ok(Measure::Length.of(lengths.iter().copied()))
 }
 
@@ -182,10 +196,11 @@ pub fn iamax<'r, T: Scalar>(
     context: impl Into<Context<'r>>,
     x: MatRef<T>,
 ) -> Result<Option<usize>> {
-    let found = in_chunks(context.into(), "iamax", reading(x)?, |rows, _| {
-        let (index, size) = kernels().largest(x.slice(rows.clone(), ..)).unwrap_or_default();
-        (rows.start + index, size)
-    })?;
+    let found =
+        in_chunks(context.into(), ("iamax", 1, Mode::Read), &[x], reading(x)?, |rows, _| {
+            let (index, size) = kernels().largest(x.slice(rows.clone(), ..)).unwrap_or_default();
+            (rows.start + index, size)
+        })?;
     let best = found.into_iter().reduce(|best, next| if next.1 > best.1 { next } else { best });
     Ok(best.filter(|_| !x.is_empty()).map(|(index, _)| index))
 }

@@ -10,6 +10,7 @@ use super::level1::owner;
 use super::route::{GemvRoute, bytes};
 use super::sums::Sum;
 use crate::problem::{Context, Result, Symmetric, check};
+use crate::stream::{Stream, Sweep};
 use crate::submit::{costed, volume};
 use crate::tiles::take_rows;
 use crate::tuning::{bits, speed};
@@ -33,7 +34,7 @@ pub fn gemv<'r, T: Scalar>(
 ) -> Result<()> {
     check::shape("x", x.shape(), (a.cols(), 1))?;
     check::shape("y", y.shape(), (a.rows(), 1))?;
-    let (context, (m, n)) = (context.into().in_memory(), a.shape());
+    let (context, (m, n)) = (context.into().streamed(), a.shape());
     let by_rows = a.layout() == Some(Layout::Rows);
     let longest = if by_rows || m == 1 { bits::DOT_TERMS } else { bits::STREAMED_TERMS.1 };
     let with_rows = |a: MatRef<T>, run: &mut dyn FnMut(Sum<T>) -> Result<()>| {
@@ -50,13 +51,18 @@ pub fn gemv<'r, T: Scalar>(
         };
         run(Sum { add, part: Part::Full, longest })
     };
+    let stream = |a: MatRef<T>, cols: Range<usize>, beta, y: MatRef<T>| {
+        let (x, a) = (x.slice(cols.clone(), ..), a.slice(.., cols));
+        Stream::new::<T>([Sweep::read(x), Sweep::read(a), Sweep::update(beta, y)])
+    };
     match GemvRoute::of(a) {
         _ if alpha == T::ZERO || a.is_empty() => kernels().scale(beta, y, Part::Full),
         GemvRoute::Kernel if n <= longest => kernels().gemm(alpha, a, x, beta, y, Part::Full),
         GemvRoute::Kernel => with_rows(a, &mut |sum| sum.pairwise(0..n, beta, y.view_mut()))?,
         GemvRoute::ByColumns => with_rows(a, &mut |sum| {
             let parts = column_pieces(n, bytes(a), |share| share, volume([2, m, n]));
-            sum.shared((context.runtime(), "gemv"), &parts, beta, y.view_mut())
+            let stream = &|cols, beta, y: MatRef<T>| stream(a, cols, beta, y);
+            sum.shared((context.runtime(), "gemv", stream), &parts, beta, y.view_mut())
         })?,
         // No sum is shared, so the pieces may depend on the workers. None is a row on its own, which
         // would be summed in another order.
@@ -69,6 +75,7 @@ pub fn gemv<'r, T: Scalar>(
             for (k, rows) in split(0..m, count, bits::ALIGN).enumerate() {
                 let (mut y, a) = (take_rows(&mut rest, rows.len()), a.slice(rows, ..));
                 let task = costed::<T>(s, "gemv", volume([2, a.rows(), n])).indices([k]);
+                let task = task.descriptor(|| stream(a, 0..n, beta, y.view()));
                 task.worker(owner(k, count, workers)).try_run((), move |()| {
                     with_rows(a, &mut |sum| sum.pairwise(0..n, beta, y.view_mut()))
                 });
@@ -129,7 +136,12 @@ pub fn symv<'r, T: Scalar>(
     };
     let parts = column_pieces(n, bytes(a) / 2, edge, volume([2, n, n]));
     let sum = Sum { add, part: Part::Full, longest: n };
-    sum.shared((context.into().in_memory().runtime(), "symv"), &parts, beta, y)
+    let stream = &|cols: Range<usize>, beta, y: MatRef<T>| {
+        let stored = move |j: usize| a.slice(if lower { j..n } else { 0..j + 1 }, j..=j);
+        let columns = cols.map(stored).map(Sweep::read);
+        Stream::new::<T>(columns.chain([Sweep::read(x), Sweep::update(beta, y)]))
+    };
+    sum.shared((context.into().streamed().runtime(), "symv", stream), &parts, beta, y)
 }
 
 /// `A += alpha·x·yᵀ` for a column-major A, with the conjugate of x if the flag is set. There is no sum,
@@ -143,7 +155,7 @@ pub fn rank_one<T: Scalar>(
     mut a: MatMut<T>,
 ) -> Result<()> {
     check::product((x.len(), 1), (y.cols(), y.rows()), a.shape())?;
-    let ((m, n), runtime) = (a.shape(), context.in_memory().runtime());
+    let ((m, n), runtime) = (a.shape(), context.streamed().runtime());
     let (workers, most) = (runtime.workers(), bytes(a.view()) / speed::RANK_ONE_BYTES);
     if most.min(workers) < 2 {
         kernels().rank_one(alpha, x, &y, &mut a, conj);
@@ -159,7 +171,10 @@ pub fn rank_one<T: Scalar>(
                 let (mut a, y) =
                     (take_rows(&mut right, cols.len()).transposed(), y.slice(cols, ..));
                 let task = costed::<T>(s, "ger", volume([2, x.len(), y.rows()])).indices([i, j]);
-                let task = task.worker(owner(i + j, count, workers));
+                let task = task.worker(owner(i + j, count, workers)).descriptor(|| {
+                    let vectors = [MatRef::from_column(x), y].map(Sweep::read);
+                    Stream::new::<T>(vectors.into_iter().chain([Sweep::update(T::ONE, a.view())]))
+                });
                 task.run((), move |()| kernels().rank_one(alpha, x, &y, &mut a, conj));
             }
         }

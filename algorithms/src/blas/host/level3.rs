@@ -64,7 +64,7 @@ pub fn symm<'r, T: Scalar>(
     match SymmRoute::of(c.cols()) {
         SymmRoute::Vector => symv(context, alpha, a, form, b, beta, c),
         SymmRoute::Pieces => {
-            Symm { alpha, a, form, b, beta }.multiply(context.in_memory().runtime(), c)
+            Symm { alpha, a, form, b, beta }.multiply(context.streamed().runtime(), c)
         }
     }
 }

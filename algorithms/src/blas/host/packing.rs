@@ -7,6 +7,7 @@ use tilerun_runtime::{Buffer, Runtime};
 use tilerun_tile_kernels::{Layout, MatMut, MatRef, Part, Scalar, evenly, kernels, split};
 
 use crate::problem::Result;
+use crate::stream::{Stream, Sweep};
 use crate::tuning::speed;
 use crate::workspace::{staggered, with_tile};
 
@@ -58,8 +59,11 @@ fn pack<T: Scalar>(runtime: &Runtime, b: MatRef<T>, mut rest: MatMut<T>) -> Resu
         {
             let to;
             (to, rest) = rest.split_at_col(cols.len());
-            let copy = move |()| kernels().copy(b.slice(.., cols), to, Part::Full);
-            s.task("load").indices([j]).run((), copy);
+            let from = b.slice(.., cols);
+            let sweeps =
+                || Stream::new::<T>([Sweep::read(from), Sweep::update(T::ZERO, to.view())]);
+            let task = s.task("load").indices([j]).descriptor(sweeps);
+            task.run((), move |()| kernels().copy(from, to, Part::Full));
         }
     })?)
 }

@@ -14,6 +14,7 @@ use super::packing::{in_blocks, with_packed, with_rows_packed};
 use super::route::{ProductRoute, worthwhile};
 use super::sums::Sum;
 use crate::problem::{Context, INLINE, Result};
+use crate::stream::{Stream, Sweep};
 use crate::submit::{costed, volume};
 use crate::tiles::take_rows;
 use crate::tuning::{bits, speed};
@@ -83,7 +84,7 @@ impl<'a, T: Scalar> Gemm<'a, T> {
     }
 
     fn follow(self, route: ProductRoute, context: Context, c: MatMut<T>) -> Result<()> {
-        let (runtime, ((m, n), k)) = (context.in_memory().runtime(), (c.shape(), self.a.cols()));
+        let (runtime, ((m, n), k)) = (context.streamed().runtime(), (c.shape(), self.a.cols()));
         let add = &|terms: Range<usize>, beta, mut c: MatMut<T>| {
             let some = Gemm { beta, ..self.inner(terms) };
             match route {
@@ -102,7 +103,9 @@ impl<'a, T: Scalar> Gemm<'a, T> {
                 let parts = split(0..k, 1 << most.clamp(1, bits::SHARED_SUMS).ilog2(), bits::ALIGN);
                 let parts: Vec<_> =
                     parts.map(|k| (k.clone(), volume([2, m, n, k.len()]))).collect();
-                sum.shared((runtime, "gemm"), &parts, self.beta, c)
+                let stream =
+                    &|terms, beta, c: MatRef<T>| Gemm { beta, ..self.inner(terms) }.stream(c);
+                sum.shared((runtime, "gemm", stream), &parts, self.beta, c)
             }
             _ => sum.pairwise(0..k, self.beta, c),
         }
@@ -137,6 +140,12 @@ impl<'a, T: Scalar> Gemm<'a, T> {
             Part::Lower => [0..own.start, own],
             _ => [own.end..self.b.cols(), own],
         }
+    }
+
+    fn stream(self, c: MatRef<T>) -> Stream {
+        Stream::new::<T>(self.columns().map(|cols| {
+            Sweep::product(self.a, self.b.slice(.., cols.clone()), self.beta, c.slice(.., cols))
+        }))
     }
 
     fn copies(self, c: &MatMut<T>) -> Copies {
@@ -200,7 +209,8 @@ impl<'a, T: Scalar> Gemm<'a, T> {
                     let (kind, priority) =
                         if half == 0 { ("gemm", 0) } else { ("herk", whole as i32) };
                     let task = costed::<T>(s, kind, cost).indices([i, j]).priority(priority);
-                    task.run((), move |()| piece.piece(copies, c));
+                    task.descriptor(|| piece.stream(c.view()))
+                        .run((), move |()| piece.piece(copies, c));
                 }
             }
         })?)

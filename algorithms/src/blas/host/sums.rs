@@ -5,15 +5,19 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 use tilerun_runtime::{Runtime, with_scratch};
-use tilerun_tile_kernels::{MatMut, Part, Scalar, kernels, midpoint};
+use tilerun_tile_kernels::{MatMut, MatRef, Part, Scalar, kernels, midpoint};
 
 use crate::problem::Result;
+use crate::stream::Stream;
 use crate::submit::costed;
 use crate::tuning::bits;
 use crate::workspace::with_workspace;
 
 /// `add(terms, beta, c)` computes `C = Σ terms + beta·C`.
 type Add<'a, T> = &'a (dyn Fn(Range<usize>, T, MatMut<T>) -> Result<()> + Sync);
+
+/// `stream(terms, beta, c)` is what that reads and writes.
+type Describe<'a, T> = &'a dyn Fn(Range<usize>, T, MatRef<T>) -> Stream;
 
 /// A sum into `part` of a matrix. With no memory for partial sums, it is taken whole.
 #[derive(Clone, Copy)]
@@ -72,7 +76,7 @@ impl<T: Scalar> Sum<'_, T> {
     /// The same with a task for each of the `parts` of the terms, which gives their `operations`.
     pub fn shared(
         self,
-        (runtime, kind): (&Runtime, &'static str),
+        (runtime, kind, stream): (&Runtime, &'static str, Describe<T>),
         parts: &[(Range<usize>, f64)],
         beta: T,
         mut c: MatMut<T>,
@@ -91,6 +95,7 @@ impl<T: Scalar> Sum<'_, T> {
                 {
                     let (beta, sum) = (if k == 0 { beta } else { T::ZERO }, sum.view_mut());
                     let task = costed::<T>(s, kind, *operations).indices([k]);
+                    let task = task.descriptor(|| stream(terms.clone(), beta, sum.view()));
                     let task = task.worker(k * runtime.workers() / count);
                     task.try_run((), move |()| self.pairwise(terms.clone(), beta, sum));
                 }

@@ -10,6 +10,7 @@ use super::packing::in_blocks;
 use super::pieces::Gemm;
 use super::route::worthwhile;
 use crate::problem::{Result, Symmetric};
+use crate::stream::{Stream, Sweep};
 use crate::submit::{costed, mirror, volume};
 use crate::tiles::take_rows;
 use crate::tuning::{bits, speed};
@@ -52,7 +53,11 @@ impl<T: Scalar> Symm<'_, T> {
         Ok(runtime.scope(|s| {
             for (i, rows) in in_blocks::<T>(m, count).enumerate() {
                 let (c, cost) = (take_rows(&mut rest, rows.len()), volume([2, rows.len(), m, n]));
-                costed::<T>(s, "gemm", cost).indices([i]).run((), move |()| piece(rows, c));
+                let product =
+                    || Sweep::product(self.a.slice(rows.clone(), ..), self.b, self.beta, c.view());
+                let task =
+                    costed::<T>(s, "gemm", cost).descriptor(|| Stream::new::<T>([product()]));
+                task.indices([i]).run((), move |()| piece(rows, c));
             }
         })?)
     }

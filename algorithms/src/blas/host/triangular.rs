@@ -2,7 +2,7 @@
 
 use tilerun_tile_kernels::{
     Action, Diagonal, Layout, MatMut, MatRef, Operator, Part, STACK_TILE, Scalar, Side, Triangle,
-    Triangular, by_halves, kernels,
+    Triangular, by_halves, chunks, kernels,
 };
 
 use super::level3::gemm;
@@ -10,6 +10,7 @@ use super::packing::{in_blocks, with_packed};
 use super::route::TriangularRoute;
 use crate::blas::tiled;
 use crate::problem::{Context, Result, check};
+use crate::stream::{Stream, Sweep};
 use crate::submit::{costed, gram_tile, invert_tile, volume};
 use crate::tiles::Staged;
 use crate::tuning::{bits, speed};
@@ -111,7 +112,7 @@ fn triangular<T: Scalar>(
 fn from_left<T: Scalar>(context: Context, op: Operator<T>, x: MatMut<T>) -> Result<()> {
     match TriangularRoute::of::<T>(x.shape(), context.tile_size()) {
         TriangularRoute::Kernel => kernels().triangular(op.action, Side::Left, op.a, op.form, x),
-        TriangularRoute::Pieces => in_pieces(context.in_memory(), op, x)?,
+        TriangularRoute::Pieces => in_pieces(context.streamed(), op, x)?,
         TriangularRoute::Halves => {
             let product = |alpha, a: MatRef<T>, b: MatRef<T>, c: MatMut<T>| {
                 gemm(context, alpha, a, b, T::ONE, c)
@@ -138,7 +139,8 @@ fn in_pieces<T: Scalar>(context: Context, op: Operator<T>, mut rest: MatMut<T>) 
         for (j, cols) in in_blocks::<T>(n, count.min(n / bits::THIN)).enumerate() {
             let (mut b, cost);
             ((b, rest), cost) = (rest.split_at_col(cols.len()), volume([m, m, cols.len()]));
-            costed::<T>(s, kind, cost).indices([j]).run((), move |()| {
+            let task = costed::<T>(s, kind, cost).descriptor(|| stream(op, b.view()));
+            task.indices([j]).run((), move |()| {
                 let shape = b.shape();
                 let in_copy = |copy: MatMut<T>| through(copy, &mut [b.view_mut()], apply);
                 with_tile(shape, Layout::Rows, in_copy).unwrap_or_else(|_| apply(b));
@@ -146,6 +148,19 @@ fn in_pieces<T: Scalar>(context: Context, op: Operator<T>, mut rest: MatMut<T>) 
         }
         Ok(())
     })
+}
+
+/// Each block of rows of B meets those on one side of it.
+fn stream<T: Scalar>(Operator { a, form, .. }: Operator<T>, b: MatRef<T>) -> Stream {
+    Stream::new::<T>(chunks(0..b.rows(), STACK_TILE).map(|rows| {
+        let met = if form.triangle == Triangle::Lower { 0..rows.end } else { rows.start..b.rows() };
+        Sweep::product(
+            a.slice(rows.clone(), met.clone()),
+            b.slice(met, ..),
+            T::ONE,
+            b.slice(rows, ..),
+        )
+    }))
 }
 
 /// Replaces a triangular matrix by its inverse. If it is singular, it is left as it was.
