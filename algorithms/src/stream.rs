@@ -4,7 +4,7 @@
 //! [streams]: tilerun_runtime::backend::Backend::streams
 
 use tilerun_runtime::backend::{Mode, Task};
-use tilerun_tile_kernels::{MatRef, Scalar};
+use tilerun_tile_kernels::{Layout, MatRef, Scalar};
 
 /// The traffic of one task, in order.
 #[derive(Clone, Debug, PartialEq)]
@@ -38,6 +38,14 @@ pub enum Sweep {
 impl Sweep {
     pub(crate) fn read(a: impl Into<Extent>) -> Self {
         Sweep::Pass(a.into(), Mode::Read)
+    }
+
+    /// Reads and writes some rows, of `len` elements, that lie anywhere in tiles.
+    pub(crate) fn rows_of_tiles<T: Scalar>(count: usize, len: usize, layout: Layout) -> Self {
+        // The part of a row that is in one strip shares a line of memory with no other that moves.
+        let run = if layout == Layout::Rows { T::STRIP } else { 1 };
+        let runs = Extent { rows: run, cols: count * len.div_ceil(run), steps: [1, 2 * T::STRIP] };
+        Sweep::Pass(runs, Mode::Write)
     }
 
     /// The result of an operation that scales it by `beta`.

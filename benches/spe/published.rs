@@ -90,7 +90,7 @@ fn others() -> Vec<Row> {
         row("LU's panel of 4096×64, one SPE", at(2.1), "C", move || {
             routines::panel(pipeline("qs20")?.spes(1))
         }),
-        row("Mixed LU solve, 2.4 GHz, n = 3712, ms", at(370.0), "C", routines::linpack),
+        row("Mixed LU solve, 2.4 GHz, n = 3712, ms", at(370.0), "", routines::linpack),
         row("Sparse Cholesky, `qs20`", at(81.5), "D", move || routines::sparse(blade()?)),
         row("Singular values, `qs20`, n = 4096", at(54.0), "E", move || {
             Work::SingularValues.rate(blade()?, 4096)

@@ -10,6 +10,7 @@ use tilerun_runtime::operands::Refs;
 use tilerun_runtime::{Handle, overwrite_all, read_all};
 use tilerun_tile_kernels::{MatMut, MatRef, Part, Scalar, Swap, chunks, kernels};
 
+use crate::stream::Sweep;
 use crate::submit::{Group, Tasks, in_order};
 use crate::tiles::{Muts, Tiles};
 
@@ -64,7 +65,8 @@ impl<'a, 's, T: Scalar> Exchanges<'a, 's, T> {
     pub fn swap(&self, tasks: Tasks, panels: Group, undo: bool, j: usize) {
         let (a, panels) = (self.a.col(.., j), panels.start..panels.end.min(self.pivots.len()));
         // Few rows move, so one task takes the whole column, unless its tiles would have to be sent.
-        if a.owners() == 1 && !a.has_small_tasks() && !panels.is_empty() {
+        let is_whole = !a.has_small_tasks() || a.scope().runtime().streams();
+        if a.owners() == 1 && is_whole && !panels.is_empty() {
             return self.within_rank(tasks, panels.clone(), undo, a, (panels.start..a.rows(), 1));
         }
         for k in in_order(panels, !undo) {
@@ -103,6 +105,8 @@ impl<'a, 's, T: Scalar> Exchanges<'a, 's, T> {
         let top = panels.start..rows.start.min(panels.start + 1);
         let (task, share) = (tasks.task("swap", panels.start, 0.0), self.share(rows.clone(), step));
         let writes = [a.block(rows, ..).every(0, step), a.block(top, ..)];
+        let moved = (2 * panels.len() * a.tile_size()).min(a.shape().0);
+        let task = task.touching(Sweep::rows_of_tiles::<T>(moved, a.shape().1, a.layout()));
         let lists = read_all(self.pivots[panels].iter().copied());
         task.update(writes, lists, move |[mut rest, mut top], lists: Refs<[u32]>| {
             let mut swaps = SmallVec::<[Swap; 64]>::new();

@@ -10,6 +10,7 @@ use tilerun_tile_kernels::Scalar;
 
 use crate::descriptor::{Descriptor, Element, Operation};
 use crate::problem::{Failure, Result};
+use crate::stream::{Stream, Sweep};
 use crate::tiles::{Muts, Refs, Shapes, Tiles, views};
 use crate::workspace::staggered;
 
@@ -43,7 +44,16 @@ impl Tasks {
     /// One task of this many multiplications and additions, each counted once even if it is complex.
     /// In its label, `step` follows the place of the first written tile.
     pub fn task(self, kind: &'static str, step: usize, operations: f64) -> Task {
-        Task { tasks: self, kind, step, operations, overwrites: false, operation: None, scratch: 0 }
+        Task {
+            tasks: self,
+            kind,
+            step,
+            operations,
+            overwrites: false,
+            operation: None,
+            scratch: 0,
+            sweep: None,
+        }
     }
 }
 
@@ -72,12 +82,18 @@ pub(crate) struct Task {
     overwrites: bool,
     operation: Option<Operation>,
     scratch: usize,
+    sweep: Option<Sweep>,
 }
 
 impl Task {
     /// Says what the body computes, so that a back end may run its own code instead.
     pub fn described(self, operation: Operation) -> Task {
         Task { operation: Some(operation), ..self }
+    }
+
+    /// Says that the body touches no more of its tiles than this, so that they need not move whole.
+    pub fn touching(self, sweep: Sweep) -> Task {
+        Task { sweep: Some(sweep), ..self }
     }
 
     /// Says that the body makes a copy of this shape.
@@ -164,6 +180,9 @@ impl Task {
             costed::<T>(output.scope(), self.kind, self.operations).indices([i, j, self.step]);
         let task = task.priority(self.tasks.priority).place(self.tasks.place.unwrap_or(i + j));
         let task = task.scratch(self.scratch);
+        if let Some(sweep) = self.sweep {
+            return task.descriptor(|| Stream::new::<T>([sweep]));
+        }
         let Some(operation) = self.operation else { return task };
         task.descriptor(|| descriptor(operation, output, reads, writes))
     }
