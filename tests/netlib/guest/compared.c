@@ -114,7 +114,7 @@ static int blame(const char *name, const char *form, int i, int x, int j, int y)
                       : kind <= '9' ? (void *)&values[at] : &letters[at];
     }
     blamed = 0;
-    call(name, arguments);
+    call(find("%c%s_", name), arguments);
     return blamed;
 }
 
