@@ -48,10 +48,12 @@ class Runner:
         self, program: Path, library: Path, options: argparse.Namespace
     ) -> None:
         threads = {f"{name}_NUM_THREADS": str(options.threads) for name in THREADED}
+        # OPENBLAS_CORETYPE and its like would hold that peer to slower kernels.
+        own = {k: v for k, v in os.environ.items() if not k.startswith("OPENBLAS_")}
         self.process = subprocess.Popen(
             [program, library, str(options.offset)],
             # AOCL's parts carry no run path.
-            env={**os.environ, **threads, "LD_LIBRARY_PATH": str(library.parent)},
+            env={**own, **threads, "LD_LIBRARY_PATH": str(library.parent)},
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             text=True,
