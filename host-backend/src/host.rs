@@ -7,7 +7,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use once_cell::race::OnceBox;
 use tilerun_runtime::Error;
-use tilerun_runtime::backend::{Backend, Graph, Session};
+use tilerun_runtime::backend::{Backend, Fork, Graph, Session};
 
 use crate::crew::Crew;
 use crate::{Builder, HostSession};
@@ -82,6 +82,11 @@ impl Backend for Host {
 
     fn grain(&self) -> usize {
         self.settings.grain
+    }
+
+    fn fork(&self, fork: &Fork) -> bool {
+        self.crew().hire(&self.settings, self.wanted.load(Relaxed)).team().fork(fork);
+        true
     }
 
     fn open(&self, scope: &mut dyn FnMut(&mut Graph, &mut dyn Session)) -> Result<(), Error> {

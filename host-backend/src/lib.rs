@@ -20,6 +20,7 @@ mod crew;
 mod host;
 #[cfg(feature = "hwloc")]
 mod hwloc;
+mod mailbox;
 mod os;
 mod seat;
 mod session;

@@ -8,6 +8,7 @@
 //! arrive while it wakes. It then passes through the sleeper's lock, so the sleeper has either not
 //! yet tested the flag or is already waiting for the bell.
 
+use std::hint::spin_loop;
 use std::sync::PoisonError;
 use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, SeqCst};
 #[cfg(not(tilerun_loom))]
@@ -27,11 +28,18 @@ const GREEDY: Duration = Duration::from_micros(30);
 const PAUSES: usize = 8;
 
 /// Polls `found` for as long as a worker stays awake. False if it never held.
-pub(crate) fn spin_until(mut found: impl FnMut() -> bool) -> bool {
+pub(crate) fn spin_until(found: impl FnMut() -> bool) -> bool {
+    spin_watching(|| false, found)
+}
+
+/// The same, but `urgent` is polled at every pause, and ends the wait too.
+pub(crate) fn spin_watching(urgent: impl Fn() -> bool, mut found: impl FnMut() -> bool) -> bool {
     let start = Instant::now();
-    while !found() {
+    while !urgent() && !found() {
         match start.elapsed() {
-            idle if idle < GREEDY => (0..PAUSES).for_each(|_| std::hint::spin_loop()),
+            idle if idle < GREEDY => {
+                (0..PAUSES).take_while(|_| !urgent()).for_each(|_| spin_loop())
+            }
             idle if idle < AWAKE => std::thread::yield_now(),
             _ => return false,
         }

@@ -3,13 +3,19 @@
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::sync::{Arc, MutexGuard};
+use std::time::Duration;
 
+use smallvec::SmallVec;
 use tilerun_runtime::Policy;
-use tilerun_runtime::backend::Graph;
+use tilerun_runtime::backend::{Fork, Graph, abort_on_panic};
 
 use crate::board::Board;
-use crate::sleep::{Beds, Published};
+use crate::mailbox::Mailbox;
+use crate::sleep::{Beds, Published, spin_watching};
 use crate::{Topology, os};
+
+/// How long a thread sleeps between looks at a share of its fork that is taking long.
+const NAP: Duration = Duration::from_micros(50);
 
 pub(crate) struct Team {
     pub(crate) policy: Arc<dyn Policy>,
@@ -17,6 +23,8 @@ pub(crate) struct Team {
     pub(crate) victims: Vec<Vec<usize>>,
     /// By worker. Bed 0 stays empty: a scope's own thread sleeps at its board.
     pub(crate) beds: Beds,
+    /// By worker, too. The lifetime of a fork is erased.
+    pub(crate) mailboxes: Box<[Mailbox<Fork<'static>>]>,
     /// The head of a list that only grows, to as many as scopes have been open at once. Threads
     /// poll the boards whether or not a scope is open, so opening one need not tell them.
     board: Board,
@@ -36,6 +44,7 @@ impl Team {
             policy,
             victims,
             beds: Beds::new(workers),
+            mailboxes: (0..workers).map(|_| Mailbox::new()).collect(),
             board,
             callers_cpu: AtomicUsize::new(os::current_cpu()),
             stopping: AtomicBool::new(false),
@@ -46,12 +55,43 @@ impl Team {
         self.victims.len()
     }
 
-    /// A board that no other scope has, and its graph.
-    pub(crate) fn claim_board(&self) -> (&Board, MutexGuard<'_, Graph>) {
+    fn note_callers_cpu(&self) {
         let cpu = os::current_cpu();
         if self.callers_cpu.load(Relaxed) != cpu {
             self.callers_cpu.store(cpu, Relaxed);
         }
+    }
+
+    /// Offers each share to its worker. This thread runs the first, and then those that nobody took.
+    pub(crate) fn fork(&self, fork: &Fork) {
+        self.note_callers_cpu();
+        let (job, others) = (std::ptr::from_ref(fork).cast(), 1..fork.shares());
+        let wait = |has_ended: &dyn Fn() -> bool| {
+            if !spin_watching(has_ended, || false) {
+                std::thread::sleep(NAP);
+            }
+        };
+        abort_on_panic(|| {
+            // SAFETY: each that is posted is taken back below, and nothing unwinds past that.
+            let post =
+                |k: usize| self.mailboxes.get(k).filter(|mailbox| unsafe { mailbox.post(job) });
+            let posted: SmallVec<[Option<&Mailbox<_>>; 8]> = others.clone().map(post).collect();
+            let published = Published::fence();
+            for worker in others.clone().take_while(|&worker| worker < self.workers()) {
+                self.beds.wake(published, worker);
+            }
+            (0..fork.shares().min(1)).for_each(|first| fork.run(first));
+            for (share, mailbox) in others.zip(posted) {
+                if mailbox.is_none_or(|mailbox| mailbox.take_back(job, wait)) {
+                    fork.run(share);
+                }
+            }
+        });
+    }
+
+    /// A board that no other scope has, and its graph.
+    pub(crate) fn claim_board(&self) -> (&Board, MutexGuard<'_, Graph>) {
+        self.note_callers_cpu();
         let mut board = &self.board;
         loop {
             if let Some(graph) = board.claim() {

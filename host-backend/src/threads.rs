@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use tilerun_runtime::backend::abort_on_panic;
 
 use crate::seat::Seat;
-use crate::sleep::{Published, spin_until};
+use crate::sleep::{Published, spin_watching};
 use crate::team::Team;
 use crate::{Builder, Topology, os};
 
@@ -76,7 +76,8 @@ impl Drop for Threads {
 fn serve(team: &Team, worker: usize) {
     let seats = || team.polled_boards().map(|board| Seat::new(team, board, worker));
     let stopping = || team.stopping.load(Relaxed);
-    let called = || seats().any(|seat| seat.has_work()) || stopping();
+    let mailbox = &team.mailboxes[worker];
+    let called = || mailbox.has_job() || seats().any(|seat| seat.has_work()) || stopping();
     let mut moved: Option<Instant> = None;
     while !stopping() {
         let cpu = team.callers_cpu.load(Relaxed);
@@ -84,8 +85,9 @@ fn serve(team: &Team, worker: usize) {
             os::avoiding(cpu, || ());
             moved = Some(Instant::now());
         }
+        let forked = mailbox.serve(|fork| fork.run(worker));
         let ran: usize = seats().map(|seat| seat.work(TURN)).sum();
-        if ran == 0 && !spin_until(called) {
+        if !forked && ran == 0 && !spin_watching(|| mailbox.has_job(), called) {
             os::avoiding(team.callers_cpu.load(Relaxed), || team.beds.sleep_unless(worker, called));
         }
     }

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 
 use crate::Error;
-use crate::backend::{Backend, Draft, Goal, Graph, Session};
+use crate::backend::{Backend, Draft, Fork, Goal, Graph, Session};
 
 pub(crate) struct Inline;
 
@@ -24,6 +24,11 @@ impl Backend for Inline {
 
     fn workers(&self) -> usize {
         1
+    }
+
+    fn fork(&self, fork: &Fork) -> bool {
+        (0..fork.shares()).for_each(|share| fork.run(share));
+        true
     }
 
     fn open(&self, scope: &mut dyn FnMut(&mut Graph, &mut dyn Session)) -> Result<(), Error> {

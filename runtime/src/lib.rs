@@ -26,6 +26,7 @@ mod builder;
 mod compile_fail;
 mod error;
 mod float;
+mod fork;
 mod handle;
 mod inline;
 mod memory;

@@ -2,6 +2,8 @@
 
 use std::ffi::c_int;
 use std::hint::black_box;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
 use tilerun_host_backend::Builder;
 use tilerun_runtime::policy::Static;
@@ -63,4 +65,20 @@ fn a_flag_that_a_task_raises_ends_on_the_thread_of_its_scope_and_no_later_one() 
         runtime.scope(|s| s.task("divide").place(worker).run((), divide)).unwrap();
         assert_eq!(fetestexcept(DIVISION_BY_ZERO) != 0, divisor == 0.0, "on worker {worker}");
     }
+}
+
+#[test]
+fn the_shares_of_a_fork_have_its_rounding_and_give_it_their_flags() {
+    let (runtime, begun) = (crate::host(2), AtomicUsize::new(0));
+    runtime.scope(|_| ()).unwrap();
+    feclearexcept(DIVISION_BY_ZERO);
+    fesetround(UPWARD);
+    let forked = runtime.fork(&[(); 2], &|share| {
+        assert_eq!(mode(), [true, true, false]);
+        black_box(1.0 / black_box([2.0, 0.0][share]));
+        begun.fetch_add(1, Relaxed);
+        crate::eventually(|| begun.load(Relaxed) == 2);
+    });
+    fesetround(NEAREST);
+    assert!(forked && fetestexcept(DIVISION_BY_ZERO) != 0);
 }

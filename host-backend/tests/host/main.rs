@@ -4,6 +4,7 @@ mod data;
 mod failures;
 #[cfg(all(target_os = "linux", any(target_arch = "x86_64", target_arch = "aarch64")))]
 mod float;
+mod forks;
 #[cfg(target_os = "linux")]
 mod process;
 mod random_graphs;

@@ -21,6 +21,7 @@ mod data;
 mod failure;
 mod graph;
 mod handles;
+mod lines;
 mod link;
 mod pages;
 mod queue;
@@ -35,14 +36,17 @@ pub use data::{Data, DataId, Mode, Operand, Storage};
 pub use failure::Failure;
 pub(crate) use failure::{drop_quietly, first_panic};
 pub use graph::{Goal, Graph, drained};
+pub(crate) use lines::LINE;
+pub use lines::prefetch_line;
 pub use queue::{Queue, Rank};
 pub use slots::Ticket;
 pub(crate) use task::Description;
 pub use task::{Done, Draft, Ready, Reuse, Role, Task};
 pub use worker::Worker;
-pub(crate) use worker::in_task;
+pub(crate) use worker::{as_task, in_task};
 
 pub use crate::float::as_submitter;
+pub use crate::fork::Fork;
 pub use crate::record::log::{Log, Span, now};
 use crate::{Error, Home};
 
@@ -88,6 +92,13 @@ pub trait Backend: Send + Sync + 'static {
     fn rank_of(&self, home: Home) -> usize {
         let _ = home;
         0
+    }
+
+    /// [Runs](Fork::run) each share of `fork` once, and returns when all have ended; or runs none and
+    /// says so.
+    fn fork(&self, fork: &Fork) -> bool {
+        let _ = fork;
+        false
     }
 
     /// Calls `scope` once, with an idle graph and the session that will drive it. `scope` does

@@ -5,6 +5,7 @@ use std::ptr::NonNull;
 use std::sync::OnceLock;
 
 use super::Task;
+use super::lines::{LINE, prefetch_line};
 use super::link::{Edge, Link, Links};
 
 /// The slots of the first segment. Each later one doubles the total.
@@ -71,16 +72,5 @@ impl Links for Table {
 /// They are often in another core's cache, and would otherwise come one after the other.
 #[inline]
 pub(super) fn prefetch(task: NonNull<Task>) {
-    #[cfg(all(target_arch = "x86_64", not(miri)))]
-    // SAFETY: a prefetch accesses no memory, and a processor without this one ignores it.
-    unsafe {
-        std::arch::asm!(
-            "prefetchw [{0}]",
-            "prefetchw [{0} + 64]",
-            "prefetchw [{0} + 128]",
-            in(reg) task.as_ptr().addr(),
-            options(nomem, nostack, preserves_flags),
-        );
-    }
-    let _ = task;
+    (0..3).for_each(|line| prefetch_line(task.as_ptr().addr() + line * LINE, true));
 }

@@ -30,6 +30,15 @@ pub(crate) fn in_task() -> bool {
     IN_TASK.get()
 }
 
+/// Runs `body` inside a task, and catches its panic.
+#[inline]
+pub(crate) fn as_task<R>(body: impl FnOnce() -> R) -> std::thread::Result<R> {
+    let outer = IN_TASK.replace(true);
+    let outcome = panic::catch_unwind(AssertUnwindSafe(body));
+    IN_TASK.set(outer);
+    outcome
+}
+
 /// What one worker leaves for the submitter, who seldom looks, so the line stays with the worker.
 #[derive(Default)]
 struct Outbox {
@@ -303,10 +312,7 @@ impl Worker {
     /// Runs the program's code on behalf of `task`, which fails if that fails or panics.
     #[inline]
     fn guarded(&self, task: &Ready, code: impl FnOnce() -> Result<(), Error>) {
-        let outer = IN_TASK.replace(true);
-        let outcome = panic::catch_unwind(AssertUnwindSafe(code));
-        IN_TASK.set(outer);
-        let error = match outcome {
+        let error = match as_task(code) {
             Ok(Ok(())) => return,
             Ok(Err(error)) => error,
             Err(panic) => Error::Panicked { task: task.label(), message: message(panic) },
