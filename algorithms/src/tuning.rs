@@ -51,6 +51,8 @@ pub mod bits {
     pub const THIN: usize = 32;
     /// The least multiply-adds of `f32` in a piece: a little more than it costs to hand one out.
     pub const PIECE_WORK: usize = 250_000;
+    /// A triangle is shared once its square would make this many pieces, since its own are uneven.
+    pub const TRIANGLE_PIECES: usize = 8;
     /// An element that a product uses less often than this costs as much as one that it does.
     pub const PIECE_REUSE: usize = 8;
     /// A factor that serves no more rows or columns than this is in cache, and is not packed.
@@ -185,6 +187,8 @@ pub mod speed {
     // Tiles and tasks
     /// Less work than this, in multiply-adds, is done before another thread could join in.
     pub const SHARED_WORK: usize = 1 << 20;
+    /// Up to this many flops for each worker, pieces are dealt out once and for all, with no tasks.
+    pub const FORKED_FLOPS: f64 = 4e6;
     /// A pass over memory costs as much per element as this many multiply-adds.
     pub const PASS_WORK: usize = 16;
     /// The most tile operations in a task that others may be waiting for: a third of a millisecond.
@@ -203,7 +207,7 @@ pub mod speed {
     /// cut the streams from memory short.
     pub const VECTOR_TASKS: usize = 32;
     /// The least that a task of a rank-one update takes of the matrix.
-    pub const RANK_ONE_BYTES: usize = 96 << 10;
+    pub const RANK_ONE_BYTES: usize = 160 << 10;
 
     // Level 3
     /// The most rows or columns in a piece of a thin C, so that a copy of it stays in cache.

@@ -24,7 +24,7 @@ mod trsm;
 
 pub use access::{STACK_TILE, with_stack};
 pub use arch::{Isa, IsaError};
-pub use gemm::Product;
+pub use gemm::{Plain, Product};
 pub use level1::Measure;
 pub use level2::InOut;
 pub use lu::{Swap, elimination_step};

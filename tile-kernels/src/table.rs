@@ -4,10 +4,10 @@ use std::any::Any;
 
 use crate::arch::{Isa, PerIsa, Simd, per_isa};
 use crate::cholesky::potrf;
-use crate::gemm::{Product, Start, gemm_grid, is_streamed, single};
+use crate::gemm::{Plain, Product, Start, gemm_grid, is_streamed, single, small_gemm};
 use crate::level1::{
     Measure, axpy, combination, combine, convert, copy, inner_product, largest, largest_part,
-    measure_rows, narrow, rotate, scale,
+    measure_rows, narrow, pairwise_product, rotate, scale,
 };
 use crate::level2::{InOut, gemv_both, rank_one, short_gemv, symv};
 use crate::lu::{Swap, eliminate, getrf, permute, swap_rows};
@@ -52,6 +52,10 @@ pub trait Kernels<T: Scalar>: Sync {
     /// `C = alpha·A·B + beta·C` on `part` of C. If beta is zero, C is not read. The sums start from
     /// zero, a few hundred terms at a time, and round in the direction of the calling thread.
     fn gemm(&self, alpha: T, a: MatRef<T>, b: MatRef<T>, beta: T, c: MatMut<T>, part: Part);
+
+    /// The same with no time lost, and the same bits. It does nothing and says so if the calling
+    /// thread rounds in a direction.
+    fn small_gemm(&self, product: &mut Plain<T>) -> bool;
 
     /// The same on grids of blocks, with those of C given row after row. The next blocks are fetched
     /// while the present ones are multiplied. Cutting a chain into several calls changes no bit.
@@ -128,7 +132,7 @@ pub trait Kernels<T: Scalar>: Sync {
     /// `xᴴ·y`, for short slices.
     fn inner_product(&self, x: &[T], y: &[T]) -> T;
 
-    /// The same if `conj`, and otherwise `xᵀ·y`.
+    /// The same if `conj`, and otherwise `xᵀ·y`, for slices of any length.
     fn dot(&self, x: &[T], y: &[T], conj: bool) -> T;
 
     /// `y += alpha·x`, with the conjugate of x if `conj`.
@@ -172,6 +176,10 @@ pub trait Kernels<T: Scalar>: Sync {
 impl<T: Scalar, S: Simd<T>> Kernels<T> for S {
     fn gemm(&self, alpha: T, a: MatRef<T>, b: MatRef<T>, beta: T, mut c: MatMut<T>, part: Part) {
         single(*self, (alpha, Start::Adding), (&a, &b), beta, &mut c, part.into());
+    }
+
+    fn small_gemm(&self, product: &mut Plain<T>) -> bool {
+        small_gemm(*self, product)
     }
 
     fn gemm_grid(&self, product: &Product<T>, c: &mut [MatMut<T>]) {
@@ -255,7 +263,7 @@ impl<T: Scalar, S: Simd<T>> Kernels<T> for S {
     }
 
     fn dot(&self, x: &[T], y: &[T], conj: bool) -> T {
-        inner_product(*self, (x, conj), y)
+        pairwise_product(*self, (x, conj), y)
     }
 
     fn axpy(&self, alpha: T, x: &[T], y: &mut [T], conj: bool) {

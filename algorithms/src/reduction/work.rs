@@ -8,7 +8,7 @@ use tilerun_tile_kernels::{
 
 use super::scaling::normalizing_scale;
 use crate::problem::{Result, Symmetric};
-use crate::submit::{costed, for_chunks, mirror, volume};
+use crate::submit::{Pieces, for_chunks, mirror, volume};
 use crate::tuning::bits;
 use crate::workspace::{staggered, take_front};
 
@@ -91,7 +91,8 @@ impl<T: Scalar> Work<T> {
                 .ilog2();
         let (mut a, mut outputs) =
             (&mut self.data[start * stride..], outputs.map(|x| &mut x[start..end]));
-        let piece = |a: &mut [T], first, product: &mut [T], outputs: [&mut [T]; 2]| {
+        let run = &run;
+        let piece = move |a: &mut [T], first, product: &mut [T], outputs: [&mut [T]; 2]| {
             product[start / T::STRIP * T::STRIP..].fill(T::ZERO);
             run(Pass { a, first, v, product }, outputs);
         };
@@ -104,16 +105,15 @@ impl<T: Scalar> Work<T> {
             let share = if part == Part::Full { share } else { 1.0 - (1.0 - share).sqrt() };
             start + (share * ((end - start) / PASS_COLS) as f64).round() as usize * PASS_COLS
         };
-        runtime.scope(|s| {
-            for (k, product) in products.chunks_mut(stride).take(count).enumerate() {
-                let (cols, piece) = (edge(k)..edge(k + 1), &piece);
-                let a = take_front(&mut a, cols.len() * stride);
-                let outputs = outputs.each_mut().map(|x| take_front(x, cols.len()));
-                let task = costed::<T>(s, "reduce", volume([8, bytes / size_of::<T>() / count]));
-                let task = task.indices([first, k]).worker(k * runtime.workers() / count);
-                task.run((), move |()| piece(a, cols.start, product, outputs));
-            }
-        })?;
+        let mut pieces = Pieces::of::<T>("reduce");
+        for (k, product) in products.chunks_mut(stride).take(count).enumerate() {
+            let cols = edge(k)..edge(k + 1);
+            let a = take_front(&mut a, cols.len() * stride);
+            let outputs = outputs.each_mut().map(|x| take_front(x, cols.len()));
+            let operations = volume([8, bytes / size_of::<T>() / count]);
+            pieces.push([first, k], operations, move || Ok(piece(a, cols.start, product, outputs)));
+        }
+        pieces.run(runtime)?;
         let (total, others) = products.split_at_mut(stride);
         let terms: SmallVec<[_; bits::PASS_TASKS]> =
             others.chunks(stride).take(count - 1).map(|x| (T::ONE, &x[first..])).collect();

@@ -50,14 +50,22 @@ pub fn volume<const N: usize>(sides: [usize; N]) -> f64 {
     sides.iter().map(|&side| side as f64).product()
 }
 
-/// A task of this many operations on `T`, of which a complex one counts as four real ones.
+pub(super) fn precision<T: Scalar>() -> Precision {
+    if size_of::<T::Real>() == 4 { Precision::Single } else { Precision::Double }
+}
+
+/// A complex operation counts as four real ones.
+pub(super) fn flops<T: Scalar>(operations: f64) -> f64 {
+    if T::COMPLEX { 4.0 * operations } else { operations }
+}
+
+/// A task of this many operations on `T`.
 pub fn costed<'a, 's, T: Scalar>(
     s: &'a Scope<'s>,
     kind: &'static str,
     operations: f64,
 ) -> TaskBuilder<'a, 's> {
-    let precision = if size_of::<T::Real>() == 4 { Precision::Single } else { Precision::Double };
-    s.task(kind).cost(if T::COMPLEX { 4.0 * operations } else { operations }).precision(precision)
+    s.task(kind).cost(flops::<T>(operations)).precision(precision::<T>())
 }
 
 /// What a task is, apart from its operands and its body.

@@ -70,6 +70,15 @@ fn caught<R>(routine: impl FnOnce() -> Result<R>) -> Result<R> {
     catch_unwind(AssertUnwindSafe(routine)).unwrap_or(Err(Stop::Unfinished))
 }
 
+/// Is dropped only by a panic in a routine of the BLAS. To catch that would take a call of its own.
+struct Unwinding<'a>(&'a Entry);
+
+impl Drop for Unwinding<'_> {
+    fn drop(&mut self) {
+        give_up(format_args!("{} could not finish", self.0.name))
+    }
+}
+
 /// An exported symbol.
 pub struct Entry {
     name: &'static str,
@@ -95,7 +104,10 @@ impl Entry {
     /// Runs a routine of the BLAS.
     #[inline(always)]
     pub fn blas<R: Default>(&self, spelling: Spelling, routine: impl FnOnce() -> Result<R>) -> R {
-        caught(routine).unwrap_or_else(|stop| {
+        let guard = Unwinding(self);
+        let outcome = routine();
+        std::mem::forget(guard);
+        outcome.unwrap_or_else(|stop| {
             self.refuse(spelling, stop);
             R::default()
         })

@@ -2,6 +2,9 @@
 
 use crate::matrix::{Axis, MatMut, Raw, Scalar};
 
+/// The largest order that [`tiny!`] takes.
+pub(crate) const TINY: usize = 4;
+
 /// Calls `$kernel::<T, N>(a, ...)` if the view `$a` is square, and of an order N from 2 to 4. The
 /// compiler sees that order in the view, and so keeps the whole matrix in registers.
 macro_rules! tiny {

@@ -53,6 +53,8 @@ impl<T: Scalar> Profile<T> for Avx512 {
     // Sixteen sums hide the latency of two FMA units, and the block divides a tile evenly.
     const ROWS: usize = 2;
     const COLS: usize = 8;
+    // A complex block has twice the arithmetic for each load already.
+    const PLAIN_ROWS: usize = if T::COMPLEX { 2 } else { 4 };
     const CHAIN: usize = 2;
     const TILE_LOOPS: bool = true;
     const LU_REGISTERS: usize = if is_double::<T>() { 8 } else { 4 };

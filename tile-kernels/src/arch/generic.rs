@@ -10,3 +10,8 @@ pub fn opaque(offset: isize) -> isize {
 pub fn second_level_cache() -> usize {
     0
 }
+
+#[inline(always)]
+pub fn afresh<T>(pointer: *mut T) -> *mut T {
+    pointer
+}

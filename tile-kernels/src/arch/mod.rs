@@ -12,7 +12,7 @@ pub(crate) mod portable;
 mod profile;
 mod simd;
 
-pub(crate) use generic::{opaque, prefetch};
+pub(crate) use generic::{afresh, opaque, prefetch};
 pub use isa::{Isa, IsaError};
 pub(crate) use isa::{PerIsa, per_isa};
 pub(crate) use profile::{MAX_CHAIN, MAX_COLS, MAX_LANES};

@@ -25,6 +25,8 @@ pub(crate) trait Profile<T: Scalar> {
     const DEPTH: usize = if size_of::<T>() > 8 { 256 } else { 512 };
     /// The most products that a sum from zero takes before it is added to C: at least half of that.
     const SUM_DEPTH: usize = 256;
+    /// A longer dot product is halved. Each part starts slowly, which only single precision is worth.
+    const DOT_TERMS: usize = if size_of::<T::Real>() == 8 { 16384 } else { 4096 };
     /// A core's usual share of the last-level cache. A larger factor is taken to come from memory.
     const CACHED_BYTES: usize = 6 << 20;
     /// A larger matrix that meets a vector is taken to come from beyond the first-level cache.
@@ -56,6 +58,8 @@ pub(crate) trait Profile<T: Scalar> {
 
     /// The height of the micro-kernel's block, in registers.
     const ROWS: usize;
+    /// The same on the caller's memory, from 2 to 4.
+    const PLAIN_ROWS: usize = Self::ROWS;
     /// The height of a block that holds complex factors both as they are and times i.
     const ROWS_BOTH_WAYS: usize = if T::COMPLEX { 2 } else { Self::ROWS };
     /// The height of a block of LU's elimination, which must leave room for its factors.
@@ -81,7 +85,7 @@ pub(crate) trait Profile<T: Scalar> {
     /// The rows of A that a product of this `depth` can use again for every column of B: BLIS's mc.
     /// They fill up to half of the second-level cache, and are whole blocks of every micro-kernel.
     fn height(depth: usize) -> usize {
-        let blocks = 6 * T::STRIP;
+        let blocks = if Self::PLAIN_ROWS == 3 { 6 } else { 4 } * T::STRIP;
         (cache_bytes() / (2 * blocks * size_of::<T>() * depth.max(1))).max(1) * blocks
     }
 }

@@ -19,6 +19,15 @@ pub fn opaque(mut offset: isize) -> isize {
     offset
 }
 
+/// The same address, from which the compiler works out nothing before this point.
+#[inline(always)]
+pub fn afresh<T>(pointer: *mut T) -> *mut T {
+    let mut address = pointer.addr();
+    // SAFETY: there is no instruction.
+    unsafe { asm!("/* {0} */", inout(reg) address, options(nomem, nostack, preserves_flags)) };
+    pointer.with_addr(address)
+}
+
 /// The bytes of the second-level cache, or 0 if the processor does not say.
 #[allow(unused_unsafe, reason = "newer compilers have a safe `__cpuid`")]
 pub fn second_level_cache() -> usize {

@@ -35,10 +35,30 @@ pub(crate) struct Chain<'a, T> {
 }
 
 impl<T: Scalar> Chain<'_, T> {
+    #[inline(always)]
+    pub fn rule(&self) -> Rule<T> {
+        Rule::new(self.alpha, self.start, (&self.a[0], &self.b[0]))
+    }
+}
+
+/// How the sums of a block begin and end.
+pub(crate) struct Rule<T> {
+    alpha: T,
+    start: Start,
+    /// Whether A is conjugated, and whether B is.
+    conj: (bool, bool),
+}
+
+impl<T: Scalar> Rule<T> {
+    #[inline(always)]
+    pub fn new(alpha: T, start: Start, (a, b): (&MatRef<T>, &MatRef<T>)) -> Self {
+        Rule { alpha, start, conj: (a.conj, b.conj) }
+    }
+
     /// What the micro-kernel needs to conjugate B, or not to.
     #[inline(always)]
     pub fn turning<S: Simd<T>>(&self, s: S) -> S::V {
-        s.turning(T::COMPLEX && self.a[0].conj != self.b[0].conj)
+        s.turning(T::COMPLEX && self.conj.0 != self.conj.1)
     }
 
     /// The sums before the first pair.
@@ -60,10 +80,10 @@ impl<T: Scalar> Chain<'_, T> {
         block
     }
 
-    /// Whether the sums go to C once they have taken pair `link`.
+    /// Whether the sums go to C after a pair.
     #[inline(always)]
-    pub fn ends_at(&self, link: usize) -> bool {
-        self.start != Start::FromC || link + 1 == self.a.len()
+    pub fn ends_after(&self, is_last: bool) -> bool {
+        self.start != Start::FromC || is_last
     }
 
     /// Takes them there, and leaves zeros.
@@ -74,19 +94,17 @@ impl<T: Scalar> Chain<'_, T> {
     pub unsafe fn end<S: Simd<T>, const ROWS: usize>(
         &self,
         s: S,
-        (block, link): (&mut Block<T, S, ROWS>, usize),
+        (block, is_first): (&mut Block<T, S, ROWS>, bool),
         place: &Place<T, ROWS>,
     ) {
         // Read afresh, so that no register is held for the signs while the sums need them all.
-        let chain = if T::COMPLEX { std::hint::black_box(self) } else { self };
-        chain.conjugate(s, block);
+        let rule = if T::COMPLEX { std::hint::black_box(self) } else { self };
+        rule.conjugate(s, block);
         // SAFETY: passed on to the caller.
         unsafe {
-            if chain.start != Start::FromC {
-                block.merge(
-                    (link > 0 || chain.start == Start::Adding).then_some(place),
-                    chain.alpha,
-                );
+            if rule.start != Start::FromC {
+                block
+                    .merge((!is_first || rule.start == Start::Adding).then_some(place), rule.alpha);
             }
             block.store(place);
         }
@@ -96,7 +114,7 @@ impl<T: Scalar> Chain<'_, T> {
     /// To conjugate the sums while they are in registers stands for conjugating A.
     #[inline(always)]
     fn conjugate<S: Simd<T>, const ROWS: usize>(&self, s: S, block: &mut Block<T, S, ROWS>) {
-        if T::COMPLEX && self.a[0].conj {
+        if T::COMPLEX && self.conj.0 {
             block.flip(s.signs(false, true));
         }
     }

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::chain::Chain;
 use super::micro_kernel::{Columns, Place, Tops, for_runs, masks};
-use super::{plain, tiles};
+use super::tiles;
 use crate::access::{Ahead, Cursor, STACK_TILE, STREAMS};
 use crate::arch::{Simd, enter};
 use crate::matrix::{MatMut, MatRef, Raw, Region, Scalar};
@@ -68,15 +68,10 @@ pub fn multiply<T: Scalar, S: Simd<T>>(
     if S::TILE_LOOPS && tiles::multiply(s, chain, c, region, ahead) {
         return;
     }
-    let is_plain = ahead.is_empty() && plain::suits(chain, c);
 
     let (height, mut top) = (if m > STACK_TILE { S::height(depth) } else { m }, 0);
     while top < m {
         let (end, mut j) = (if 2 * (m - top) < 3 * height { m } else { top + height }, 0);
-        if is_plain && region.covers(top..end, 0..n) {
-            plain::multiply(s, chain, c, top..end);
-            j = n;
-        }
         while j < n {
             // Whole blocks that have the same rows go together, while their part of B stays in cache.
             let width = (n - j).min(STACK_TILE) / S::COLS * S::COLS;
@@ -129,16 +124,17 @@ unsafe fn multiply_run<T: Scalar, S: Simd<T>, const ROWS: usize, const EDGE: boo
             lanes.width = c.cols.len().min(GROUP);
         }
         let (rows, chain) = (masks::<T, S, ROWS, EDGE>(s, 0..c.raw.rows.len, i), setup.chain);
+        let rule = chain.rule();
         while j < c.cols.end && i < run.end {
             let place = Place::new::<S>(c.raw, (i, j), &lanes);
-            let (mut block, mut cursor) = (chain.begin(s, &place), Cursor::new(c.raw, 0));
+            let (mut block, mut cursor) = (rule.begin(s, &place), Cursor::new(c.raw, 0));
             if setup.fetch_b {
-                place.fetch_next::<S>();
+                place.fetch::<S>(S::COLS..2 * S::COLS);
                 cursor = next_micro_panel::<T, S>(&chain.b[0].raw, j, i / (ROWS * S::LANES));
             }
             cursor = ahead.take(setup.depth, cursor);
             for (link, (a, b)) in chain.a.iter().zip(chain.b).enumerate() {
-                let (a, b, turning) = ((&a.raw, i, rows), &b.raw, chain.turning(s));
+                let (a, b, turning) = ((&a.raw, i, rows), &b.raw, rule.turning(s));
                 cursor = if ROWS == TALL || (EDGE && S::NARROW_BLOCKS && c.cols.len() <= GROUP) {
                     let b = (&b.column_tops(j), &b.rows);
                     block.subtract_in_groups((1, GROUP, false), a, b, turning, cursor)
@@ -149,8 +145,8 @@ unsafe fn multiply_run<T: Scalar, S: Simd<T>, const ROWS: usize, const EDGE: boo
                 } else {
                     block.subtract(a, (&b.column_tops(j), &b.rows), turning, cursor)
                 };
-                if chain.ends_at(link) {
-                    chain.end(s, (&mut block, link), &place);
+                if rule.ends_after(link + 1 == chain.a.len()) {
+                    rule.end(s, (&mut block, link == 0), &place);
                 }
             }
             i += ROWS * S::LANES;

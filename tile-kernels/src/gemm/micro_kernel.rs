@@ -50,12 +50,20 @@ impl<'a, T: Scalar, const ROWS: usize> Place<'a, T, ROWS> {
         Place { top, step: c.cols.step, offsets: offsets::<T, S, ROWS>(&c.rows, i), lanes }
     }
 
-    /// Fetches the block on its right.
+    /// The block at `top`, in a column-major matrix.
     #[inline(always)]
-    pub fn fetch_next<S: Simd<T>>(&self) {
-        for j in S::COLS..2 * S::COLS {
-            prefetch(self.address(j, 0));
-            prefetch(self.address(j, ROWS - 1));
+    pub fn in_columns<S: Simd<T>>(top: *mut T, step: isize, lanes: &'a Masks<ROWS>) -> Self {
+        Place { top, step, offsets: offsets::<T, S, ROWS>(&Axis::plain(0, 1), 0), lanes }
+    }
+
+    /// Fetches its rows of some columns, which are counted from its own first.
+    #[inline(always)]
+    pub fn fetch<S: Simd<T>>(&self, cols: Range<usize>) {
+        for j in cols {
+            for v in (0..ROWS - 1).step_by(T::STRIP / S::LANES) {
+                prefetch(self.address(j, v));
+            }
+            prefetch(self.address(j, ROWS - 1).wrapping_add(S::LANES - 1));
         }
     }
 
@@ -146,21 +154,28 @@ impl<T: Scalar, S: Simd<T>, const ROWS: usize> Block<T, S, ROWS> {
     #[inline(always)]
     pub unsafe fn merge(&mut self, place: Option<&Place<T, ROWS>>, alpha: T) {
         let s = self.s;
-        let old = match place {
-            // SAFETY: passed on to the caller.
-            Some(place) => unsafe { Self::load(s, place) },
-            None => Self::zero(s),
+        let Some(place) = place else {
+            return unrolled!(j in 0..S::COLS, { self.merge_column(j, [s.zero(); ROWS], alpha) });
         };
-        // A real factor must not meet an infinite part with its own zero one.
-        let real = !T::COMPLEX || alpha.im() == T::Real::ZERO;
-        for j in 0..S::COLS {
+        unrolled!(j in 0..place.lanes.width.min(S::COLS), {
+            let mut old = [s.zero(); ROWS];
             for v in 0..ROWS {
-                let (c, sum) = (old.sums[j][v], self.sums[j][v]);
-                self.sums[j][v] = match real {
-                    true => s.mul_sub(sum, s.splat_real(alpha.re()), c),
-                    false => s.sub_product(c, sum, alpha),
-                };
+                // SAFETY: passed on to the caller.
+                old[v] = unsafe { s.load(place.address(j, v), place.lanes.masks[j][v]) };
             }
+            self.merge_column(j, old, alpha);
+        });
+    }
+
+    #[inline(always)]
+    fn merge_column(&mut self, j: usize, old: [S::V; ROWS], alpha: T) {
+        // A real factor must not meet an infinite part with its own zero one.
+        let (s, real) = (self.s, !T::COMPLEX || alpha.im() == T::Real::ZERO);
+        for v in 0..ROWS {
+            self.sums[j][v] = match real {
+                true => s.mul_sub(self.sums[j][v], s.splat_real(alpha.re()), old[v]),
+                false => s.sub_product(old[v], self.sums[j][v], alpha),
+            };
         }
     }
 

@@ -12,5 +12,6 @@ mod tiles;
 pub(crate) use chain::Start;
 pub(crate) use macro_kernel::is_streamed;
 pub(crate) use micro_kernel::{Block, Columns, Place, Tops, for_runs, masks};
-pub(crate) use product::single;
+pub use plain::Plain;
 pub use product::{Product, gemm, gemm_grid, subtract};
+pub(crate) use product::{single, small_gemm};

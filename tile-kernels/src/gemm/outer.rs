@@ -1,4 +1,4 @@
-//! The product of a long column and a row. It is all stores, which are fastest in the order of memory.
+//! The real product of a long column and a row. It is all stores, which are fastest in the order of memory.
 
 use crate::access::{STACK_TILE, Span};
 use crate::arch::{Simd, enter};
@@ -7,7 +7,7 @@ use crate::matrix::{MatMut, MatRef, Scalar};
 #[inline(always)]
 pub fn suits<T: Scalar>(a: &MatRef<T>, c: &MatMut<T>) -> bool {
     let is_long = a.cols() == 1 && a.rows() > STACK_TILE;
-    !T::COMPLEX && is_long && a.is_column_major() && c.is_column_major()
+    is_long && a.is_column_major() && c.is_column_major()
 }
 
 /// `C += alpha·A·B`, for operands that it [`suits`]. Unless `keep`, C is taken as zero.

@@ -4,6 +4,7 @@ use std::array::from_fn;
 use std::slice::from_ref;
 
 use super::chain::{Chain, Start};
+use super::plain::Plain;
 use super::{few_rows, macro_kernel, outer, plain};
 use crate::access::{Ahead, STACK_TILE, STREAMS};
 use crate::arch::{MAX_CHAIN, Simd, is_rounding_directed};
@@ -101,20 +102,27 @@ pub fn single<T: Scalar, S: Simd<T>>(
     c: &mut MatMut<T>,
     region: Region,
 ) {
-    let (mut chain, (m, n)) = (Chain { alpha, start, a: from_ref(a), b: from_ref(b) }, c.shape());
-    let is_small = [m, n].iter().all(|side| (2..=STACK_TILE).contains(side));
-    let is_usual = chain.alpha != T::ZERO && (beta == T::ZERO || beta == T::ONE);
-    if is_small
-        && is_usual
-        && region.covers(0..m, 0..n)
-        && plain::suits(&chain, c)
-        && !is_rounding_directed()
+    let is_usual = alpha != T::ZERO && (beta == T::ZERO || beta == T::ONE);
+    let first = if beta == T::ZERO { Start::Replacing } else { start };
+    if is_usual
+        && region.covers(0..c.rows(), 0..c.cols())
+        && let Some(plain) = Plain::new((alpha, first), (a, b), c).filter(Plain::is_small)
+        && small_gemm(s, &mut { plain })
     {
-        chain.start = if beta == T::ZERO { Start::Replacing } else { chain.start };
-        plain::multiply(s, &chain, c, 0..m);
-    } else {
-        update(s, chain, beta, c, region, &mut Ahead::nothing());
+        return;
     }
+    let chain = Chain { alpha, start, a: from_ref(a), b: from_ref(b) };
+    update(s, chain, beta, c, region, &mut Ahead::nothing());
+}
+
+/// Does nothing, and says so, if rounding has a direction.
+#[inline(never)]
+pub fn small_gemm<T: Scalar, S: Simd<T>>(s: S, plain: &mut Plain<T>) -> bool {
+    let is_nearest = !is_rounding_directed();
+    if is_nearest {
+        plain::multiply_small(s, plain);
+    }
+    is_nearest
 }
 
 /// Deals with beta, and turns the product so that the columns of C are vectors. Views are large, and
@@ -152,7 +160,10 @@ fn update<T: Scalar, S: Simd<T>>(
             };
             gemv(s, Terms { alpha, a, x, from_y: from_c }, y, ahead);
         }
-    } else if whole && a.iter().zip(b).any(|pair| is_thin::<T, S>(pair, c, from_c)) {
+    } else if const { !T::COMPLEX }
+        && whole
+        && a.iter().zip(b).any(|pair| is_thin::<T, S>(pair, c, from_c))
+    {
         by_thin(s, &chain, c, ahead);
     } else if c.has_vectors::<S>() {
         multiply(s, &chain, c, region, ahead);
@@ -199,7 +210,7 @@ fn is_thin<T: Scalar, S: Simd<T>>(
 fn by_thin<T: Scalar, S: Simd<T>>(s: S, chain: &Chain<T>, c: &mut MatMut<T>, ahead: &mut Ahead) {
     for (k, pair @ (a, b)) in chain.a.iter().zip(chain.b).enumerate() {
         let (alpha, keep) = (chain.alpha, chain.start != Start::Replacing || k > 0);
-        if few_rows::suits::<T, S>(pair) {
+        if const { S::LANES >= few_rows::RUN } && few_rows::suits::<T, S>(pair) {
             few_rows::multiply(s, alpha, (*a, *b), keep, c);
         } else if is_thin::<T, S>(pair, c, chain.start == Start::FromC) {
             outer::multiply(s, alpha, pair, keep, c);
@@ -226,13 +237,15 @@ fn multiply<T: Scalar, S: Simd<T>>(
     region: Region,
     ahead: &mut Ahead,
 ) {
-    let plain = |(a, b): (&MatRef<T>, &MatRef<T>)| {
+    let suits = |(a, b): (&MatRef<T>, &MatRef<T>)| {
         let alike = (a.conj, b.conj) == (chain.a[0].conj, chain.b[0].conj);
         let deepest = macro_kernel::depth::<T, S>(a, c.cols()).min(longest_sum::<T, S>(chain));
         alike && a.has_vectors::<S>() && (1..=deepest).contains(&a.cols())
     };
     let short = chain.a.iter().map(MatRef::cols).sum::<usize>() <= S::DEPTH;
-    if short && chain.a.iter().zip(chain.b).all(plain) {
+    // One long view of B is no tile, and may suit the kernel for the caller's memory.
+    let is_view = chain.b.len() == 1 && c.is_column_major();
+    if short && !is_view && chain.a.iter().zip(chain.b).all(suits) {
         macro_kernel::multiply(s, chain, c, region, ahead);
     } else {
         by_pairs(s, chain, c, region, ahead);
@@ -274,7 +287,11 @@ fn by_pairs<T: Scalar, S: Simd<T>>(
                 let (start, b) = (start.unless_later(inner.start == 0), b.slice(inner.clone(), ..));
                 let links = inner.len().div_ceil(longest_sum::<T, S>(chain));
                 let (half, a) = (inner.len().div_ceil(links), a.slice(rows.clone(), inner));
+                let is_plain = ahead.is_empty() && region.covers(0..c.rows(), 0..c.cols());
                 let mut run = |a: MatRef<T>| {
+                    if is_plain && let Some(plain) = Plain::new((alpha, start), (&a, &b), &mut c) {
+                        return plain::multiply(s, &mut plain.in_sums_of(half));
+                    }
                     let (a, b): ([_; 2], [_; 2]) =
                         (a.split_at_col(half).into(), b.split_at_row(half).into());
                     let chain = Chain { alpha, start, a: &a[..links], b: &b[..links] };

@@ -82,7 +82,7 @@ unsafe fn multiply_blocks<T: Scalar, S: Simd<T>, const ROWS: usize, const TURNED
 ) {
     // SAFETY: every block lies in its tile, and the masks of one at the edge keep to the region.
     enter!(s, unsafe {
-        let c = TILE.raw(c.raw.ptr);
+        let (c, rule) = (TILE.raw(c.raw.ptr), chain.rule());
         for i in run.step_by(ROWS * S::LANES) {
             let rows = i..i + ROWS * S::LANES;
             let (some, _) = region.transposed().rows_of(&rows, STACK_TILE);
@@ -92,22 +92,26 @@ unsafe fn multiply_blocks<T: Scalar, S: Simd<T>, const ROWS: usize, const TURNED
                     (columns.lanes::<S, ROWS, false>(i), || columns.lanes::<S, ROWS, true>(i));
                 let is_whole = region.covers(rows.clone(), j..j + S::COLS);
                 let mut block = match is_whole {
-                    true => chain.begin(s, &Place::new::<S>(&c, (i, j), &whole)),
-                    false => chain.begin(s, &Place::new::<S>(&c, (i, j), &edge())),
+                    true => rule.begin(s, &Place::new::<S>(&c, (i, j), &whole)),
+                    false => rule.begin(s, &Place::new::<S>(&c, (i, j), &edge())),
                 };
                 for (link, (a, b)) in chain.a.iter().zip(chain.b).enumerate() {
                     let (a, b) = (TILE.raw(a.raw.ptr), TILE.raw(b.raw.ptr));
                     let cursor = ahead.take(STACK_TILE, Cursor::new(a.ptr, 0));
                     let b = if TURNED { b.transposed() } else { b };
-                    subtract(s, &mut block, (&a, i), (&b, j), chain.turning(s), cursor);
-                    match (chain.ends_at(link), is_whole) {
+                    subtract(s, &mut block, (&a, i), (&b, j), rule.turning(s), cursor);
+                    match (rule.ends_after(link + 1 == chain.a.len()), is_whole) {
                         (false, _) => {}
-                        (true, true) => {
-                            chain.end(s, (&mut block, link), &Place::new::<S>(&c, (i, j), &whole))
-                        }
-                        (true, false) => {
-                            chain.end(s, (&mut block, link), &Place::new::<S>(&c, (i, j), &edge()))
-                        }
+                        (true, true) => rule.end(
+                            s,
+                            (&mut block, link == 0),
+                            &Place::new::<S>(&c, (i, j), &whole),
+                        ),
+                        (true, false) => rule.end(
+                            s,
+                            (&mut block, link == 0),
+                            &Place::new::<S>(&c, (i, j), &edge()),
+                        ),
                     }
                 }
             }

@@ -1,6 +1,6 @@
 //! Dot products, several at a time or one alone.
 
-use super::slices::inner_product;
+use super::slices::pairwise_product;
 use super::staging::with_copy;
 use crate::access::{STACK_COLUMN, STACK_TILE, STREAMS, sweep};
 use crate::arch::{Simd, enter};
@@ -50,7 +50,10 @@ impl<T: Scalar, S: Simd<T>> Dots<T, S> {
 
 /// `aᵀ·x` for two columns. It is halved until it fits the stack, so no chain of roundings gets long.
 pub fn dot<T: Scalar, S: Simd<T>>(s: S, a: MatRef<T>, x: MatRef<T>) -> T {
-    if a.rows() > STACK_COLUMN {
+    if a.is_column_major() && x.is_column_major() && !a.is_empty() {
+        let stored = pairwise_product(s, (a.run(0, 0), a.conj != x.conj), x.run(0, 0));
+        if x.conj { stored.conj() } else { stored }
+    } else if a.rows() > STACK_COLUMN {
         let half = midpoint(a.rows(), STACK_TILE);
         let ((a1, a2), (x1, x2)) = (a.split_at_row(half), x.split_at_row(half));
         dot(s, a1, x1) + dot(s, a2, x2)
@@ -58,9 +61,6 @@ pub fn dot<T: Scalar, S: Simd<T>>(s: S, a: MatRef<T>, x: MatRef<T>) -> T {
         with_copy(s, a, Region::FULL, |a| dot(s, a.view(), x))
     } else if !x.has_vectors::<S>() {
         with_copy(s, x, Region::FULL, |x| dot(s, a, x.view()))
-    } else if a.is_column_major() && x.is_column_major() && !a.is_empty() {
-        let stored = inner_product(s, (a.run(0, 0), a.conj != x.conj), x.run(0, 0));
-        if x.conj { stored.conj() } else { stored }
     } else {
         in_strips(s, &a, &x)
     }

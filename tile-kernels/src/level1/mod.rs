@@ -14,6 +14,7 @@ pub(crate) use dot::{Dots, PerStream, dot};
 pub(crate) use largest::{Search, largest};
 pub use norms::{Measure, measure_rows};
 pub(crate) use slices::{
-    add_multiple, axpy, combination, conjugated_if, inner_product, largest_part, rotate,
+    add_multiple, axpy, combination, conjugated_if, inner_product, largest_part, pairwise_product,
+    rotate,
 };
 pub(crate) use staging::{fits_stack, staged, with_copy};

@@ -1,8 +1,8 @@
 //! Level 1 on plain slices, for algorithms that take many short steps.
 
-use crate::access::{Whole, read_from, registers_of, write_to};
+use crate::access::{STACK_TILE, Whole, read_from, registers_of, write_to};
 use crate::arch::{Simd, enter, inlined};
-use crate::matrix::Scalar;
+use crate::matrix::{Scalar, midpoint};
 
 /// The elements of a register, or their conjugates.
 #[inline(always)]
@@ -10,7 +10,19 @@ pub fn conjugated_if<T: Scalar, S: Simd<T>>(s: S, x: S::V, conj: bool) -> S::V {
     if T::COMPLEX { s.flip(x, s.signs(false, conj)) } else { x }
 }
 
-/// `xᵀ·y`, or `xᴴ·y` if the flag is set.
+/// `xᵀ·y`, or `xᴴ·y` if the flag is set. A long sum is halved, so no chain of roundings gets long.
+#[inline(always)]
+pub fn pairwise_product<T: Scalar, S: Simd<T>>(s: S, x: (&[T], bool), y: &[T]) -> T {
+    #[inline(never)]
+    fn by_halves<T: Scalar, S: Simd<T>>(s: S, (x, conj): (&[T], bool), y: &[T]) -> T {
+        let half = midpoint(x.len(), STACK_TILE);
+        let ((x1, x2), (y1, y2)) = (x.split_at(half), y.split_at(half));
+        pairwise_product(s, (x1, conj), y1) + pairwise_product(s, (x2, conj), y2)
+    }
+    if y.len() > S::DOT_TERMS { by_halves(s, x, y) } else { inner_product(s, x, y) }
+}
+
+/// The same in one chain for each lane of four registers.
 #[inline(always)]
 pub fn inner_product<T: Scalar, S: Simd<T>>(s: S, (x, conj): (&[T], bool), y: &[T]) -> T {
     enter!(s, {
@@ -53,21 +65,23 @@ pub fn add_multiple<T: Scalar, S: Simd<T>>(s: S, alpha: T, (x, conj): (&[T], boo
         #[inline(always)]
         |y, x| s.sub_product(y, conjugated_if(s, x, conj), -alpha),
     );
-    let to_boundary = y.as_ptr().addr().wrapping_neg() % S::BYTES / size_of::<T>();
-    let first = if y.len() >= S::ALIGNED_REGISTERS * S::LANES { to_boundary } else { 0 };
-    let ((x_head, x), (y_head, y)) = (x.split_at(first), y.split_at_mut(first));
-    let whole = y.len() / S::LANES * S::LANES;
-    for at in registers_of::<T, S>(whole) {
-        let sum = add(s.get(&y[..whole], at), s.get(&x[..whole], at));
-        s.set(&mut y[..whole], at, sum);
+    let Some(last) = y.len().checked_sub(S::LANES) else {
+        return write_to(s, y, 0, add(read_from(s, y, 0), read_from(s, x, 0)));
+    };
+    // The registers at the ends overlap the others, and so are read first. Masks would be slower, since
+    // a load waits for any store whose register reaches into it.
+    let ends = [add(s.read(y), s.read(x)), add(s.read(&y[last..]), s.read(&x[last..]))];
+    let is_long = y.len() >= S::ALIGNED_REGISTERS * S::LANES;
+    let skew = if is_long { y.as_ptr().addr() % S::BYTES / size_of::<T>() } else { 0 };
+    let first = S::LANES - skew;
+    let between = first..first + last.saturating_sub(first).next_multiple_of(S::LANES);
+    let (x, middle) = (&x[between.clone()], &mut y[between]);
+    for at in registers_of::<T, S>(middle.len()) {
+        let sum = add(s.get(middle, at), s.get(x, at));
+        s.set(middle, at, sum);
     }
-    // The head comes late, since a load waits for a store whose register reaches into it.
-    if first > 0 {
-        write_to(s, y_head, 0, add(read_from(s, y_head, 0), read_from(s, x_head, 0)));
-    }
-    if whole < y.len() {
-        write_to(s, y, whole, add(read_from(s, y, whole), read_from(s, x, whole)));
-    }
+    s.write(y, ends[0]);
+    s.write(&mut y[last..], ends[1]);
 }
 
 /// Replaces each pair `(x, y)` by its product with a real 2×2 matrix, given row after row.

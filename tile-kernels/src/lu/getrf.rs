@@ -4,7 +4,7 @@ use super::eliminate::{eliminate, elimination_step};
 use super::registers::{in_registers, suits};
 use super::scalar;
 use super::swap::{permute, swap_rows};
-use crate::access::{tiny, with_stack};
+use crate::access::{TINY, tiny, with_stack};
 use crate::arch::Simd;
 use crate::gemm::subtract;
 use crate::level1::copy;
@@ -13,9 +13,15 @@ use crate::trsm::triangular;
 
 #[inline(always)]
 pub fn getrf<T: Scalar, S: Simd<T>>(s: S, mut a: MatMut<T>, pivots: &mut [u32], search: bool) {
-    if tiny!(a, scalar::factor(pivots, search)).is_none() {
+    if a.rows() > TINY || in_scalars(&mut a, pivots, search).is_none() {
         by_halves(s, a, pivots, search);
     }
+}
+
+/// It is the same on every instruction set.
+#[inline(never)]
+fn in_scalars<T: Scalar>(a: &mut MatMut<T>, pivots: &mut [u32], search: bool) -> Option<()> {
+    tiny!(a, scalar::factor(pivots, search))
 }
 
 #[inline(never)]

@@ -43,13 +43,24 @@ pub fn apply<T: Scalar, S: Simd<T>>(
     ahead: &mut Ahead,
 ) {
     if !apply_to_rows(s, block, c, cols.clone(), ahead) {
-        chunks(cols, STACK_TILE).for_each(|cols| apply_by_products(s, block, c, cols));
+        let multiply = products(s);
+        chunks(cols, STACK_TILE).for_each(|cols| apply_by_products(&multiply, block, c, cols));
     }
 }
 
-/// The general case: three products, with `W = Vᴴ·C` on the stack.
-fn apply_by_products<T: Scalar, S: Simd<T>>(
+/// `C = alpha·A·B + beta·C`. What reaches the registers only through this is compiled once for all
+/// instruction sets.
+pub(super) type Multiply<'a, T> = &'a dyn Fn(T, MatRef<T>, MatRef<T>, T, MatMut<T>);
+
+pub(super) fn products<T: Scalar, S: Simd<T>>(
     s: S,
+) -> impl Fn(T, MatRef<T>, MatRef<T>, T, MatMut<T>) {
+    move |alpha, a, b, beta, c| gemm(s, alpha, (a, b), beta, c, Region::FULL)
+}
+
+/// The general case: three products, with `W = Vᴴ·C` on the stack.
+fn apply_by_products<T: Scalar>(
+    multiply: Multiply<T>,
     block: &BlockReflector<T>,
     c: &mut [MatMut<T>],
     cols: Range<usize>,
@@ -71,9 +82,9 @@ fn apply_by_products<T: Scalar, S: Simd<T>>(
         let (w, tw) = workspace.split_at_mut(shape.storage::<T>());
         let (mut w, mut tw) = (MatMut::from_tile(w, shape), MatMut::from_tile(tw, shape));
         for_segments(&mut |v, c| {
-            gemm(s, T::ONE, (v.adjoint(), c.view()), T::ONE, w.view_mut(), Region::FULL);
+            multiply(T::ONE, v.adjoint(), c.view(), T::ONE, w.view_mut());
         });
-        gemm(s, T::ONE, (factor, w.view()), T::ZERO, tw.view_mut(), Region::FULL);
-        for_segments(&mut |v, c| gemm(s, -T::ONE, (v, tw.view()), T::ONE, c, Region::FULL));
+        multiply(T::ONE, factor, w.view(), T::ZERO, tw.view_mut());
+        for_segments(&mut |v, c| multiply(-T::ONE, v, tw.view(), T::ONE, c));
     });
 }

@@ -2,12 +2,11 @@
 //!
 //! The reflectors are LAPACK's: `H = I - tau·v·vᴴ`, where `v` starts with a 1 that is not stored.
 
-use super::apply::{apply, fetching};
+use super::apply::{Multiply, apply, fetching, products};
 use super::householder::factor;
 use super::reflectors::{BlockReflector, T_FACTOR, Top, WIDTH, t_factors_len, view};
 use super::rows::{RowBuffer, RowVectors, registers};
 use crate::arch::{Simd, enter};
-use crate::gemm::gemm;
 use crate::level1::copy;
 use crate::matrix::{MatMut, MatRef, Part, Region, Scalar, chunks};
 
@@ -67,16 +66,14 @@ fn expand_own_columns<T: Scalar, S: Simd<T>>(
     let (width, origin) = (cols.len(), cols.start / S::LANES * S::LANES);
     let (lanes, [head, t]) =
         (cols.start - origin..cols.end - origin, [&head, &t].map(|a| view(a, width)));
-    let multiply = |alpha: T, a: MatRef<T>, b: MatRef<T>, beta: T, c: MatMut<T>| {
-        gemm(s, alpha, (a, b), beta, c, Region::FULL);
-    };
+    let multiply = products(s);
+    let multiply: Multiply<T> = &multiply;
     let mut workspace = [(); 3].map(|()| RowBuffer::<T, WIDTH>::zeros());
-    let [mut x, mut products, mut w] =
-        workspace.each_mut().map(|rows| rows.view(width, lanes.clone()));
+    let [mut x, mut dots, mut w] = workspace.each_mut().map(|rows| rows.view(width, lanes.clone()));
     let corner = panel[0].view_mut().slice(cols.clone(), cols.clone());
     copy(s, corner.view(), x.view_mut(), Part::Upper.into());
-    multiply(T::ONE, head.adjoint(), x.view(), T::ZERO, products.view_mut());
-    multiply(T::ONE, t, products.view(), T::ZERO, w.view_mut());
+    multiply(T::ONE, head.adjoint(), x.view(), T::ZERO, dots.view_mut());
+    multiply(T::ONE, t, dots.view(), T::ZERO, w.view_mut());
     multiply(-T::ONE, head, w.view(), T::ONE, x.view_mut());
     copy(s, x.view(), corner, Region::FULL);
     enter!(s, {

@@ -107,7 +107,7 @@ impl<T: Scalar> BlockReflector<'_, T> {
     }
 
     /// The head, with its ones and zeros.
-    #[inline(always)]
+    #[inline(never)]
     pub fn head(&self, c: &[MatMut<T>]) -> Square<T> {
         let (v, mut head) = (self.given(0).unwrap_or(c[0].view()), [[T::ZERO; WIDTH]; WIDTH]);
         for i in 0..self.cols.len().min(WIDTH) {
@@ -120,6 +120,7 @@ impl<T: Scalar> BlockReflector<'_, T> {
     }
 
     /// T, or Tᴴ.
+    #[inline(never)]
     pub fn factor(&self) -> Square<T> {
         let mut factor = [[T::ZERO; WIDTH]; WIDTH];
         for j in 0..self.cols.len() {

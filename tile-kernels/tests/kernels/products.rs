@@ -30,6 +30,22 @@ everywhere! {
         }
     }
 
+    fn every_block_on_the_callers_memory_gives_the_bits_of_the_general_kernel<T>(kernels, rng) {
+        // Each count of registers meets each remainder of the columns, and some sums are cut.
+        for (round, m) in (9..170).step_by(3).enumerate() {
+            let (n, k) = (2 + round % 19, [2, 7, 23, 70, 300][round % 5]);
+            let (alpha, beta, of_a) = (rng.scalar(), rng.pick(&[T::ZERO, T::ONE]), rng.pick(&[Storage::ColumnMajor, Storage::Tile(Layout::Columns)]));
+            let (a, b) = (rng.matrix_in::<T>(of_a, m, k), rng.matrix_in::<T>(Storage::ColumnMajor, k, n));
+            let (a, b) = (maybe_conjugated(rng, a.view()), maybe_conjugated(rng, b.view()));
+            let mut got = rng.matrix_in::<T>(Storage::ColumnMajor, m, n);
+            let mut want = rng.matrix_in::<T>(Storage::Tile(Layout::Columns), m, n);
+            want.update(|i, j, _| got.view().at(i, j));
+            [&mut got, &mut want].into_iter().for_each(|c| kernels.gemm(alpha, a, b, beta, c.view_mut(), Part::Full));
+            let (got, want) = (got.plain(Part::Full), want.plain(Part::Full));
+            assert!((0..m * n).all(|at| got.at(at % m, at / m) == want.at(at % m, at / m)), "{m}×{n}×{k}");
+        }
+    }
+
     fn every_chain_length_gives_the_same_bits<T>(kernels, rng) {
         const LINKS: usize = 9;
         for _ in 0..40 {

@@ -9,14 +9,9 @@ use smallvec::{SmallVec, smallvec};
 use tilerun_tile_kernels::{MatMut, MatRef, Measure, Part, Scalar, kernels};
 
 use crate::problem::{Context, Result, check};
+use crate::submit::{Pieces, volume};
 use crate::tiles::take_rows;
 use crate::tuning::{bits, speed};
-
-/// The worker for part `k` of `count`, which is the same from call to call, so that it finds its part in
-/// its cache. The calling thread has the last, or an idle worker would steal it before its own came.
-pub(super) fn owner(k: usize, count: usize, workers: usize) -> usize {
-    workers - 1 - (k * workers / count).min(workers - 1)
-}
 
 /// The results of `work` on each chunk of `0..len`, with those rows of `output` if it has any.
 #[inline]
@@ -24,32 +19,39 @@ fn in_chunks<T: Scalar, R: Copy + Default + Send>(
     context: Context,
     kind: &'static str,
     (len, output): (usize, MatMut<T>),
-    work: impl Fn(Range<usize>, MatMut<T>) -> R + Sync,
+    work: impl Fn(Range<usize>, MatMut<T>) -> R + Copy + Send,
 ) -> Result<SmallVec<[R; 2]>> {
-    let (bytes, work) = (len.saturating_mul(size_of::<T>()), &work);
+    let bytes = len.saturating_mul(size_of::<T>());
     let (least, few) = bits::SHARED_CHUNKS;
-    if bytes <= 2 * least {
+    if bytes < 2 * least {
         return Ok(smallvec![work(0..len, output)]);
     }
     let count = (bytes / (2 * least)).min(few).max(bytes / bits::VECTOR_CHUNK_BYTES);
     let chunk = len.div_ceil(count.max(2).next_power_of_two()).next_multiple_of(bits::ALIGN);
     let mut results = smallvec![R::default(); len.div_ceil(chunk)];
-    context.in_memory().run([len, 1, 1], |s| {
-        let workers = s.runtime().workers();
-        let rounds = (bytes / bits::VECTOR_CHUNK_BYTES / workers).clamp(1, speed::VECTOR_TASKS);
-        let (batch, mut rest) = (results.len().div_ceil(rounds * workers), output);
-        for (results, first) in results.chunks_mut(batch).zip((0..).step_by(batch * chunk)) {
-            let mut output = take_rows(&mut rest, batch * chunk);
-            let task = s.task(kind).indices([first / chunk]);
-            task.worker(owner(first, len, workers)).run((), move |()| {
-                for (result, first) in results.iter_mut().zip((first..).step_by(chunk)) {
-                    *result = work(first..len.min(first + chunk), take_rows(&mut output, chunk));
-                }
-            });
-        }
-        Ok(())
-    })?;
+    let (runtime, mut pieces) = (context.in_memory().runtime(), Pieces::of::<T>(kind));
+    let workers = runtime.workers();
+    let rounds = (bytes / bits::VECTOR_CHUNK_BYTES / workers).clamp(1, speed::VECTOR_TASKS);
+    let (batch, mut rest) = (results.len().div_ceil(rounds * workers), output);
+    for (results, first) in results.chunks_mut(batch).zip((0..).step_by(batch * chunk)) {
+        let mut output = take_rows(&mut rest, batch * chunk);
+        let operations = volume([2, (len - first).min(batch * chunk)]);
+        pieces.push([first / chunk, 0], operations, move || {
+            for (result, first) in results.iter_mut().zip((first..).step_by(chunk)) {
+                *result = work(first..len.min(first + chunk), take_rows(&mut output, chunk));
+            }
+            Ok(())
+        });
+    }
+    pieces.run(runtime)?;
     Ok(results)
+}
+
+/// Some `rows` of a vector as a slice, if they are one.
+#[inline]
+fn adjacent<'a, T: Scalar>(x: MatRef<'a, T>, rows: &Range<usize>) -> Option<&'a [T]> {
+    let is_slice = x.is_column_major() && !x.is_conjugated() && !rows.is_empty();
+    is_slice.then(|| &x.run(rows.start, 0)[..rows.len()])
 }
 
 /// Checks that x is a vector, and stands for a pass over it that writes nothing.
@@ -114,7 +116,10 @@ pub fn axpy<'r, T: Scalar>(
     if alpha == T::ZERO {
         return Ok(());
     }
-    let add = |rows, y: MatMut<T>| kernels().add(alpha, x.slice(rows, ..), y, Part::Full);
+    let add = move |rows: Range<usize>, mut y: MatMut<T>| match adjacent(x, &rows) {
+        Some(x) if y.is_column_major() => kernels().axpy(alpha, x, y.run_mut(0, 0), false),
+        _ => kernels().add(alpha, x.slice(rows, ..), y, Part::Full),
+    };
     in_chunks(context.into(), "axpy", (x.rows(), y), add).map(drop)
 }
 
@@ -133,7 +138,10 @@ pub fn dot<'r, T: Scalar>(
 ) -> Result<T> {
     let pass = reading(x)?;
     check::shape("y", y.shape(), x.shape())?;
-    let sums = in_chunks(context.into(), "dot", pass, |rows, _| {
+    let sums = in_chunks(context.into(), "dot", pass, move |rows, _| {
+        if let (Some(x), Some(y)) = (adjacent(x, &rows), adjacent(y, &rows)) {
+            return kernels().dot(x, y, false);
+        }
         let (x, y, mut sum) = (x.slice(rows.clone(), ..), y.slice(rows, ..), [T::ZERO]);
         let into = MatMut::from_column(&mut sum);
         kernels().gemm(T::ONE, x.transposed(), y, T::ONE, into, Part::Full);

@@ -6,11 +6,10 @@ use std::ops::Range;
 use smallvec::SmallVec;
 use tilerun_tile_kernels::{Layout, MatMut, MatRef, Part, Scalar, Triangle, kernels, split};
 
-use super::level1::owner;
 use super::route::{GemvRoute, bytes};
 use super::sums::Sum;
 use crate::problem::{Context, Result, Symmetric, check};
-use crate::submit::{costed, volume};
+use crate::submit::{Pieces, volume};
 use crate::tiles::take_rows;
 use crate::tuning::{bits, speed};
 
@@ -36,8 +35,8 @@ pub fn gemv<'r, T: Scalar>(
     let (context, (m, n)) = (context.into().in_memory(), a.shape());
     let by_rows = a.layout() == Some(Layout::Rows);
     let longest = if by_rows || m == 1 { bits::DOT_TERMS } else { bits::STREAMED_TERMS.1 };
-    let with_rows = |a: MatRef<T>, run: &mut dyn FnMut(Sum<T>) -> Result<()>| {
-        let add = &|cols: Range<usize>, beta, y: MatMut<T>| {
+    let with_rows = move |a: MatRef<T>, run: &mut dyn FnMut(Sum<T>) -> Result<()>| {
+        let add = &move |cols: Range<usize>, beta, y: MatMut<T>| {
             kernels().gemm(
                 alpha,
                 a.slice(.., cols.clone()),
@@ -60,20 +59,20 @@ pub fn gemv<'r, T: Scalar>(
         })?,
         // No sum is shared, so the pieces may depend on the workers. None is a row on its own, which
         // would be summed in another order.
-        GemvRoute::ByRows => context.runtime().scope(|s| {
-            let workers = s.runtime().workers();
+        GemvRoute::ByRows => {
+            let (workers, mut pieces) = (context.runtime().workers(), Pieces::of::<T>("gemv"));
             let most =
                 if by_rows { bytes(a) / bits::GEMV_TASK_BYTES } else { 2 * m / bits::GEMV_ROWS };
             let count = workers * (most / workers).clamp(1, bits::GEMV_TASKS);
             let (count, mut rest) = (count.min(m / bits::ALIGN).max(1), y);
             for (k, rows) in split(0..m, count, bits::ALIGN).enumerate() {
                 let (mut y, a) = (take_rows(&mut rest, rows.len()), a.slice(rows, ..));
-                let task = costed::<T>(s, "gemv", volume([2, a.rows(), n])).indices([k]);
-                task.worker(owner(k, count, workers)).try_run((), move |()| {
+                pieces.push([k, 0], volume([2, a.rows(), n]), move || {
                     with_rows(a, &mut |sum| sum.pairwise(0..n, beta, y.view_mut()))
                 });
             }
-        })?,
+            pieces.run(context.runtime())?;
+        }
     }
     Ok(())
 }
@@ -152,18 +151,18 @@ pub fn rank_one<T: Scalar>(
     let rounds = (bytes(a.view()) / bits::GEMV_TASK_BYTES / workers).clamp(1, bits::GEMV_TASKS);
     let count = most.min(workers * rounds);
     let (down, across) = if n >= count * bits::ALIGN { (1, count) } else { (count, 1) };
-    Ok(runtime.scope(|s| {
-        for (i, rows) in split(0..m, down, bits::ALIGN).enumerate() {
-            let (mut right, x) = (take_rows(&mut a, rows.len()).transposed(), &x[rows]);
-            for (j, cols) in split(0..n, across, 1).enumerate() {
-                let (mut a, y) =
-                    (take_rows(&mut right, cols.len()).transposed(), y.slice(cols, ..));
-                let task = costed::<T>(s, "ger", volume([2, x.len(), y.rows()])).indices([i, j]);
-                let task = task.worker(owner(i + j, count, workers));
-                task.run((), move |()| kernels().rank_one(alpha, x, &y, &mut a, conj));
-            }
+    let mut pieces = Pieces::of::<T>("ger");
+    for (i, rows) in split(0..m, down, bits::ALIGN).enumerate() {
+        let (mut right, x) = (take_rows(&mut a, rows.len()).transposed(), &x[rows]);
+        for (j, cols) in split(0..n, across, 1).enumerate() {
+            let (mut a, y) = (take_rows(&mut right, cols.len()).transposed(), y.slice(cols, ..));
+            let operations = volume([2, x.len(), y.rows()]);
+            pieces.push([i, j], operations, move || {
+                Ok(kernels().rank_one(alpha, x, &y, &mut a, conj))
+            });
         }
-    })?)
+    }
+    pieces.run(runtime)
 }
 
 /// Cuts the `n` columns of a matrix of this many `bytes` into pieces of equal work, and gives each its

@@ -3,7 +3,7 @@
 use tilerun_tile_kernels::{MatMut, MatRef, Part, Scalar, Side, Triangle};
 
 use super::level2::symv;
-use super::pieces::Gemm;
+use super::pieces::{Gemm, multiply_small};
 use super::route::SymmRoute;
 use super::symmetric::Symm;
 use crate::problem::{Context, Result, Symmetric, check};
@@ -26,10 +26,13 @@ pub fn gemm<'r, T: Scalar>(
     a: MatRef<T>,
     b: MatRef<T>,
     beta: T,
-    c: MatMut<T>,
+    mut c: MatMut<T>,
 ) -> Result<()> {
+    if multiply_small(alpha, (&a, &b), beta, &mut c) {
+        return Ok(());
+    }
     check::product(a.shape(), b.shape(), c.shape())?;
-    Gemm::new(alpha, a, b, beta, Part::Full).multiply(context.into(), c)
+    Gemm::new(alpha, a, b, beta, Part::Full).multiply(context.into(), c.view_mut())
 }
 
 /// `C = alpha·A·B + beta·C` or `C = alpha·B·A + beta·C`, where one triangle of A stands for both.

@@ -7,6 +7,7 @@ use tilerun_runtime::{Buffer, Runtime};
 use tilerun_tile_kernels::{Layout, MatMut, MatRef, Part, Scalar, evenly, kernels, split};
 
 use crate::problem::Result;
+use crate::submit::{Pieces, volume};
 use crate::tuning::speed;
 use crate::workspace::{staggered, with_tile};
 
@@ -52,14 +53,15 @@ fn pack<T: Scalar>(runtime: &Runtime, b: MatRef<T>, mut rest: MatMut<T>) -> Resu
         return Ok(());
     }
     let count = b.cols().div_ceil(speed::PACKED_COLS.1).next_multiple_of(runtime.workers());
-    Ok(runtime.scope(|s| {
-        for (j, cols) in
-            in_blocks::<T>(b.cols(), count.min(b.cols() / speed::PACKED_COLS.0)).enumerate()
-        {
-            let to;
-            (to, rest) = rest.split_at_col(cols.len());
-            let copy = move |()| kernels().copy(b.slice(.., cols), to, Part::Full);
-            s.task("load").indices([j]).run((), copy);
-        }
-    })?)
+    let mut pieces = Pieces::of::<T>("load");
+    for (j, cols) in
+        in_blocks::<T>(b.cols(), count.min(b.cols() / speed::PACKED_COLS.0)).enumerate()
+    {
+        let (from, to);
+        (from, (to, rest)) = (b.slice(.., cols.clone()), rest.split_at_col(cols.len()));
+        pieces.push([j, 0], volume(from.shape().into()), move || {
+            Ok(kernels().copy(from, to, Part::Full))
+        });
+    }
+    pieces.run(runtime)
 }

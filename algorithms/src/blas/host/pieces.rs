@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use tilerun_runtime::Runtime;
 use tilerun_tile_kernels::{
-    Layout, MatMut, MatRef, Part, Product, STACK_TILE, Scalar, evenly, kernels, split,
+    Layout, MatMut, MatRef, Part, Plain, Product, STACK_TILE, Scalar, evenly, kernels, split,
 };
 
 use super::level2::gemv;
@@ -14,7 +14,7 @@ use super::packing::{in_blocks, with_packed, with_rows_packed};
 use super::route::{ProductRoute, worthwhile};
 use super::sums::Sum;
 use crate::problem::{Context, INLINE, Result};
-use crate::submit::{costed, volume};
+use crate::submit::{Pieces, volume};
 use crate::tiles::take_rows;
 use crate::tuning::{bits, speed};
 use crate::workspace::with_tile;
@@ -31,6 +31,28 @@ pub(crate) struct Gemm<'a, T> {
     top: usize,
 }
 
+/// Multiplies a product that is over in nanoseconds, or says that it is none. It is apart from
+/// [`Gemm`] so that the views of such a call never have to reach memory.
+#[inline(always)]
+pub fn multiply_small<T: Scalar>(
+    alpha: T,
+    (a, b): (&MatRef<T>, &MatRef<T>),
+    beta: T,
+    c: &mut MatMut<T>,
+) -> bool {
+    Plain::small(alpha, (a, b), beta, c).is_some_and(|mut product| {
+        worthwhile::<T>(product.sides()) < 2
+            && !is_elimination(alpha, beta, a.cols())
+            && kernels().small_gemm(&mut product)
+    })
+}
+
+/// Whether a product of so many `terms` looks like a step of a caller's own blocked solve or factorization.
+#[inline(always)]
+fn is_elimination<T: Scalar>(alpha: T, beta: T, terms: usize) -> bool {
+    alpha == -T::ONE && beta != T::ZERO && terms <= bits::ELIMINATED_TERMS
+}
+
 /// Which operands a piece copies into the layout of a tile. With no memory for that, it does not.
 #[derive(Clone, Copy)]
 struct Copies {
@@ -44,11 +66,11 @@ impl<'a, T: Scalar> Gemm<'a, T> {
         Gemm { alpha, a, b, beta, part, top: 0 }
     }
 
-    #[inline(always)]
+    #[inline(never)]
     pub fn multiply(self, context: Context, c: MatMut<T>) -> Result<()> {
         let Gemm { alpha, a, b, beta, part, .. } = self;
         match ProductRoute::of([&a, &b, &c.view()], part, context.tile_size()) {
-            (ProductRoute::Kernel, _) if self.is_elimination() => {
+            (ProductRoute::Kernel, _) if is_elimination(alpha, beta, a.cols()) => {
                 self.eliminate(c);
                 Ok(())
             }
@@ -63,12 +85,6 @@ impl<'a, T: Scalar> Gemm<'a, T> {
                 turned.follow(route, context, c.transposed())
             }
         }
-    }
-
-    /// Whether this looks like a step of a caller's own blocked solve or factorization.
-    #[inline(always)]
-    fn is_elimination(self) -> bool {
-        self.alpha == -T::ONE && self.beta != T::ZERO && self.a.cols() <= bits::ELIMINATED_TERMS
     }
 
     /// Subtracts each term from C in its turn, so that such a solve rounds as `trsm` does.
@@ -188,22 +204,18 @@ impl<'a, T: Scalar> Gemm<'a, T> {
             self.piece(copies, rest);
             return Ok(());
         }
-        Ok(runtime.scope(|s| {
-            for (i, rows) in in_blocks::<T>(rest.rows(), down).enumerate() {
-                let mut right = take_rows(&mut rest, rows.len()).transposed();
-                for (j, cols) in split(0..self.b.cols(), across, speed::PIECE_COLS).enumerate() {
-                    let c = take_rows(&mut right, cols.len()).transposed();
-                    let piece = Gemm { b: self.b.slice(.., cols), ..self.rows(rows.clone()) };
-                    let [whole, half] = piece.columns().map(|cols| cols.len());
-                    let cost = volume([c.rows(), 2 * whole + half, self.a.cols()]);
-                    // The largest pieces of a triangle go first.
-                    let (kind, priority) =
-                        if half == 0 { ("gemm", 0) } else { ("herk", whole as i32) };
-                    let task = costed::<T>(s, kind, cost).indices([i, j]).priority(priority);
-                    task.run((), move |()| piece.piece(copies, c));
-                }
+        let mut pieces = Pieces::of::<T>(if self.part == Part::Full { "gemm" } else { "herk" });
+        for (i, rows) in in_blocks::<T>(rest.rows(), down).enumerate() {
+            let mut right = take_rows(&mut rest, rows.len()).transposed();
+            for (j, cols) in split(0..self.b.cols(), across, speed::PIECE_COLS).enumerate() {
+                let c = take_rows(&mut right, cols.len()).transposed();
+                let piece = Gemm { b: self.b.slice(.., cols), ..self.rows(rows.clone()) };
+                let [whole, half] = piece.columns().map(|cols| cols.len());
+                let operations = volume([c.rows(), 2 * whole + half, self.a.cols()]);
+                pieces.push([i, j], operations, move || Ok(piece.piece(copies, c)));
             }
-        })?)
+        }
+        pieces.run(runtime)
     }
 
     fn piece(self, copies: Copies, mut c: MatMut<T>) {

@@ -74,7 +74,8 @@ impl ProductRoute {
     #[inline(always)]
     pub fn of<T: Scalar>([a, b, c]: [&MatRef<T>; 3], part: Part, tile: usize) -> (Self, bool) {
         let sides @ [m, n, k] = [c.rows(), c.cols(), a.cols()];
-        let small = is_small(&sides, tile) && (part != Part::Full || worthwhile::<T>(sides) < 2);
+        let small = is_small(&sides, tile)
+            && worthwhile::<T>(sides) < if part == Part::Full { 2 } else { bits::TRIANGLE_PIECES };
         if (small && k <= bits::SUM_TERMS) || sides.contains(&0) {
             return (Self::Kernel, false);
         } else if m.min(n) == 1 {
@@ -135,7 +136,9 @@ impl TriangularRoute {
     pub fn of<T: Scalar>((n, count): (usize, usize), tile: usize) -> Self {
         let cached = n <= bits::TRSV_LIMITS.0 && (2..=bits::TRSV_LIMITS.1).contains(&count);
         let square = n.saturating_mul(n).saturating_mul(size_of::<T>()) / 4;
-        match is_worth_packing((n, count), tile) {
+        let is_shared =
+            count >= 2 * bits::THIN && worthwhile::<T>([n, n, count]) >= bits::TRIANGLE_PIECES;
+        match is_shared || is_worth_packing((n, count), tile) {
             true if n <= bits::TRSM_ORDER => Self::Pieces,
             false if cached || square <= bits::SHARED_BYTES => Self::Kernel,
             _ => Self::Halves,

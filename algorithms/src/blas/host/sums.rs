@@ -8,7 +8,7 @@ use tilerun_runtime::{Runtime, with_scratch};
 use tilerun_tile_kernels::{MatMut, Part, Scalar, kernels, midpoint};
 
 use crate::problem::Result;
-use crate::submit::costed;
+use crate::submit::Pieces;
 use crate::tuning::bits;
 use crate::workspace::with_workspace;
 
@@ -85,16 +85,13 @@ impl<T: Scalar> Sum<'_, T> {
                 (sum, rest) = take_matrix(rest, shape)?;
                 sums.push(sum);
             }
-            runtime.scope(|s| {
-                // The calling thread's parts go last, or an idle worker would steal them.
-                for (k, (sum, (terms, operations))) in sums.iter_mut().zip(parts).enumerate().rev()
-                {
-                    let (beta, sum) = (if k == 0 { beta } else { T::ZERO }, sum.view_mut());
-                    let task = costed::<T>(s, kind, *operations).indices([k]);
-                    let task = task.worker(k * runtime.workers() / count);
-                    task.try_run((), move |()| self.pairwise(terms.clone(), beta, sum));
-                }
-            })?;
+            let mut pieces = Pieces::of::<T>(kind);
+            for (k, (sum, (terms, operations))) in sums.iter_mut().zip(parts).enumerate() {
+                let (terms, beta, sum) =
+                    (terms.clone(), if k == 0 { beta } else { T::ZERO }, sum.view_mut());
+                pieces.push([k, 0], *operations, move || self.pairwise(terms, beta, sum));
+            }
+            pieces.run(runtime)?;
             for apart in (0..count.next_power_of_two().ilog2()).map(|level| 1 << level) {
                 for pair in sums.chunks_mut(2 * apart).filter(|pair| pair.len() > apart) {
                     let (first, second) = pair.split_at_mut(apart);

@@ -10,7 +10,7 @@ use super::packing::in_blocks;
 use super::pieces::Gemm;
 use super::route::worthwhile;
 use crate::problem::{Result, Symmetric};
-use crate::submit::{costed, mirror, volume};
+use crate::submit::{Pieces, mirror, volume};
 use crate::tiles::take_rows;
 use crate::tuning::{bits, speed};
 use crate::workspace::with_tile;
@@ -49,12 +49,12 @@ impl<T: Scalar> Symm<'_, T> {
             piece(0..m, rest);
             return Ok(());
         }
-        Ok(runtime.scope(|s| {
-            for (i, rows) in in_blocks::<T>(m, count).enumerate() {
-                let (c, cost) = (take_rows(&mut rest, rows.len()), volume([2, rows.len(), m, n]));
-                costed::<T>(s, "gemm", cost).indices([i]).run((), move |()| piece(rows, c));
-            }
-        })?)
+        let mut pieces = Pieces::of::<T>("gemm");
+        for (i, rows) in in_blocks::<T>(m, count).enumerate() {
+            let (c, operations) = (take_rows(&mut rest, rows.len()), volume([2, rows.len(), m, n]));
+            pieces.push([i, 0], operations, move || Ok(piece(rows, c)));
+        }
+        pieces.run(runtime)
     }
 
     /// Multiplies by one block of A. With no memory for its copy, the halves go in turn.

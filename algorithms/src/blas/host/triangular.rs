@@ -10,7 +10,7 @@ use super::packing::{in_blocks, with_packed};
 use super::route::TriangularRoute;
 use crate::blas::tiled;
 use crate::problem::{Context, Result, check};
-use crate::submit::{costed, gram_tile, invert_tile, volume};
+use crate::submit::{Pieces, gram_tile, invert_tile, volume};
 use crate::tiles::Staged;
 use crate::tuning::{bits, speed};
 use crate::workspace::{through, with_tile};
@@ -125,27 +125,25 @@ fn from_left<T: Scalar>(context: Context, op: Operator<T>, x: MatMut<T>) -> Resu
 /// Each piece is turned into rows, as the kernel wants it.
 fn in_pieces<T: Scalar>(context: Context, op: Operator<T>, mut rest: MatMut<T>) -> Result<()> {
     let (Operator { action, a, form }, (m, n)) = (op, rest.shape());
-    let apply = |mut b: MatMut<T>| {
+    let apply = move |mut b: MatMut<T>| {
         let is_far = a.column_stride() * size_of::<T>() >= speed::FAR_TRIANGLE_BYTES;
         let is_copied = is_far && a.is_column_major() && m.min(b.cols()) >= STACK_TILE;
         let mut apply =
             |a: MatRef<T>| kernels().triangular(action, Side::Left, a, form, b.view_mut());
         if is_copied { with_packed(a, form.part(), apply) } else { apply(a) }
     };
-    let kind = if action == Action::Solve { "trsm" } else { "trmm" };
-    context.run([m, m, n], |s| {
-        let count = n.div_ceil(speed::TRSM_COLS).next_multiple_of(s.runtime().workers());
-        for (j, cols) in in_blocks::<T>(n, count.min(n / bits::THIN)).enumerate() {
-            let (mut b, cost);
-            ((b, rest), cost) = (rest.split_at_col(cols.len()), volume([m, m, cols.len()]));
-            costed::<T>(s, kind, cost).indices([j]).run((), move |()| {
-                let shape = b.shape();
-                let in_copy = |copy: MatMut<T>| through(copy, &mut [b.view_mut()], apply);
-                with_tile(shape, Layout::Rows, in_copy).unwrap_or_else(|_| apply(b));
-            });
-        }
-        Ok(())
-    })
+    let mut pieces = Pieces::of::<T>(if action == Action::Solve { "trsm" } else { "trmm" });
+    let count = n.div_ceil(speed::TRSM_COLS).next_multiple_of(context.runtime().workers());
+    for (j, cols) in in_blocks::<T>(n, count.min(n / bits::THIN)).enumerate() {
+        let mut b;
+        (b, rest) = rest.split_at_col(cols.len());
+        pieces.push([j, 0], volume([m, m, cols.len()]), move || {
+            let shape = b.shape();
+            let in_copy = |copy: MatMut<T>| through(copy, &mut [b.view_mut()], apply);
+            Ok(with_tile(shape, Layout::Rows, in_copy).unwrap_or_else(|_| apply(b)))
+        });
+    }
+    pieces.run(context.runtime())
 }
 
 /// Replaces a triangular matrix by its inverse. If it is singular, it is left as it was.

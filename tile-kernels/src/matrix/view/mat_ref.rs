@@ -82,6 +82,13 @@ impl<'a, T: Scalar> MatRef<'a, T> {
         self.raw.cols.step.unsigned_abs()
     }
 
+    /// Whether its elements are the conjugates of those that are stored.
+    #[doc(hidden)]
+    #[inline]
+    pub fn is_conjugated(&self) -> bool {
+        T::COMPLEX && self.conj
+    }
+
     /// The complex conjugate.
     #[inline(always)]
     #[must_use]
