@@ -27,10 +27,14 @@ def output(*command: str | Path) -> str:
 def parse(pattern: re.Pattern[str], listing: str) -> list[Instruction]:
     instructions = []
     for address, word, mnemonic, text in pattern.findall(listing):
-        operands = [(bool(dollar), int(number, 0)) for dollar, number in OPERAND.findall(text)]
+        operands = [
+            (bool(dollar), int(number, 0)) for dollar, number in OPERAND.findall(text)
+        ]
         if mnemonic == "nop":
             operands = []  # Its register means nothing.
-        instructions.append((int(address, 16), int(word.replace(" ", ""), 16), mnemonic, operands))
+        instructions.append(
+            (int(address, 16), int(word.replace(" ", ""), 16), mnemonic, operands)
+        )
     return instructions
 
 
@@ -38,8 +42,12 @@ def compare(tilerun: str, objdump: str, kernel: str, machine: str) -> int:
     """Exits at the first difference, or returns how many instructions agree."""
     with tempfile.TemporaryDirectory() as folder:
         code = Path(folder) / "code"
-        ours = parse(OURS, output(tilerun, "spu", kernel, "--machine", machine, "-o", code))
-        theirs = parse(THEIRS, output(objdump, "-Dz", "-b", "binary", "-m", "spu:256K", code))
+        ours = parse(
+            OURS, output(tilerun, "spu", kernel, "--machine", machine, "-o", code)
+        )
+        theirs = parse(
+            THEIRS, output(objdump, "-Dz", "-b", "binary", "-m", "spu:256K", code)
+        )
         if 4 * len(ours) != code.stat().st_size:
             sys.exit(f"{kernel} on {machine}: the listing does not cover the code")
     for one, other in zip_longest(ours, theirs):
@@ -57,7 +65,9 @@ def main() -> None:
     # Only kernels in f64 differ between the chips.
     programs = [(kernel, "cell") for kernel in kernels]
     programs += [(kernel, "qs22") for kernel in kernels if kernel[0] in "dz"]
-    count = sum(compare(arguments.tilerun, arguments.objdump, *program) for program in programs)
+    count = sum(
+        compare(arguments.tilerun, arguments.objdump, *program) for program in programs
+    )
     print(f"objdump agrees on all {count} instructions of {len(programs)} programs")
 
 
