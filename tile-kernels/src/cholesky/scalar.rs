@@ -30,7 +30,7 @@ pub fn factor<T: Scalar, const N: usize>(mut a: MatMut<T>) -> Result<(), usize> 
             l[j][i] = l[j][i].scaled(scale);
             a[(i, j)] = l[j][i];
             for k in j + 1..i + 1 {
-                l[k][i] = l[k][i] - l[j][i] * l[j][k].conj();
+                l[k][i] -= l[j][i] * l[j][k].conj();
             }
         }
     });

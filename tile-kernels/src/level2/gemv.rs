@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::ranges::{dot_ranges, has_ranges, sum_ranges};
+use super::ranges::{dot_ranges, has_ranges, sum_ranges, times};
 use super::streams::Streams;
 use crate::access::{Ahead, Cursor, STACK_COLUMN, STACK_TILE, STREAMS};
 use crate::arch::{Simd, enter, unrolled};
@@ -183,10 +183,4 @@ fn add_dots<T: Scalar>(alpha: T, dots: PerStream<T>, y: &mut MatMut<T>, rows: Ra
         Some(adjacent) => (0..STREAMS).for_each(|k| adjacent[k] += times(alpha, dots[k])),
         None => rows.zip(dots).for_each(|(i, dot)| y[(i, 0)] += times(alpha, dot)),
     }
-}
-
-/// `alpha·x`. A real factor must not meet an infinite part with its own zero one.
-#[inline(always)]
-pub(super) fn times<T: Scalar>(alpha: T, x: T) -> T {
-    if alpha.im() == T::Real::ZERO { x.scaled(alpha.re()) } else { alpha * x }
 }

@@ -1,9 +1,9 @@
 //! Level 2 on a matrix with no strips and on slices, with so little set-up that order 16 pays.
 
-use super::ranges::{dot_ranges, has_ranges, sum_ranges};
+use super::ranges::{column_dots, dot_ranges, has_ranges, sum_ranges};
 use crate::access::{STREAMS, read_from, write_to};
-use crate::arch::{ALL, Mask, Simd, enter, inlined, unrolled};
-use crate::level1::{Dots, PerStream, add_multiple, conjugated_if, scale};
+use crate::arch::{ALL, Mask, Simd, enter, unrolled};
+use crate::level1::{add_multiple, conjugated_if, scale};
 use crate::matrix::{MatMut, MatRef, Raw, Region, Scalar};
 
 /// The most registers of a column that are taken at once.
@@ -136,42 +136,6 @@ fn from_afar<T: Scalar, S: Simd<T>>(
         return false;
     }
     true
-}
-
-/// The products of x, or of its conjugate, with `count` columns of a column-major A that are `apart`
-/// from `first` on. The last column stands in for any that A lacks.
-#[inline(always)]
-pub(super) fn column_dots<T: Scalar, S: Simd<T>>(
-    s: S,
-    a: &MatRef<T>,
-    (first, apart, count): (usize, usize, usize),
-    (x, conj): (&[T], bool),
-) -> PerStream<T> {
-    assert!(a.is_column_major() && a.rows() == x.len() && first < a.cols());
-    let (mut tops, mut dots) = ([a.raw.ptr; STREAMS], Dots::new(s, a.conj, conj));
-    if first + (count - 1) * apart < a.cols() {
-        unrolled!(k in 0..count, { tops[k] = a.raw.at(0, first + k * apart) });
-    } else {
-        unrolled!(k in 0..count, { tops[k] = a.raw.at(0, (first + k * apart).min(a.cols() - 1)) });
-    }
-    let mut add = inlined(
-        #[inline(always)]
-        |i: usize, mask: Mask| {
-            // SAFETY: the columns are as long as x, which has the elements of the mask from `i` on.
-            unsafe {
-                let x = s.load(x.as_ptr().add(i), mask);
-                unrolled!(k in 0..count, { dots.add_one(k, x, s.load(tops[k].add(i), mask)) });
-            }
-        },
-    );
-    let whole = x.len() / S::LANES;
-    for register in 0..whole {
-        add(register * S::LANES, ALL);
-    }
-    if whole * S::LANES < x.len() {
-        add(whole * S::LANES, s.mask(&(0..x.len()), whole * S::LANES));
-    }
-    dots.sums()
 }
 
 /// `alpha·sum + beta·old`.

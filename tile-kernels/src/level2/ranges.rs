@@ -3,12 +3,10 @@
 //! A few columns are read side by side, each from its own range of columns. So each stream runs on from
 //! the end of one column into the next, which the hardware's prefetchers follow best.
 
-use super::gemv::times;
-use super::plain::column_dots;
 use super::streams::FEW_STREAMS;
 use crate::access::{STREAMS, Whole, read_from, registers_of, write_to};
-use crate::arch::{Simd, enter, inlined, unrolled};
-use crate::level1::{add_multiple, conjugated_if};
+use crate::arch::{ALL, Mask, Simd, enter, inlined, unrolled};
+use crate::level1::{Dots, PerStream, add_multiple, conjugated_if};
 use crate::matrix::{MatMut, MatRef, Scalar};
 
 /// Whether A is column-major, and has enough columns for some in each range.
@@ -85,4 +83,46 @@ pub fn dot_ranges<T: Scalar, S: Simd<T>>(
             });
         }
     });
+}
+
+/// The products of x, or of its conjugate, with `count` columns of a column-major A that are `apart`
+/// from `first` on. The last column stands in for any that A lacks.
+#[inline(always)]
+pub(super) fn column_dots<T: Scalar, S: Simd<T>>(
+    s: S,
+    a: &MatRef<T>,
+    (first, apart, count): (usize, usize, usize),
+    (x, conj): (&[T], bool),
+) -> PerStream<T> {
+    assert!(a.is_column_major() && a.rows() == x.len() && first < a.cols());
+    let (mut tops, mut dots) = ([a.raw.ptr; STREAMS], Dots::new(s, a.conj, conj));
+    if first + (count - 1) * apart < a.cols() {
+        unrolled!(k in 0..count, { tops[k] = a.raw.at(0, first + k * apart) });
+    } else {
+        unrolled!(k in 0..count, { tops[k] = a.raw.at(0, (first + k * apart).min(a.cols() - 1)) });
+    }
+    let mut add = inlined(
+        #[inline(always)]
+        |i: usize, mask: Mask| {
+            // SAFETY: the columns are as long as x, which has the elements of the mask from `i` on.
+            unsafe {
+                let x = s.load(x.as_ptr().add(i), mask);
+                unrolled!(k in 0..count, { dots.add_one(k, x, s.load(tops[k].add(i), mask)) });
+            }
+        },
+    );
+    let whole = x.len() / S::LANES;
+    for register in 0..whole {
+        add(register * S::LANES, ALL);
+    }
+    if whole * S::LANES < x.len() {
+        add(whole * S::LANES, s.mask(&(0..x.len()), whole * S::LANES));
+    }
+    dots.sums()
+}
+
+/// `alpha·x`. A real factor must not meet an infinite part with its own zero one.
+#[inline(always)]
+pub(super) fn times<T: Scalar>(alpha: T, x: T) -> T {
+    if alpha.im() == T::Real::ZERO { x.scaled(alpha.re()) } else { alpha * x }
 }

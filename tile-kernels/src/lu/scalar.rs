@@ -33,7 +33,7 @@ pub fn factor<T: Scalar, const N: usize>(mut a: MatMut<T>, pivots: &mut [u32], s
         }
         for i in j + 1..N {
             for k in j + 1..N {
-                rows[i][k] = rows[i][k] - rows[i][j] * rows[j][k];
+                rows[i][k] -= rows[i][j] * rows[j][k];
             }
         }
     });
