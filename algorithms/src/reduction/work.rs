@@ -111,7 +111,7 @@ impl<T: Scalar> Work<T> {
             let a = take_front(&mut a, cols.len() * stride);
             let outputs = outputs.each_mut().map(|x| take_front(x, cols.len()));
             let operations = volume([8, bytes / size_of::<T>() / count]);
-            pieces.push([first, k], operations, move || Ok(piece(a, cols.start, product, outputs)));
+            pieces.push([first, k], operations, move || piece(a, cols.start, product, outputs));
         }
         pieces.run(runtime)?;
         let (total, others) = products.split_at_mut(stride);

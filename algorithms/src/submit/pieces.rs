@@ -8,7 +8,7 @@ use tilerun_runtime::{Precision, Runtime};
 use tilerun_tile_kernels::{Scalar, split};
 
 use super::task::{flops, precision, volume};
-use crate::problem::Result;
+use crate::problem::{Error, Result};
 use crate::tuning::speed;
 use crate::workspace::take_front;
 
@@ -32,7 +32,24 @@ struct Labels {
     each: SmallVec<[([usize; 2], f64); 4]>,
 }
 
-impl<F: FnOnce() -> Result<()> + Send> Pieces<F> {
+/// What a piece returns: nothing, or whether it failed.
+pub(crate) trait Outcome {
+    fn error(self) -> Option<Error>;
+}
+
+impl Outcome for () {
+    fn error(self) -> Option<Error> {
+        None
+    }
+}
+
+impl Outcome for Result<()> {
+    fn error(self) -> Option<Error> {
+        self.err()
+    }
+}
+
+impl<F: FnOnce() -> R + Send, R: Outcome> Pieces<F> {
     /// No pieces yet, of arithmetic on `T`.
     pub fn of<T: Scalar>(kind: &'static str) -> Self {
         let (precision, flops_per_operation) = (precision::<T>(), flops::<T>(1.0));
@@ -52,7 +69,7 @@ impl<F: FnOnce() -> Result<()> + Send> Pieces<F> {
         let failed = &failure;
         let piece = move |k: usize| {
             let body = bodies[k].0.lock().ok().and_then(|mut body| body.take());
-            if let Some(Err(error)) = body.map(|body| body()) {
+            if let Some(error) = body.and_then(|body| body().error()) {
                 _ = failed.set(error);
             }
         };
@@ -127,7 +144,7 @@ pub fn for_chunks<E: Send>(
     for part in split(0..items.len(), count, 1) {
         let some = take_front(&mut items, part.len());
         let operations = volume([part.len(), cost, speed::PRODUCTS_PER_DIVISION]);
-        pieces.push([part.start, 0], operations, move || Ok(work(part.start, some)));
+        pieces.push([part.start, 0], operations, move || work(part.start, some));
     }
     pieces.run(runtime)
 }

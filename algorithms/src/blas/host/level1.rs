@@ -40,7 +40,6 @@ fn in_chunks<T: Scalar, R: Copy + Default + Send>(
             for (result, first) in results.iter_mut().zip((first..).step_by(chunk)) {
                 *result = work(first..len.min(first + chunk), take_rows(&mut output, chunk));
             }
-            Ok(())
         });
     }
     pieces.run(runtime)?;

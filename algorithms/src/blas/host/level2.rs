@@ -157,9 +157,7 @@ pub fn rank_one<T: Scalar>(
         for (j, cols) in split(0..n, across, 1).enumerate() {
             let (mut a, y) = (take_rows(&mut right, cols.len()).transposed(), y.slice(cols, ..));
             let operations = volume([2, x.len(), y.rows()]);
-            pieces.push([i, j], operations, move || {
-                Ok(kernels().rank_one(alpha, x, &y, &mut a, conj))
-            });
+            pieces.push([i, j], operations, move || kernels().rank_one(alpha, x, &y, &mut a, conj));
         }
     }
     pieces.run(runtime)

@@ -60,7 +60,7 @@ fn pack<T: Scalar>(runtime: &Runtime, b: MatRef<T>, mut rest: MatMut<T>) -> Resu
         let (from, to);
         (from, (to, rest)) = (b.slice(.., cols.clone()), rest.split_at_col(cols.len()));
         pieces.push([j, 0], volume(from.shape().into()), move || {
-            Ok(kernels().copy(from, to, Part::Full))
+            kernels().copy(from, to, Part::Full)
         });
     }
     pieces.run(runtime)

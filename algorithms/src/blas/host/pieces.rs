@@ -212,7 +212,7 @@ impl<'a, T: Scalar> Gemm<'a, T> {
                 let piece = Gemm { b: self.b.slice(.., cols), ..self.rows(rows.clone()) };
                 let [whole, half] = piece.columns().map(|cols| cols.len());
                 let operations = volume([c.rows(), 2 * whole + half, self.a.cols()]);
-                pieces.push([i, j], operations, move || Ok(piece.piece(copies, c)));
+                pieces.push([i, j], operations, move || piece.piece(copies, c));
             }
         }
         pieces.run(runtime)

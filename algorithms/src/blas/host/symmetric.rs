@@ -52,7 +52,7 @@ impl<T: Scalar> Symm<'_, T> {
         let mut pieces = Pieces::of::<T>("gemm");
         for (i, rows) in in_blocks::<T>(m, count).enumerate() {
             let (c, operations) = (take_rows(&mut rest, rows.len()), volume([2, rows.len(), m, n]));
-            pieces.push([i, 0], operations, move || Ok(piece(rows, c)));
+            pieces.push([i, 0], operations, move || piece(rows, c));
         }
         pieces.run(runtime)
     }

@@ -140,7 +140,7 @@ fn in_pieces<T: Scalar>(context: Context, op: Operator<T>, mut rest: MatMut<T>) 
         pieces.push([j, 0], volume([m, m, cols.len()]), move || {
             let shape = b.shape();
             let in_copy = |copy: MatMut<T>| through(copy, &mut [b.view_mut()], apply);
-            Ok(with_tile(shape, Layout::Rows, in_copy).unwrap_or_else(|_| apply(b)))
+            with_tile(shape, Layout::Rows, in_copy).unwrap_or_else(|_| apply(b))
         });
     }
     pieces.run(context.runtime())
