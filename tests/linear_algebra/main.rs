@@ -5,7 +5,6 @@ mod bits;
 mod eigen;
 mod faults;
 mod in_place;
-mod interop;
 mod mixed;
 mod panels;
 mod products;

@@ -6,16 +6,17 @@
     ./python_suites.py package --python ENVIRONMENT/bin/python
 
 The second form runs them under `python -m tilerun`, which must be installed there.
+The tests that do not pass with the library are run again without it.
 It fails if a test passes only without the library, or if no call arrives in the library.
 """
 
 import argparse
 import os
 import re
+import shutil
 import subprocess
 import tempfile
 import time
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from xml.etree import ElementTree
@@ -55,17 +56,21 @@ def outcome(case: ElementTree.Element) -> str:
     return "passed"
 
 
-def run(python: list[str], modules: list[str]) -> Run:
-    """Run the tests of `modules` with the command `python`."""
+def run(python: list[str], modules: list[str], passed: Path) -> Run:
+    """Run with the command `python` the tests of `modules` that are not listed in `passed`."""
     start = time.monotonic()
     with tempfile.TemporaryDirectory() as folder:
         report = Path(folder) / "report.xml"
         # pytest must leave the descriptor of standard error alone: the library writes to it.
         flags = ["-q", "--capture=sys", "--tb=no", f"--junitxml={report}"]
+        plugin = Path(__file__).with_name("skip_passed.py")
+        shutil.copy(plugin, folder)
         done = subprocess.run(
-            [*python, "-m", "pytest", *flags, "--pyargs", *modules],
+            [*python, "-m", "pytest", "-p", plugin.stem, *flags, "--pyargs", *modules],
             cwd=folder,
-            env=dict(os.environ, LD_PRELOAD="", TILERUN_VERBOSE="1"),
+            env=dict(
+                os.environ, LD_PRELOAD="", TILERUN_VERBOSE="1", PASSED_TESTS=str(passed)
+            ),
             timeout=TIMEOUT_SECONDS,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
@@ -86,7 +91,6 @@ def main() -> None:
     parser.add_argument("library", help="its path, or `package`")
     parser.add_argument("modules", nargs="*", default=["numpy.linalg", "scipy.linalg"])
     parser.add_argument("--python", default="/usr/bin/python3")
-    parser.add_argument("--jobs", type=int, default=2, help="runs at once")
     parser.add_argument("--expect", default="", help="symbols that must be called: a,b")
     options = parser.parse_args()
     if options.library == "package":
@@ -95,15 +99,16 @@ def main() -> None:
         preload = f"LD_PRELOAD={os.path.abspath(options.library)}"
         with_library = ["env", preload, options.python]
 
-    with ThreadPoolExecutor(options.jobs) as pool:
-        plain, preloaded = pool.map(
-            lambda python: run(python, options.modules),
-            [[options.python], with_library],
-        )
-    for label, result in (("without", plain), ("with", preloaded)):
-        print(f"{label} the library: {result}")
-        if not result.passed():
-            raise SystemExit(f"pytest ended with:\n{result.output[-2000:]}")
+    with tempfile.TemporaryDirectory() as folder:
+        passed = Path(folder) / "passed"
+        preloaded = run(with_library, options.modules, passed)
+        print(f"with the library: {preloaded}")
+        if not preloaded.passed():
+            raise SystemExit(f"pytest ended with:\n{preloaded.output[-2000:]}")
+        plain = run([options.python], options.modules, passed)
+    print(f"the others, without it: {plain}")
+    if preloaded.outcomes.keys() - preloaded.passed() and not plain.outcomes:
+        raise SystemExit(f"pytest ended with:\n{plain.output[-2000:]}")
     print(f"{len(preloaded.called)} routines were called:", *sorted(preloaded.called))
     unlucky = {test for test, found in preloaded.outcomes.items() if found == EXPECTED}
     lost = sorted(plain.passed() - preloaded.passed() - unlucky)
