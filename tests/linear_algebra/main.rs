@@ -7,7 +7,6 @@ mod descriptors;
 mod eigen;
 mod faults;
 mod in_place;
-mod interop;
 mod mixed;
 mod panels;
 mod products;

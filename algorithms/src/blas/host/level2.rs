@@ -173,9 +173,7 @@ pub fn rank_one<T: Scalar>(
                 let vectors = [MatRef::from_column(x), y].map(Sweep::read);
                 Stream::new::<T>(vectors.into_iter().chain([Sweep::update(T::ONE, a.view())]))
             });
-            pieces.push([i, j], operations, move || {
-                Ok(kernels().rank_one(alpha, x, &y, &mut a, conj))
-            });
+            pieces.push([i, j], operations, move || kernels().rank_one(alpha, x, &y, &mut a, conj));
         }
     }
     pieces.run(runtime)

@@ -64,7 +64,7 @@ fn pack<T: Scalar>(runtime: &Runtime, b: MatRef<T>, mut rest: MatMut<T>) -> Resu
             Stream::new::<T>([Sweep::read(from), Sweep::update(T::ZERO, to.view())])
         });
         pieces.push([j, 0], volume(from.shape().into()), move || {
-            Ok(kernels().copy(from, to, Part::Full))
+            kernels().copy(from, to, Part::Full)
         });
     }
     pieces.run(runtime)

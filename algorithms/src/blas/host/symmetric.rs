@@ -57,7 +57,7 @@ impl<T: Scalar> Symm<'_, T> {
             pieces.describe(runtime, || {
                 Stream::new::<T>([Sweep::product(a, self.b, self.beta, c.view())])
             });
-            pieces.push([i, 0], operations, move || Ok(piece(rows, c)));
+            pieces.push([i, 0], operations, move || piece(rows, c));
         }
         pieces.run(runtime)
     }
