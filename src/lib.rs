@@ -78,7 +78,7 @@ pub use solve::{Method, Solution, solve};
 pub use tilerun_algorithms::sparse::{SparseAnalysis, SparseMatrix};
 pub use tilerun_algorithms::{
     Context, DEFAULT_TILE_SIZE, Error, Fallback, Norm, Pencil, Pivoting, Refinement, Result,
-    Shared, Spectrum, Structure, Symmetric, TileMatrix, Tiles, dense, graph,
+    Shared, Spectrum, Structure, Symmetric, TileMatrix, TileOrder, Tiles, dense, graph,
 };
 pub use tilerun_host_backend::global;
 #[cfg(feature = "mpi")]

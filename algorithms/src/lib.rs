@@ -43,7 +43,7 @@ pub use blas::host::{gemmt, rank_one};
 pub use blas::tiled::line_sums;
 pub use cholesky::{packed_place, packed_triangular_inverse};
 pub use condition::estimate_rcond;
-pub use eigen::{Tridiagonalized, reduce_pencil, restore_vectors};
+pub use eigen::{Tridiagonalized, hermitian_values, reduce_pencil, restore_vectors};
 pub use layout::Source;
 pub use lu::dense::lu_rcond_with_witness;
 pub use problem::check::{
@@ -51,7 +51,7 @@ pub use problem::check::{
 };
 pub use problem::{
     Context, DEFAULT_TILE_SIZE, Error, Norm, Pencil, Pivoting, Result, Spectrum, Structure,
-    Symmetric,
+    Symmetric, TileOrder,
 };
 pub use rank::{CompleteOrthogonal, cholesky_above};
 pub use refine::{Fallback, Refinement, abandoned, refine, residual, rounding_noise};

@@ -232,12 +232,22 @@ pub mod speed {
     /// How many panels a tile column meets before the next column has its turn. It then comes from
     /// memory once for all of them, and they stay in the last-level cache.
     pub const GROUP_PANELS: usize = 4;
+    /// From this many workers on, tasks on single columns and panels take too long to submit.
+    pub const CROWD: usize = 12;
+    /// Each of them then finds this many tasks in the update by one group of panels.
+    pub const CROWD_TASKS: usize = 3;
+    /// The least grain of its tasks that a panel waits for, and of the others.
+    pub const CROWD_GRAINS: (usize, usize) = (4, 16);
+    /// The most folds in one of its tasks. Those of a column follow each other, panel after panel.
+    pub const CROWD_FOLDS: usize = 24;
+    /// The tiles of a column of Cholesky that a crowd finishes together.
+    pub const CROWD_ROWS: usize = 8;
     /// A bundle of LU has one panel for this many in the matrix, for each two workers.
     pub const PANELS_PER_BUNDLED: usize = 8;
     /// The most tiles in a task that LU's next panel waits for.
     pub const URGENT_TILES: usize = 16;
     /// A panel of LU is cut as if its arithmetic were this many times slower than that of an update.
-    pub const PANEL_SLOWNESS: usize = 4;
+    pub const PANEL_SLOWNESS: usize = 6;
     /// The least in a piece of it, so that a step takes longer than handing it to another core,
     pub const PIECE_BYTES: usize = 512 << 10;
     /// or than a message to a rank that is busy with an update.
@@ -249,8 +259,6 @@ pub mod speed {
     pub const SMALL_PIECE_BYTES: usize = 16;
     /// The most offers of a pivot that one task compares.
     pub const OFFERS: usize = 64;
-    /// A step of a panel with this many columns of L and of C, and this many rows, pays for a copy of L.
-    pub const LU_PRODUCT: (usize, usize) = (32, 4096);
     /// The multiply-adds of a product that take as long as one division.
     pub const PRODUCTS_PER_DIVISION: usize = 32;
 

@@ -1,7 +1,9 @@
 //! Two ways to the same result, timed in turns.
 
 use serde_json::json;
-use tilerun::{AsMatrix, Cholesky, Lu, Mixed, Pivoting, Qr, Structure, Triangle};
+use tilerun::{
+    AsMatrix, Cholesky, Context, Lu, Mixed, Pivoting, Qr, Structure, TileOrder, Triangle,
+};
 
 use crate::table::{Table, Target};
 use crate::work::{FACTORIZATIONS, Operation, Work, agree, race, seconds};
@@ -28,6 +30,28 @@ pub fn tile_qr(settings: &Settings) -> Result<Table> {
         work.check_r(Qr::with(runtime, &work.matrix()?)?.r()?.as_matrix())?;
         let rates = times.map(|time| work.gigaflops() / time);
         table.push(format!("{m}x{n}"), json!(rates), rates[0] / rates[1], Target::AtLeast(1.0));
+    }
+    Ok(table)
+}
+
+pub fn tile_order(settings: &Settings) -> Result<Table> {
+    let mut table = Table::new(
+        "Tiles in recursive order against tiles by columns",
+        "Gflop/s from a column-major matrix.",
+        &["recursive", "by columns"],
+    );
+    for operation in FACTORIZATIONS {
+        for shape in settings.shapes(&[1024, 2048, 4096].map(|n| (n, n))) {
+            let mut work = Work::new(operation, shape);
+            let times = race(settings.rounds, |first| {
+                let order = if first { TileOrder::Recursive } else { TileOrder::Columns };
+                let time = work.time(Context::from(&settings.runtime).with_tile_order(order))?;
+                work.check().map(|()| time)
+            })?;
+            let (case, rates) =
+                (format!("{operation} {}", shape.0), times.map(|time| work.gigaflops() / time));
+            table.push(case, json!(rates), rates[0] / rates[1], Target::None);
+        }
     }
     Ok(table)
 }

@@ -22,12 +22,13 @@ use tilerun::{Runtime, host};
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 type Part = fn(&Settings) -> Result<Table>;
 
-const PARTS: [(&str, Part); 8] = [
+const PARTS: [(&str, Part); 9] = [
     ("kernel", peak::kernel),
     ("updates", peak::updates),
     ("peak", peak::factorizations),
     ("tile-qr", compare::tile_qr),
     ("row-major", compare::row_major),
+    ("tile-order", compare::tile_order),
     ("mixed", compare::mixed),
     ("memory", memory::extra),
     ("replay", replay::many_workers),

@@ -11,7 +11,7 @@ use tilerun_runtime::backend::{Backend, Graph, Session};
 use tilerun_traces::Replay;
 
 use crate::table::{Table, Target};
-use crate::work::{FACTORIZATIONS, Work};
+use crate::work::{FACTORIZATIONS, Operation, Work};
 use crate::{Result, Settings};
 
 /// One thread that claims to be many, so that the algorithms cut their tasks as they would for
@@ -46,11 +46,14 @@ impl Backend for Understudy {
     }
 }
 
+/// The recordings of each case, after one that pays for fresh pages.
+const RECORDINGS: usize = 3;
+
 pub fn many_workers(settings: &Settings) -> Result<Table> {
     let mut table = Table::new(
         "More workers (modelled)",
-        "Speed-ups over one worker, simulated from one recording on one thread, with tasks cut for \
-         that many workers. Memory bandwidth and contention are not modelled. The ratio is the \
+        "Speed-ups over one worker, simulated from the median times of three recordings on one thread, \
+         with tasks cut for that many workers. Memory bandwidth and contention are not modelled. The ratio is the \
          speed-up per worker.",
         &[
             "tasks",
@@ -64,21 +67,22 @@ pub fn many_workers(settings: &Settings) -> Result<Table> {
             "on the critical path",
         ],
     );
-    let (n, window) = (settings.order(8192), NonZeroUsize::try_from(DEFAULT_WINDOW)?);
-    for operation in FACTORIZATIONS {
-        let mut work = Work::new(operation, (n, n));
-        // Otherwise the first recording alone would pay for fresh pages.
-        work.time(&settings.runtime)?;
-        for workers in [16, 64] {
-            let (host, recorder) = (
-                host::Builder::new().threads(1).window(window.get()).build_backend(),
-                Recorder::new(),
-            );
-            work.time(&Runtime::new(Understudy { host, workers }).recording(&recorder))?;
-            let record = recorder.take();
-            let replay = Replay::new(&record, workers.try_into()?, window);
+    let window = NonZeroUsize::try_from(DEFAULT_WINDOW)?;
+    for (n, workers, least) in [(4096, 16, None), (4096, 64, Some(40.0)), (8192, 64, Some(58.0))] {
+        for operation in
+            FACTORIZATIONS.into_iter().chain([Operation::Tournament, Operation::TileQr])
+        {
+            let n = settings.order(n);
+            let (mut work, recorder) = (Work::new(operation, (n, n)), Recorder::new());
+            let host = host::Builder::new().threads(1).window(window.get()).build_backend();
+            let runtime = Runtime::new(Understudy { host, workers }).recording(&recorder);
+            let records = (0..=RECORDINGS).map(|_| work.time(&runtime).map(|_| recorder.take()));
+            let records = records.collect::<Result<Vec<_>>>()?;
+            work.check()?;
+            let replay = Replay::typical(&records[1..], workers.try_into()?, window);
+            let replay = replay.ok_or("the recordings have different tasks")?;
             let cells = json!([
-                record.tasks.len().to_string(),
+                records[0].tasks.len().to_string(),
                 replay.work / 1e6,
                 replay.submission / 1e6,
                 replay.critical_time / 1e6,
@@ -88,10 +92,11 @@ pub fn many_workers(settings: &Settings) -> Result<Table> {
                 replay.limit().to_string(),
                 replay.critical_shares(),
             ]);
+            let target =
+                least.map_or(Target::None, |least| Target::AtLeast(least / workers as f64));
             let case = format!("{operation} {n} on {workers}");
-            table.push(case, cells, replay.speedup() / workers as f64, Target::None);
+            table.push(case, cells, replay.speedup() / workers as f64, target);
         }
-        work.check()?;
     }
     Ok(table)
 }

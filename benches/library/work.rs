@@ -3,7 +3,7 @@
 use std::fmt;
 use std::time::Instant;
 
-use tilerun::{MatMut, MatRef, Pivoting, Runtime, Triangle, dense};
+use tilerun::{AsMatrix, Context, MatMut, MatRef, Pivoting, Qr, Triangle, dense};
 
 use crate::Result;
 
@@ -16,7 +16,11 @@ const TOLERANCE: f64 = 1e-9;
 pub enum Operation {
     Cholesky,
     Lu,
+    /// LU with tournament pivoting.
+    Tournament,
     Qr,
+    /// `Qr::with`, which leaves the matrix as it is.
+    TileQr,
     /// The square of the matrix.
     Product,
 }
@@ -28,7 +32,9 @@ impl fmt::Display for Operation {
         f.pad(match self {
             Operation::Cholesky => "Cholesky",
             Operation::Lu => "LU",
+            Operation::Tournament => "LU by a tournament",
             Operation::Qr => "QR",
+            Operation::TileQr => "tile QR",
             Operation::Product => "product",
         })
     }
@@ -106,8 +112,8 @@ impl Work {
         let (m, n) = (self.shape.0 as f64, self.shape.1 as f64);
         1e-9 * match self.operation {
             Operation::Cholesky => n * n * n / 3.0,
-            Operation::Lu => n * n * (m - n / 3.0),
-            Operation::Qr => 2.0 * n * n * (m - n / 3.0),
+            Operation::Lu | Operation::Tournament => n * n * (m - n / 3.0),
+            Operation::Qr | Operation::TileQr => 2.0 * n * n * (m - n / 3.0),
             Operation::Product => 2.0 * n * n * n,
         }
     }
@@ -117,19 +123,24 @@ impl Work {
     }
 
     /// Does the operation in place on a fresh copy, and returns the seconds without the copying.
-    pub fn time(&mut self, runtime: &Runtime) -> Result<f64> {
+    pub fn time<'r>(&mut self, context: impl Into<Context<'r>>) -> Result<f64> {
+        let context = context.into();
         self.output.copy_from_slice(&self.input);
         let a = view(&self.input, self.shape, self.row_major)?;
         let make = if self.row_major { MatMut::from_row_major } else { MatMut::from_column_major };
         let out = make(&mut self.output, self.shape.0, self.shape.1)?;
         seconds(|| {
             Ok(match self.operation {
-                Operation::Cholesky => dense::cholesky(runtime, out, Triangle::Lower),
+                Operation::Cholesky => dense::cholesky(context, out, Triangle::Lower),
                 Operation::Lu => {
-                    dense::lu(runtime, out, &mut self.pivots, Pivoting::Partial).map(drop)
+                    dense::lu(context, out, &mut self.pivots, Pivoting::Partial).map(drop)
                 }
-                Operation::Qr => dense::qr(runtime, out, &mut self.tau),
-                Operation::Product => dense::gemm(runtime, 1.0, a, a, 0.0, out),
+                Operation::Tournament => {
+                    dense::lu(context, out, &mut self.pivots, Pivoting::Tournament).map(drop)
+                }
+                Operation::TileQr => Qr::with(context, &a).map(drop),
+                Operation::Qr => dense::qr(context, out, &mut self.tau),
+                Operation::Product => dense::gemm(context, 1.0, a, a, 0.0, out),
             }?)
         })
     }
@@ -151,12 +162,13 @@ impl Work {
             Operation::Cholesky => {
                 times(out, &times(out.transposed(), &x, |i, j| i <= j), |i, j| i >= j)
             }
-            Operation::Lu => {
+            Operation::Lu | Operation::Tournament => {
                 self.pivots.iter().enumerate().for_each(|(k, &row)| want.swap(k, row as usize));
                 let y = times(out, &x, |i, j| i <= j);
                 sum(times(out, &y, |i, j| i > j), &y)
             }
             Operation::Qr => return self.check_r(out),
+            Operation::TileQr => return self.check_r(Qr::new(&self.matrix()?)?.r()?.as_matrix()),
             Operation::Product => {
                 want = self.apply(&want)?;
                 times(out, &x, |_, _| true)

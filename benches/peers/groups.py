@@ -139,6 +139,7 @@ PARTS = [
     "peak",
     "tile-qr",
     "row-major",
+    "tile-order",
     "mixed",
     "memory",
     "replay",

@@ -5,14 +5,15 @@ mod ours;
 mod peer;
 
 use std::error::Error;
+use std::num::NonZeroUsize;
 use std::time::Instant;
 
 use clap::{Parser, ValueEnum};
-use tilerun::host;
 use tilerun::mpi::bindings::collective::SystemOperation;
 use tilerun::mpi::bindings::topology::SimpleCommunicator;
 use tilerun::mpi::bindings::traits::CommunicatorCollectives;
 use tilerun::mpi::{Grid, Mpi, bindings};
+use tilerun::{Context, DEFAULT_TILE_SIZE, Pivoting, host};
 
 /// The largest error allowed in a solution of ones. The matrices have conditions near n or less.
 const TOLERANCE: f64 = 1e-7;
@@ -29,6 +30,19 @@ struct Args {
     /// tilerun's process grid [default: near square]
     #[arg(long)]
     grid: Option<Grid>,
+    /// The side of tilerun's tiles
+    #[arg(long, default_value_t = NonZeroUsize::new(DEFAULT_TILE_SIZE).unwrap())]
+    tile_size: NonZeroUsize,
+    /// The domains of tilerun's QR
+    #[arg(long, default_value = "1")]
+    qr_domains: NonZeroUsize,
+    /// Tournament pivoting in tilerun's LU
+    #[arg(long)]
+    tournament: bool,
+    /// Submit all tasks before any runs, and print the processor time that the slowest rank took for
+    /// that. The tiles must be so small that a rank's copies stay under 8 MiB
+    #[arg(long, conflicts_with = "blocks")]
+    submission: bool,
     /// ScaLAPACK's block sizes. Each is tried on every grid; with none, tilerun runs alone
     #[arg(long, value_delimiter = ',', num_args = 0.., default_value = "32,48,64,96,128,192,256")]
     blocks: Vec<usize>,
@@ -80,7 +94,12 @@ fn time(work: impl FnOnce()) -> f64 {
     SimpleCommunicator::world().barrier();
     let start = Instant::now();
     work();
-    let (own, mut longest) = (start.elapsed().as_secs_f64(), 0.0);
+    longest(start.elapsed().as_secs_f64())
+}
+
+/// The greatest of the ranks' times.
+fn longest(own: f64) -> f64 {
+    let mut longest = 0.0;
     SimpleCommunicator::world().all_reduce_into(&own, &mut longest, SystemOperation::max());
     longest
 }
@@ -93,7 +112,13 @@ fn check(library: &str, mut solution: impl Iterator<Item = f64>) {
 fn main() -> Result<(), Box<dyn Error>> {
     let args = Args::parse();
     let universe = bindings::initialize().ok_or("MPI is already initialised")?;
-    let mpi = Mpi::with(&universe.world(), args.grid, host::Builder::new().threads(1))?;
+    let host = host::Builder::new().threads(1);
+    let host = if args.submission { host.window(usize::MAX) } else { host };
+    let mpi = Mpi::with(&universe.world(), args.grid, host)?;
+    let runtime = mpi.runtime();
+    let context = Context::new(&runtime, args.tile_size).with_qr_domains(args.qr_domains);
+    let pivoting = if args.tournament { Pivoting::Tournament } else { Pivoting::Partial };
+    let ours = |problem| ours::run(problem, (context, pivoting), &mpi);
     let (grid, is_first) = (mpi.grid(), mpi.runtime().rank() == 0);
     let say = |line: String| is_first.then(|| println!("{line}"));
     say(format!("n = {}; ScaLAPACK on OpenBLAS's {} kernels", args.size, peer::start()));
@@ -104,12 +129,20 @@ fn main() -> Result<(), Box<dyn Error>> {
         grids.flat_map(|grid| args.blocks.iter().map(move |&block| (grid, block))).collect();
     for &routine in &args.routines {
         let problem = Problem { routine, n: args.size };
+        if args.submission {
+            let mut least = f64::INFINITY;
+            for _ in 0..args.rounds {
+                least = least.min(ours(problem)?.submitting);
+            }
+            say(format!("{routine:?}: {:.1} ms to submit on {grid}", least * 1e3));
+            continue;
+        }
         let tried = settings.iter().map(|&setting| (peer::run(problem, setting), setting));
         let mut theirs = tried.min_by(|a, b| a.0.total_cmp(&b.0));
         let (mut seconds, mut sent) = (f64::INFINITY, 0.0);
         for _ in 0..args.rounds {
-            let (taken, bytes) = ours::run(problem, &mpi)?;
-            (seconds, sent) = (seconds.min(taken), bytes as f64);
+            let run = ours(problem)?;
+            (seconds, sent) = (seconds.min(run.seconds), run.bytes as f64);
             theirs = theirs.map(|(best, setting)| (best.min(peer::run(problem, setting)), setting));
         }
         let (rate, matrices) = (problem.gflops(seconds), sent / (8 * args.size.pow(2)) as f64);

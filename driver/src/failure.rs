@@ -44,7 +44,7 @@ impl From<tilerun_formats::Error> for Failure {
 /// The library counts from 0. Messages count from 1, as the lines and indices of files do.
 impl From<tilerun::Error> for Failure {
     fn from(error: tilerun::Error) -> Self {
-        use tilerun::Error::{NotFinite, NotPositiveDefinite, Singular};
+        use tilerun::Error::{NeedsPivoting, NotFinite, NotPositiveDefinite, Singular};
         match error {
             NotPositiveDefinite { column } => Self::Breakdown(format!(
                 "the matrix is not positive definite: the pivot of column {} is not positive; LU does not need that",
@@ -52,6 +52,10 @@ impl From<tilerun::Error> for Failure {
             )),
             Singular { column } => Self::Breakdown(format!(
                 "the matrix is singular: the pivot of column {} is zero",
+                column + 1
+            )),
+            NeedsPivoting { column } => Self::Numerical(format!(
+                "the pivot of column {} is zero; use --pivoting partial",
                 column + 1
             )),
             // Readers have refused every entry that is not finite.

@@ -31,8 +31,8 @@ pub struct Traffic {
 ///
 /// Making it, each scope on it, and dropping its last clone or runtime are collective: every rank
 /// must do them, in the same order. Once one rank has dropped it, the scopes of the others fail
-/// with [`Error::Left`]. Ranks that submit different tasks within a scope end the job, once one of
-/// them has submitted its last. Use and drop it on the thread that initialised MPI, unless the
+/// with [`Error::Left`]. Ranks that submit different tasks within a scope end the job, with a
+/// message. Use and drop it on the thread that initialised MPI, unless the
 /// thread level is `MPI_THREAD_MULTIPLE`.
 ///
 /// ```no_run

@@ -31,7 +31,7 @@ const GREEDY: Duration = Duration::from_micros(20);
 const AWAKE: Duration = Duration::from_millis(2);
 const NAP: Duration = Duration::from_micros(50);
 
-pub(crate) type Note = [u64; 2];
+pub(crate) type Note = [u64; 3];
 
 /// A request for each part of a message. The parts share a tag, so MPI matches them in order.
 pub(crate) type Parts = SmallVec<[MPI_Request; 1]>;
@@ -90,6 +90,11 @@ impl Channel {
         self.longest_part.set(bytes.get().min(LONGEST_PART));
     }
 
+    /// Whether a message of `len` bytes goes in one part.
+    pub(crate) fn is_one_part(&self, len: usize) -> bool {
+        len <= self.longest_part.get()
+    }
+
     /// The start and the count of each part of a message of `len` bytes, as far as `bytes` fills it.
     fn parts(&self, bytes: NonNull<[u8]>, len: usize) -> impl Iterator<Item = (*mut u8, c_int)> {
         let longest = self.longest_part.get();
@@ -100,7 +105,8 @@ impl Channel {
         })
     }
 
-    /// Sends `bytes` to a rank that receives `len` of them. They are as many, or none.
+    /// Sends `bytes` to a rank that receives `len` of them. They may be fewer if they are one
+    /// part, and otherwise as many, or none.
     ///
     /// # Safety
     /// Nobody may write or free `bytes` until the requests have completed.
@@ -243,14 +249,18 @@ impl<T> Requests<T> {
         Self { requests: vec![], purposes: vec![], indices: vec![], statuses: vec![] }
     }
 
+    pub(crate) fn len(&self) -> usize {
+        self.requests.len()
+    }
+
     pub(crate) fn push(&mut self, mut parts: Parts, purpose: T) {
         self.requests.push(parts.pop().expect("a message has a part"));
         self.purposes.push((Some(purpose), parts));
     }
 
-    /// Lets MPI move data, and hands `done` each purpose whose message has completed, with whether
-    /// the message was empty. That means something only for a receive.
-    pub(crate) fn poll(&mut self, mut done: impl FnMut(T, bool)) -> bool {
+    /// Lets MPI move data, and hands `done` each purpose whose message has completed, with the
+    /// bytes in its first part. That means something only for a receive.
+    pub(crate) fn poll(&mut self, mut done: impl FnMut(T, usize)) -> bool {
         let (len, mut count) = (self.requests.len(), 0);
         if len == 0 {
             return false;
@@ -266,9 +276,13 @@ impl<T> Requests<T> {
             let ((purpose, parts), mut bytes) = (&mut self.purposes[index as usize], 0);
             // SAFETY: MPI has just written the status.
             unsafe { ffi::MPI_Get_count(status.as_ptr(), ffi::RSMPI_UINT8_T, &raw mut bytes) };
+            // Parts that are done need no poll of their own, but for the first, whose count is wanted.
+            while parts.len() > 1 && parts.last_mut().is_some_and(is_complete) {
+                parts.pop();
+            }
             match parts.pop() {
                 Some(next) => self.requests[index as usize] = next,
-                None => purpose.take().into_iter().for_each(|it| done(it, bytes == 0)),
+                None => purpose.take().into_iter().for_each(|it| done(it, bytes as usize)),
             }
         }
         completed.sort_unstable();

@@ -86,8 +86,8 @@ impl Directory {
         &mut self.entries[id.index()]
     }
 
-    /// The rank that runs `task`, or `None` if all do.
-    pub(crate) fn place(&self, task: &Task) -> Option<usize> {
+    /// The rank that runs `task`, or `None` if all do. Unless it `travels`, its inputs have no say.
+    pub(crate) fn place(&self, task: &Task, travels: bool) -> Option<usize> {
         let first = task.operands().first().filter(|_| task.is_movable())?;
         let entry = |operand: &Operand| &self.entries[operand.id().index()];
         let (mut output, mut written, mut input) = (None, 0, entry(first));
@@ -99,7 +99,7 @@ impl Directory {
                 input = entry;
             }
         }
-        let stays = input.bytes < written.saturating_mul(TRAVEL_RATIO);
+        let stays = !travels || input.bytes < written.saturating_mul(TRAVEL_RATIO);
         Some(output.filter(|_| stays).unwrap_or(input).home)
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! Both ends number the messages between them in submission order, which gives the tag. An empty
 //! message says that the data depends on a failure, and so carries cancellation across ranks.
+//! Zeros at the end of the data are not sent, so a buffer costs only what has been put into it.
 
 use std::ptr::NonNull;
 
@@ -26,6 +27,8 @@ struct Underway {
     transfer: Ready,
     letter: Letter,
     start: u64,
+    /// The memory that it is sent from or received into.
+    bytes: NonNull<[u8]>,
     /// The one byte that stands in for contents that are not needed.
     _token: Vec<u8>,
 }
@@ -65,6 +68,11 @@ impl Post {
         alike.map(|&(ticket, _)| ticket).find(|&ticket| graph.task(ticket).is_some())
     }
 
+    /// The messages that have been started, and have not completed.
+    pub(crate) fn underway(&self) -> usize {
+        self.requests.len()
+    }
+
     /// Adds the transfer of `data` to the graph.
     pub(crate) fn submit(
         &mut self,
@@ -86,13 +94,21 @@ impl Post {
     pub(crate) fn advance(&mut self, channel: &Channel, host: &HostSession) -> bool {
         self.start_ready(channel, host);
         let polled = self.log.as_ref().map_or(0, |_| now());
-        let completed = self.requests.poll(|Underway { transfer, letter, start, .. }, empty| {
+        let completed = self.requests.poll(|message, count| {
+            let Underway { transfer, mut letter, start, mut bytes, .. } = message;
+            if letter.bytes > 0 && channel.is_one_part(letter.bytes) {
+                letter.bytes = if letter.outgoing { bytes.len() } else { count };
+                if !letter.outgoing {
+                    // SAFETY: the transfer still holds its write access, and MPI is done with the data.
+                    unsafe { bytes.as_mut()[count..].fill(0) };
+                }
+            }
             if let Some(log) = &mut self.log {
                 // Hundreds of messages wait at once. Each is shown at the call that moved it.
                 log.push((letter, if letter.outgoing { [start; 2] } else { [polled, now()] }));
             }
             let worker = host.worker();
-            let spoiled = empty && !letter.outgoing;
+            let spoiled = count == 0 && !letter.outgoing;
             host.finish(if spoiled { worker.cancel(transfer) } else { worker.run(transfer) });
         });
         // A tile that has just arrived may have to be passed on.
@@ -105,13 +121,17 @@ impl Post {
             let (_, letter) = self.letters[transfer.ticket().slot()].expect("`submit` made it");
             let mut token = if letter.bytes == 0 { vec![0] } else { Vec::new() };
             let spoiled = letter.outgoing && host.worker().is_cancelled(&transfer);
-            let bytes = match transfer.operands()[0].data() {
+            let mut bytes = match transfer.operands()[0].data() {
                 _ if spoiled => NonNull::from(&mut token[..0]),
                 _ if letter.bytes == 0 => NonNull::from(&mut token[..]),
                 data => data.bytes().unwrap_or_else(|error| channel.abort(error)),
             };
             let (tag, start) = ((letter.number % TAGS) as i32, self.log.as_ref().map(|_| now()));
             let parts = if letter.outgoing {
+                if channel.is_one_part(letter.bytes) {
+                    // SAFETY: the transfer holds its read access, and the token is its own.
+                    bytes = without_last_zeros(unsafe { bytes.as_ref() }).into();
+                }
                 self.sent.messages += 1;
                 self.sent.bytes += bytes.len() as u64;
                 // SAFETY: the transfer holds its read access, and is kept with the token until the
@@ -123,7 +143,14 @@ impl Post {
                 unsafe { channel.receive(bytes, letter.peer, tag) }
             };
             let start = start.unwrap_or(0);
-            self.requests.push(parts, Underway { transfer, letter, start, _token: token });
+            self.requests.push(parts, Underway { transfer, letter, start, bytes, _token: token });
         }
     }
+}
+
+/// All but the cache lines of zeros at the end. The first stays, since an empty message is a failure.
+fn without_last_zeros(bytes: &[u8]) -> &[u8] {
+    const LINE: usize = 64;
+    let last = bytes.chunks(LINE).rposition(|line| line != &[0; LINE][..line.len()]);
+    &bytes[..bytes.len().min((last.unwrap_or(0) + 1) * LINE)]
 }

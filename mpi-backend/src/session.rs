@@ -8,6 +8,7 @@ use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
 use tilerun_host_backend::HostSession;
+use tilerun_runtime::Home;
 use tilerun_runtime::backend::{
     DataId, Draft, Failure, Goal, Graph, Operand, Role, Session, Storage, Ticket, drained,
 };
@@ -24,15 +25,18 @@ const COPY_PART: usize = 8;
 const LEAST_COPY_BYTES: usize = 8 << 20;
 /// Short tasks run this long between two looks at the network, each of which visits every request.
 const STINT: Duration = Duration::from_micros(40);
-/// Submissions between two looks at the network: some tens of microseconds.
+/// The fewest submissions between two looks at the network: some tens of microseconds.
 const POLL_EVERY: usize = 64;
 
 pub(crate) struct RankSession<'a, 'h> {
     host: &'a mut HostSession<'h>,
     channel: &'a Channel,
+    grid: Grid,
     directory: Directory,
     post: Post,
     calls: Calls,
+    /// Whether other ranks may be making other calls.
+    apart: bool,
     since_poll: usize,
     /// Room for the outputs of one task.
     written: Vec<DataId>,
@@ -49,7 +53,9 @@ impl<'a, 'h> RankSession<'a, 'h> {
             post: Post::new(channel.ranks),
             host,
             channel,
-            calls: Calls::default(),
+            grid,
+            calls: Calls::new(channel),
+            apart: false,
             since_poll: 0,
             written: Vec::new(),
             copy_bytes: 0,
@@ -153,6 +159,18 @@ impl<'a, 'h> RankSession<'a, 'h> {
         self.written = written;
     }
 
+    /// After a submission: waits if the window is full, and otherwise looks at the network now and then.
+    fn keep_pace(&mut self, graph: &mut Graph) {
+        let window = self.host.window();
+        self.since_poll += 1;
+        if graph.in_flight() >= window {
+            self.run_until(graph, Goal::InFlight(drained(window)));
+        } else if self.since_poll >= POLL_EVERY.max(self.post.underway()) {
+            self.since_poll = 0;
+            self.post.advance(self.channel, self.host);
+        }
+    }
+
     /// Runs tasks and moves messages until the graph has reached `goal`.
     fn run_until(&mut self, graph: &mut Graph, goal: Goal) {
         let mut idle = Idle::default();
@@ -164,7 +182,7 @@ impl<'a, 'h> RankSession<'a, 'h> {
             if busy {
                 idle = Idle::default();
             } else if idle.pause() {
-                self.calls.check(self.channel);
+                self.calls.compare(self.channel);
             }
         }
         // Others may be waiting for what the last task wrote.
@@ -188,27 +206,35 @@ unsafe impl Session for RankSession<'_, '_> {
             [3 * operand.id().index() + operand.mode() as usize, entry.home, entry.bytes]
         };
         let operands = task.operands().iter().flat_map(describe);
-        self.calls.note(operands.chain([task.is_movable().into()]));
+        if !self.apart {
+            self.calls.note(self.channel, operands.chain([task.is_movable().into()]));
+        }
         if task.role() == Role::Release {
             self.retire(graph, task.operands()[0].id());
             self.host.insert(graph, task);
         } else {
-            let rank = self.directory.place(&task);
+            let rank = self.directory.place(&task, !self.apart);
             self.distribute(graph, task, rank);
         }
+        self.keep_pace(graph);
+    }
 
-        let window = self.host.window();
-        self.since_poll = (self.since_poll + 1) % POLL_EVERY;
-        if graph.in_flight() >= window {
-            self.run_until(graph, Goal::InFlight(drained(window)));
-        } else if self.since_poll == 0 {
-            self.post.advance(self.channel, self.host);
-        }
+    fn send(&mut self, graph: &mut Graph, data: DataId, to: Home) {
+        self.catch_up(graph);
+        let rank = self.grid.rank_of(to);
+        self.calls.note(self.channel, [data.index(), rank]);
+        self.fetch(graph, data, rank, true);
+    }
+
+    fn set_apart(&mut self, apart: bool) {
+        self.apart = apart;
     }
 
     fn evict(&mut self, graph: &mut Graph, data: DataId) {
         self.catch_up(graph);
-        self.calls.note([data.index()]);
+        if !self.apart {
+            self.calls.note(self.channel, [data.index()]);
+        }
         self.recall(graph, data, true);
     }
 

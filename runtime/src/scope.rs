@@ -191,6 +191,30 @@ impl<'s> Scope<'s> {
         }
     }
 
+    /// Gives the rank of `to` a copy of `handle`, as a task there that read it would.
+    #[doc(hidden)]
+    pub fn send<T: ?Sized>(&self, handle: Handle<'s, T>, to: Home) {
+        let mut parts = self.parts();
+        let (graph, session) = parts.get();
+        if let Some(data) = graph.data_id(handle.key) {
+            abort_on_panic(|| session.send(graph, data, to));
+        }
+    }
+
+    /// Lets `submit` make calls that [not all ranks make](Session::set_apart). It declares no handle.
+    #[doc(hidden)]
+    pub fn apart(&self, submit: impl FnOnce()) {
+        self.parts().get().1.set_apart(true);
+        submit();
+        self.parts().get().1.set_apart(false);
+    }
+
+    /// Whether a recorder keeps every task.
+    #[doc(hidden)]
+    pub fn is_recorded(&self) -> bool {
+        self.parts().get().0.log().is_some()
+    }
+
     /// Runs tasks until those submitted so far have written `handle`, then calls `look` on its
     /// value. Other tasks go on meanwhile.
     ///

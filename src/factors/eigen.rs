@@ -1,11 +1,11 @@
 //! Eigenvalues and eigenvectors of Hermitian matrices.
 
-use tilerun_algorithms::{Tridiagonalized, reduce_pencil, restore_vectors};
+use tilerun_algorithms::{Tridiagonalized, hermitian_values, reduce_pencil, restore_vectors};
 
 use super::weighted_product;
 use crate::{
     AsMatrix, AsMatrixMut, Context, Error, Matrix, Pencil, Result, Runtime, Scalar, Spectrum,
-    Triangle, dense, global,
+    TileMatrix, Triangle, dense, global,
 };
 
 /// The decomposition `A = V·diag(values)·Vᴴ` of a Hermitian matrix, or a part of it. Each value is right
@@ -61,6 +61,13 @@ impl<T: Scalar> HermitianEigen<T> {
         let context = context.into();
         let reduced = Tridiagonalized::new(context, a.as_matrix(), triangle)?;
         found(context, &reduced, &spectrum, None)
+    }
+
+    /// All the values of a Hermitian tile matrix, or of the lower triangle of a general one. Ranks share
+    /// the reduction to a band, in the [domains](Context::with_qr_domains) of its context. That takes a
+    /// second matrix of tiles, and in one process longer than [`values_with`](Self::values_with).
+    pub fn values_from_tiles(a: &TileMatrix<T>) -> Result<Vec<T::Real>> {
+        hermitian_values(a)
     }
 
     /// The eigenvalues, least first.

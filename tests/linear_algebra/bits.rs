@@ -110,7 +110,7 @@ fn of_all<T: Scalar<Real = f64>>(runtime: &Runtime) -> Results {
 fn any_number_of_threads_gives_the_same_bits() {
     let on = |threads| host::Builder::new().threads(threads).build();
     let (real, complex) = (of_all::<f64>(&on(1)), of_all::<C64>(&on(1)));
-    for threads in [2, 7] {
+    for threads in [2, 13] {
         assert_same(&of_all::<f64>(&on(threads)), &real, &format!("{threads} threads"));
         assert_same(&of_all::<C64>(&on(threads)), &complex, &format!("{threads} threads"));
     }

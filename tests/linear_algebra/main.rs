@@ -2,6 +2,7 @@
 
 mod api;
 mod bits;
+mod domains;
 mod eigen;
 mod faults;
 mod in_place;
@@ -18,5 +19,6 @@ mod sums;
 mod support;
 mod svd;
 mod tiles;
+mod tournament;
 mod trust;
 mod vectors;

@@ -175,6 +175,21 @@ fn bundles_of_panels_change_no_bit_of_lu() {
 }
 
 #[test]
+fn the_blocks_of_many_workers_change_no_bit() {
+    for (m, n) in [(281, 281), (300, 141), (150, 270)] {
+        let (a, positive) = (Rng(8).matrix::<C64>(m, n), Rng(8).positive::<C64>(n));
+        let [few, many] = [2, 12].map(|threads| {
+            let runtime = host::Builder::new().threads(threads).build();
+            let context = Context::new(&runtime, NonZeroUsize::new(8).unwrap());
+            let cholesky = Cholesky::with(context, &positive, Triangle::Lower).unwrap();
+            let lu = Lu::with(context, &a, Pivoting::Partial).unwrap();
+            [lu.tiles(), cholesky.tiles()].map(|factors| Matrix::from_tiles(factors).unwrap())
+        });
+        assert!(few == many);
+    }
+}
+
+#[test]
 fn a_tall_panel_is_applied_as_whole_tiles() {
     let a = Rng(5).matrix::<C64>(700, 100);
     let (mut both, mut tau) = (a.clone(), vec![C64::ZERO; 100]);

@@ -5,7 +5,7 @@ use std::num::NonZeroUsize;
 use tilerun::mpi::bindings::topology::Color;
 use tilerun::mpi::bindings::traits::Communicator;
 use tilerun::mpi::{Grid, Mpi};
-use tilerun::runtime::Home;
+use tilerun::runtime::{Home, Recorder};
 use tilerun::*;
 
 use crate::launch::{backend, passes, this_test};
@@ -24,6 +24,10 @@ pub fn positive(n: usize) -> Matrix<f64> {
 
 pub fn tiles_of(runtime: &Runtime, side: usize) -> Context<'_> {
     Context::new(runtime, NonZeroUsize::new(side).unwrap())
+}
+
+fn in_domains(context: Context, domains: usize) -> Context {
+    context.with_qr_domains(NonZeroUsize::new(domains).unwrap())
 }
 
 fn product(context: Context, a: &Matrix<f64>, b: &Matrix<f64>) -> Result<Matrix<f64>> {
@@ -56,6 +60,12 @@ fn results(context: Context, n: usize) -> Result<Vec<(&'static str, Vec<u64>)>> 
     let mut transposed = wide.clone();
     lu.solve_in_place(Transpose::Yes, &mut transposed)?;
     let lq = Lq::with(context, &tall.as_matrix().transposed())?;
+    let by_tournament = |a| Lu::with(context, a, Pivoting::Tournament);
+    let [two, three] = [2, 3].map(|domains| in_domains(context, domains));
+    let column = |values: Vec<f64>| Matrix::from_view(values.as_matrix());
+    let hermitian =
+        TileMatrix::from_view(two, a.as_matrix(), Structure::Hermitian(Triangle::Lower))?;
+    let general = TileMatrix::from_view(two, wide.as_matrix(), Structure::General)?;
     let results = [
         ("Cholesky", lower.solve(&vector)?),
         ("Cholesky's inverse", lower.inverse()?),
@@ -65,6 +75,15 @@ fn results(context: Context, n: usize) -> Result<Vec<(&'static str, Vec<u64>)>> 
         ("LU's inverse", lu.inverse()?),
         ("LU's condition", Matrix::from_fn(1, 1, |_, _| lu.rcond().unwrap())?),
         ("tall LU", Lu::with(context, &tall, Pivoting::Partial)?.l()?),
+        ("wide LU", Lu::with(context, &wide.as_matrix().transposed(), Pivoting::Partial)?.u()?),
+        ("tournament", by_tournament(&a)?.solve(&vector)?),
+        ("tall tournament", by_tournament(&tall)?.l()?),
+        ("no pivoting", Lu::with(context, &positive, Pivoting::None)?.solve(&vector)?),
+        ("two domains", Qr::with(two, &a)?.solve(&wide)?),
+        ("three domains", Qr::with(three, &tall)?.solve(&random(tall.rows(), 1))?),
+        ("LQ by domains", Lq::with(two, &a)?.solve(&vector)?),
+        ("eigenvalues", column(HermitianEigen::values_from_tiles(&hermitian)?)?),
+        ("singular values", column(SingularValues::from_tiles(general)?.into_vec())?),
         ("QR", qr.solve(&wide)?),
         ("Q", qr.q()?),
         ("least squares", Qr::with(context, &tall)?.solve(&random(tall.rows(), 1))?),
@@ -86,10 +105,66 @@ fn assert_same_as_host(runtime: &Runtime, n: usize, tile: usize) {
 
 #[test]
 fn every_grid_gives_the_hosts_bits() {
-    passes(this_test!(), &["1x1", "1x2", "2x1", "1x3", "2x2", "2x3", "3x2"], |world, grid| {
-        let runtime = backend(world, grid, if grid.ranks() == 2 { 2 } else { 1 }).runtime();
-        for (n, tile) in [(1, 64), (70, 64), (150, 16)] {
-            assert_same_as_host(&runtime, n, tile);
+    passes(
+        this_test!(),
+        &["1x1", "1x2", "2x1", "1x3", "2x2", "1x5", "2x3", "3x2"],
+        |world, grid| {
+            let runtime = backend(world, grid, if grid.ranks() == 2 { 2 } else { 1 }).runtime();
+            for (n, tile) in [(1, 64), (70, 64), (150, 16)] {
+                assert_same_as_host(&runtime, n, tile);
+            }
+        },
+    );
+}
+
+#[test]
+fn a_panel_in_pieces_on_several_ranks_gives_the_hosts_bits() {
+    passes(this_test!(), &["3x1", "2x2"], |world, grid| {
+        let mpi = Mpi::with(world, Some(grid), host::Builder::new().threads(1).grain(1)).unwrap();
+        let factors = |runtime: &Runtime| {
+            let lu = Lu::with(tiles_of(runtime, 8), &random(101, 29), Pivoting::Partial).unwrap();
+            (Matrix::from_tiles(lu.tiles()).unwrap(), lu.pivots().unwrap())
+        };
+        assert!(factors(&mpi.runtime()) == factors(&Runtime::inline()));
+    });
+}
+
+/// Factors a matrix of 48 by 48 tiles in one of three ways. The result is how many tasks this rank
+/// submitted, and how many times n² words all sent.
+fn costs(mpi: &Mpi, way: usize) -> (u64, f64) {
+    let (recorder, n) = (Recorder::counting(), 48 * 16);
+    let runtime = mpi.runtime().recording(&recorder);
+    let context = in_domains(tiles_of(&runtime, 16), mpi.grid().rows());
+    let a = if way == 0 { positive(n) } else { random(n, n) };
+    let mut a = TileMatrix::from_view(context, a.as_matrix(), Structure::General).unwrap();
+    let mut pivots = graph::Pivots::new(context, n, n).unwrap();
+    let mut q = graph::QrFactors::new(context, n, n).unwrap();
+    let (tasks, bytes) = (recorder.tasks(), mpi.traffic().bytes);
+    let factored = context.run([n; 3], |s| match way {
+        0 => graph::cholesky(a.share(s).tiles(), Triangle::Lower),
+        1 => graph::lu(a.share(s).tiles(), &pivots.share(s), Pivoting::Tournament),
+        _ => graph::qr(a.share(s).tiles(), &q.share(s)),
+    });
+    factored.unwrap();
+    (recorder.tasks() - tasks, (mpi.traffic().bytes - bytes) as f64 / (8 * n * n) as f64)
+}
+
+#[test]
+fn a_tournament_and_two_domains_send_a_few_times_the_matrix() {
+    passes(this_test!(), &["2x2"], |world, grid| {
+        let [lu, qr] = [1, 2].map(|way| costs(&backend(world, grid, 1), way).1);
+        assert!(lu <= 2.5 && qr <= 3.0, "LU sends {lu} n² words, and QR {qr}");
+    });
+}
+
+#[test]
+fn a_rank_skips_the_updates_of_the_others() {
+    passes(this_test!(), &["2x3"], |world, grid| {
+        let mpi = Mpi::with(world, Some(grid), host::Builder::new().threads(1).grain(1)).unwrap();
+        // A task is one tile operation, and these are all the updates.
+        for (way, all) in [(0, 48 * 48 * 48 / 6), (2, 48 * 48 * 48 / 3)] {
+            let own = costs(&mpi, way).0;
+            assert!(own < all / 2, "a rank submits {own} tasks of {all}");
         }
     });
 }

@@ -136,6 +136,26 @@ fn a_rank_that_submits_less_ends_the_job() {
 }
 
 #[test]
+fn ranks_that_wait_for_each_other_within_a_scope_end_the_job() {
+    for job in jobs(this_test!(), &["1x2", "1x3"], |world, grid| {
+        let runtime = backend(world, grid, 1).runtime();
+        let outcome = runtime.scope(|s| {
+            let x =
+                Vec::from_iter((0..grid.ranks()).map(|k| s.temporary::<u8>(8, Home::new(0, k))));
+            // They agree for long, and then each waits for data that the next was never asked for.
+            (0..40_000).for_each(|_| s.evict(x[0]));
+            let next = x[(runtime.rank() + 1) % grid.ranks()];
+            s.task("add").offload((x[runtime.rank()].write(), next.read()), |_| ());
+            s.wait(x[runtime.rank()], |_| ()).unwrap();
+            unreachable!("the data never comes");
+        });
+        outcome.unwrap();
+    }) {
+        assert_ended(&job, "different tasks");
+    }
+}
+
+#[test]
 fn a_rank_that_gives_its_data_another_size_ends_the_job() {
     for job in jobs(this_test!(), &["1x2"], |world, grid| {
         let runtime = backend(world, grid, 1).runtime();

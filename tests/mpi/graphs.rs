@@ -129,7 +129,8 @@ fn rank_0_records_every_ranks_tasks_and_joins_each_receive_to_its_send() {
 #[test]
 fn a_long_message_goes_in_parts() {
     passes(this_test!(), &["1x3"], |world, grid| {
-        for (seed, longest) in [(0, 3), (1, 8), (2, 1)] {
+        // Open MPI takes quadratic time over thousands of parts that wait for shared memory.
+        for (seed, longest) in [(0, 61), (1, 16), (2, 23)] {
             let mpi = backend(world, grid, 1);
             mpi.split_messages_at(longest.try_into().unwrap()).unwrap();
             let runtime = mpi.runtime();

@@ -12,11 +12,23 @@ const GRID: &str = "TILERUN_TEST_GRID";
 /// A job that takes this many seconds has hung.
 const PATIENCE: &str = "300";
 
-/// `mpirun` for `ranks` ranks that talk through shared memory.
+/// If this is `tcp`, ranks talk over the loopback interface, and not through shared memory.
+const TRANSPORT: &str = "TILERUN_TEST_TRANSPORT";
+
+/// `mpirun` for `ranks` ranks.
 pub fn mpirun(ranks: usize) -> Command {
     let mut command = Command::new("mpirun");
     command.args(["--allow-run-as-root", "--oversubscribe", "--bind-to", "none"]);
-    command.args(["--mca", "pml", "ob1", "--mca", "btl", "self,vader"]);
+    let is_tcp = std::env::var(TRANSPORT).is_ok_and(|name| name == "tcp");
+    command.args([
+        "--mca",
+        "pml",
+        "ob1",
+        "--mca",
+        "btl",
+        if is_tcp { "self,tcp" } else { "self,vader" },
+    ]);
+    command.args(["--mca", "btl_tcp_if_include", "lo"]);
     command.args(["--mca", "oob_tcp_if_include", "lo", "--timeout", PATIENCE]);
     command.args(["-n", &ranks.to_string()]);
     command

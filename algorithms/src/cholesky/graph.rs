@@ -5,7 +5,6 @@ use tilerun_tile_kernels::{Scalar, Side, Triangle, Triangular};
 use super::tasks::Order;
 use crate::blas::tiled;
 use crate::problem::{Result, check};
-use crate::submit::stages;
 use crate::tiles::Tiles;
 
 /// Replaces one triangle of a positive definite A by L or U, where `A = L·Lᴴ = Uᴴ·U`.
@@ -24,9 +23,10 @@ pub fn cholesky<T: Scalar>(a: Tiles<T>, triangle: Triangle) -> Result<()> {
     // The transpose of Uᴴ·U is Uᵀ·(Uᵀ)ᴴ.
     let a = if triangle == Triangle::Lower { a } else { a.transposed() };
     let order = Order::new(a);
-    for stage in stages(a.rows(), a) {
+    for stage in order.stages() {
         // Left-looking, so each tile is finished while it is in cache.
-        for (k, tasks) in order.columns(stage, stage.start..stage.end) {
+        for (k, tasks) in order.columns(stage) {
+            let a = order.sized_for(stage, k);
             let left = a.block(.., stage.start..k.start);
             tasks.subtract_gram(left.block(k, ..), a.block(k, k));
             tasks.potrf(a.block(k, k));
@@ -35,12 +35,19 @@ pub fn cholesky<T: Scalar>(a: Tiles<T>, triangle: Triangle) -> Result<()> {
                 tasks.divide(a.block(k, k), a.block(i, k));
             }
         }
-        // One rank has one stage. Several subtract each from the later columns, and are done with it.
-        for (j, tasks) in order.columns(stage, stage.end..a.cols()) {
-            tasks.subtract_gram(a.block(j, stage), a.block(j, j));
-            for (i, tasks) in order.rows_below(stage, j) {
-                tasks.subtract(a.block(i, stage), a.block(j, stage).adjoint(), a.block(i, j));
-            }
+        // A few workers have one stage. Many, or ranks, subtract each from the later columns.
+        for (j, tasks) in order.later_columns(stage) {
+            let (a, below) = (order.sized_for(stage, j), j.end..);
+            a.block(j.start.., j).apart(|| {
+                let left = a.block(.., stage);
+                tasks.subtract_gram(left.block(j, ..), a.block(j, j));
+                tasks.subtract(
+                    left.block(below.clone(), ..),
+                    left.block(j, ..).adjoint(),
+                    a.block(below, j),
+                );
+            });
+            a.block(j, stage).evict();
         }
     }
     Ok(())

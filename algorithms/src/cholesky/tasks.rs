@@ -5,7 +5,7 @@ use std::ops::Range;
 use tilerun_tile_kernels::{Scalar, Side, Triangle, Triangular, evenly, kernels};
 
 use crate::problem::{Failure, Symmetric};
-use crate::submit::{Group, Steps, Tasks, then, volume};
+use crate::submit::{Group, Steps, Tasks, in_stages, then, volume};
 use crate::tiles::Tiles;
 use crate::tuning::speed;
 
@@ -17,23 +17,50 @@ impl<'a, 's, T: Scalar> Order<'a, 's, T> {
         Order(Steps::new(a))
     }
 
-    /// Columns go in groups only where one task can take a whole group.
-    pub fn columns(&self, stage: Group, k: Range<usize>) -> impl Iterator<Item = (Group, Tasks)> {
-        let (a, most) = (self.0.a, speed::CHOLESKY_COLS);
-        let is_large = a.grain() >= 4 * speed::CHOLESKY_ROWS * most && !a.is_distributed();
-        let step = move |k: Range<usize>| (k.clone().into(), self.0.next(k.start < stage.end));
-        evenly(k, if is_large { most } else { 1 }).map(step)
+    pub fn stages(&self) -> impl Iterator<Item = Group> + use<T> {
+        let a = self.0.a;
+        if a.is_distributed() {
+            (0..a.cols()).for_each(|j| a.col(j.., j).evict());
+        }
+        in_stages(a.rows(), a.is_distributed() || self.0.is_crowded())
     }
 
-    /// Groups get smaller towards the end, so that each worker still has two. After the last, no
-    /// rank needs its copies of the stage's rows `k`.
+    /// The matrix, for the tasks that `stage` has in columns `j`.
+    pub fn sized_for(&self, stage: Group, j: Group) -> Tiles<'a, 's, T> {
+        self.0.sized_for(stage, j.start)
+    }
+
+    /// A stage's own columns, which go in groups only where one task can take a whole group.
+    pub fn columns(&self, stage: Group) -> impl Iterator<Item = (Group, Tasks)> {
+        let (a, most) = (self.0.a, speed::CHOLESKY_COLS);
+        let is_large = a.grain() >= 4 * speed::CHOLESKY_ROWS * most;
+        let most = if is_large && !a.is_distributed() && !self.0.is_crowded() { most } else { 1 };
+        evenly(stage.start..stage.end, most)
+            .map(move |k| (k.clone().into(), self.0.next_in(stage, k.start, true)))
+    }
+
+    /// The columns after a stage. Each rank that has a tile in row or column i gets the stage's row i.
+    pub fn later_columns(&self, stage: Group) -> impl Iterator<Item = (Group, Tasks)> {
+        let a = self.0.a;
+        for i in (stage.end..a.rows()).filter(|_| a.is_distributed()) {
+            a.row(i, stage).send::<T>(&[], a.row(i, stage.end..=i));
+            a.row(i, stage).send::<T>(&[], a.col(i.., i));
+        }
+        let all = self.0.later_columns(stage, stage.end..a.cols());
+        all.map(move |j| (j, self.0.next_in(stage, j.start, false)))
+    }
+
+    /// Groups get smaller towards the end, so that each of a few workers still has two. After the last,
+    /// no rank needs its copies of the stage's rows `k`.
     pub fn rows_below(&self, stage: Group, k: Group) -> impl Iterator<Item = (Group, Tasks)> {
         let (a, n) = (self.0.a, self.0.a.rows());
         let most = speed::CHOLESKY_ROWS.min(a.grain()) * a.owners();
-        let rows = evenly(k.end..n, most.min((n - k.start) / (2 * a.scope().runtime().workers())));
-        let step =
-            move |i: Range<usize>| (i.into(), self.0.next(k.start < stage.end && stage.end < n));
-        then(rows.map(step), move || a.block(k, stage.start..stage.end.min(k.end)).evict())
+        let most = match self.0.is_crowded() {
+            true => speed::CROWD_ROWS,
+            false => most.min((n - k.start) / (2 * a.scope().runtime().workers())),
+        };
+        let step = move |i: Range<usize>| (i.into(), self.0.next_in(stage, k.start, stage.end < n));
+        then(evenly(k.end..n, most).map(step), move || a.block(k, stage.start..k.end).evict())
     }
 }
 

@@ -5,7 +5,7 @@ use tilerun_tile_kernels::{MatMut, MatRef, Part, Scalar, kernels};
 
 use crate::problem::{Context, Error, Result, Structure, check};
 use crate::submit::Tasks;
-use crate::tiles::{Origin, Shared, TileMatrix};
+use crate::tiles::{Grid, Origin, Shared, TileMatrix};
 use crate::tuning::speed;
 use crate::workspace::reserved;
 
@@ -112,8 +112,16 @@ impl<T: Scalar> TileMatrix<T> {
                 Ok(())
             });
         }
-        self.visit(self.grid.tiles(), |(i, j), part, tile| {
-            let (rows, cols) = self.grid.ranges(i, j);
+        self.copy_tiles_to((0, 0), to)
+    }
+
+    /// The same for the tiles from tile (`top`, `left`) on that fill `to`, so that ranks can look at
+    /// a matrix that none of them could hold.
+    #[doc(hidden)]
+    pub fn copy_tiles_to(&self, (top, left): (usize, usize), mut to: MatMut<T>) -> Result<()> {
+        let within = Grid { rows: to.rows(), cols: to.cols(), ..self.grid };
+        self.visit(within.tiles().map(|(i, j)| (top + i, left + j)), |(i, j), part, tile| {
+            let (rows, cols) = within.ranges(i - top, j - left);
             kernels().copy(tile, to.view_mut().slice(rows, cols), part);
         })
     }

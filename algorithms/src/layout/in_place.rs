@@ -9,7 +9,7 @@ use tilerun_runtime::OutOfMemory;
 use tilerun_tile_kernels::{MatMut, MatRef, Part, Scalar, TileShape, kernels};
 
 use super::shuffle::{Order, Shuffler};
-use crate::problem::{Context, Result, Structure, check};
+use crate::problem::{Context, Result, Structure, TileOrder, check};
 use crate::tiles::{Grid, Memory, Store, TileMatrix};
 use crate::workspace::filled;
 
@@ -45,7 +45,7 @@ fn places<T: Scalar>(grid: Grid) -> Result<(Vec<Places>, usize), OutOfMemory> {
 impl<T: Scalar> TileMatrix<T> {
     /// Turns the column-major matrix at the start of `data` into tiles in the same memory, so that a
     /// matrix too large to copy can still be factored. The elements that `structure` does not store
-    /// are dropped.
+    /// are dropped, and the tiles are in [`TileOrder::Columns`].
     ///
     /// On success the tiles own the memory and `data` is empty. If the shape is wrong or memory is
     /// short, `data` is as it was. The vector grows by the padding of the tiles, which is at most 64
@@ -100,7 +100,8 @@ impl<T: Scalar> TileMatrix<T> {
             kernels().copy(from, to, Part::Full);
         }
         let store = Store::over(Memory::Adopted { data: std::mem::take(data), start }, segments);
-        Ok(TileMatrix { runtime: context.runtime().clone(), grid, structure, store })
+        let tiling = context.with_tile_order(TileOrder::Columns).tiling;
+        Ok(TileMatrix { runtime: context.runtime().clone(), tiling, grid, structure, store })
     }
 
     /// The matrix column after column, with zeros for the elements that are not stored.

@@ -4,17 +4,16 @@
 //! the columns, and then searches column `j`. A row's result depends on that row and on U alone, so
 //! the rows can be cut into pieces anywhere without changing a bit.
 
-use std::slice::{from_mut, from_ref};
+use std::slice::from_mut;
 
 use tilerun_tile_kernels::{
-    Action, MatMut, MatRef, Part, Product, Scalar, Side, Triangular, elimination_step, kernels,
+    Action, HasReal, MatMut, MatRef, Scalar, Side, Triangular, elimination_step, kernels,
 };
 
-use crate::blas::host::{in_blocks, with_packed};
-use crate::tuning::{bits, speed};
+use crate::tuning::bits;
 
 /// The best pivot in some rows, and its size. There is none if all are zero or NaN.
-pub(super) type Found<T> = Option<(usize, <T as tilerun_tile_kernels::HasReal>::Real)>;
+pub(super) type Found<T> = Option<(usize, <T as HasReal>::Real)>;
 
 /// Factors a whole panel that is not wide.
 pub(super) fn factor<T: Scalar>(mut a: MatMut<T>, pivots: &mut [u32]) {
@@ -45,25 +44,7 @@ pub(super) fn eliminate<T: Scalar>(
     j: usize,
     (pivot, u): (T, MatRef<T>),
 ) -> Found<T> {
-    let ((depth, width), kernels) = (u.shape(), kernels::<T>());
-    let mut rows = rows.slice(.., j - depth..j + width);
-    if depth.min(width) < speed::LU_PRODUCT.0 || rows.rows() < speed::LU_PRODUCT.1 {
-        return kernels.eliminate(rows, pivot, u);
-    }
-    // The first columns bring a block of L into the cache, and the rest are a product with a copy of it.
-    let ((first, rest), mut best) = (u.split_at_col(speed::PIECE_COLS), None);
-    for block in in_blocks::<T>(rows.rows(), rows.rows().div_ceil(kernels.height(depth))) {
-        let (mut l, mut c) =
-            rows.view_mut().slice(block.clone(), ..).split_at_col(depth + first.cols());
-        let found = kernels.eliminate(l.view_mut(), pivot, first);
-        best = better::<T>(best, found.map(|(row, size)| (block.start + row, size)));
-        with_packed(l.view().slice(.., ..depth), Part::Full, |l| {
-            let (a, b, alpha, beta) = (from_ref(&l), from_ref(&rest), -T::ONE, T::ONE);
-            let product = Product { alpha, a, b, chain: 1, beta, from_c: true, part: Part::Full };
-            kernels.gemm_grid(&product, from_mut(&mut c));
-        });
-    }
-    best
+    kernels().eliminate(rows.slice(.., j - u.rows()..j + u.cols()), pivot, u)
 }
 
 /// The larger of two pivots, or the upper of two that are equal.

@@ -10,6 +10,7 @@ use tilerun_runtime::operands::Refs;
 use tilerun_runtime::{Handle, overwrite_all, read_all};
 use tilerun_tile_kernels::{MatMut, MatRef, Part, Scalar, Swap, chunks, kernels};
 
+use super::numbered::copy_row;
 use crate::submit::{Group, Tasks, in_order};
 use crate::tiles::{Muts, Tiles};
 
@@ -102,7 +103,8 @@ impl<'a, 's, T: Scalar> Exchanges<'a, 's, T> {
     ) {
         let top = panels.start..rows.start.min(panels.start + 1);
         let (task, share) = (tasks.task("swap", panels.start, 0.0), self.share(rows.clone(), step));
-        let writes = [a.block(rows, ..).every(0, step), a.block(top, ..)];
+        let rest = a.block(rows, ..).every(0, step);
+        let writes = [rest.block(..rest.known_rows(), ..), a.block(top, ..)];
         let lists = read_all(self.pivots[panels].iter().copied());
         task.update(writes, lists, move |[mut rest, mut top], lists: Refs<[u32]>| {
             let mut swaps = SmallVec::<[Swap; 64]>::new();
@@ -131,15 +133,15 @@ impl<'a, 's, T: Scalar> Exchanges<'a, 's, T> {
             for (p, carrier) in carriers.enumerate() {
                 carrier.fill(T::ZERO);
                 for ((k, _), row) in nth(p + 1).exchanges(pivots).zip(carrier.chunks_mut(n)) {
-                    let from = top[0].view().slice(k..=k, ..);
-                    kernels().copy(from, MatMut::from_column(row).transposed(), Part::Full);
+                    copy_row(top[0].view(), k, row);
                 }
             }
             Ok(())
         });
         for i in firsts {
             let (own, share) = (a.block(i.., ..).every(0, step), nth(i - k));
-            task.update([own], (carrier(i).write(), pivots), move |[mut own], (rows, pivots)| {
+            let own = [own.block(..own.known_rows(), ..)];
+            task.update(own, (carrier(i).write(), pivots), move |[mut own], (rows, pivots)| {
                 let swaps = share.exchanges(pivots).enumerate();
                 let swaps = swaps.map(|(at, (_, (i, row)))| [(0, at), (1 + i, row)]).collect();
                 let rows = MatMut::from_row_major(rows, pivots.len(), n);

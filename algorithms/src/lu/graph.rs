@@ -1,5 +1,6 @@
 //! LU's factorization, solve and inverse, on tiles.
 
+use tilerun_runtime::Handle;
 use tilerun_tile_kernels::{Part, Scalar, Side, Transpose, Triangular};
 
 use super::exchanges::Exchanges;
@@ -7,7 +8,7 @@ use super::order::Order;
 use super::pivots::SharedPivots;
 use crate::blas::tiled;
 use crate::problem::{Pivoting, Result, check};
-use crate::submit::{Group, Tasks};
+use crate::submit::Tasks;
 use crate::tiles::Tiles;
 
 /// Replaces A by L, without its unit diagonal, and U, where `P·A = L·U`.
@@ -32,34 +33,57 @@ pub fn lu<'s, T: Scalar>(
     let (pivots, order) = (pivots.checked(a)?, Order::new(a));
     let exchanges = Exchanges::new(if pivoting == Pivoting::None { &[] } else { pivots }, a);
     for panels in order.steps.panels() {
-        for (j, tasks) in order.steps.columns(panels) {
-            for k in order.bundles(panels.start..panels.end.min(j)) {
-                exchanges.swap(tasks, k, false, j);
-                tasks.substitute((a.block(k, k), Triangular::UNIT_LOWER), a.col(k, j));
-                for i in order.rows_below(k, j) {
-                    tasks.subtract(a.block(i, k), a.col(k, j), a.col(i, j));
-                }
-            }
-            if j < panels.end {
-                let (panel, own) = ((a.col(j.., j), j), Group::from(j..j + 1));
-                match pivoting {
-                    Pivoting::None => tasks.getrf_unpivoted(panel, Some(pivots[j])),
-                    Pivoting::Tournament if j + 1 < a.rows() => {
-                        tasks.tournament(panel, pivots[j]);
-                        exchanges.swap(tasks, own, false, j);
-                        tasks.getrf_unpivoted(panel, None);
+        for (j, tasks) in order.columns(panels) {
+            a.block(.., j).apart(|| {
+                for k in order.bundles(panels.start..panels.end.min(j.start)) {
+                    let a = order.steps.sized_for(k, j.start);
+                    (j.start..j.end).for_each(|j| exchanges.swap(tasks, k, false, j));
+                    tasks.substitute((a.block(k, k), Triangular::UNIT_LOWER), a.block(k, j));
+                    for i in order.rows_below(k, j) {
+                        tasks.subtract(a.block(i, k), a.block(k, j), a.block(i, j));
                     }
-                    _ => tasks.getrf(a, j, pivots[j]),
                 }
-                (order.bundle(j).start..j).for_each(|k| exchanges.swap(tasks, own, false, k));
+            });
+            if j.start < panels.end {
+                factor_panel(
+                    tasks,
+                    (order.steps.sized_for(j, j.start), j.start),
+                    (pivots[j.start], pivoting),
+                    &exchanges,
+                );
+                let earlier = order.bundle(j.start).start..j.start;
+                earlier.for_each(|k| exchanges.swap(tasks, j, false, k));
             }
         }
     }
     // L is used in the row order of its own bundle, and gets the later exchanges last.
     for (j, later) in order.columns_of_l() {
-        exchanges.swap(Tasks::ANY, later, false, j);
+        a.col(.., j).apart(|| exchanges.swap(Tasks::ANY, later, false, j));
     }
     Ok(())
+}
+
+/// Factors tile column `k` from the diagonal down, and sends it to the ranks that it will update.
+fn factor_panel<'s, T: Scalar>(
+    tasks: Tasks,
+    (a, k): (Tiles<'_, 's, T>, usize),
+    (pivots, pivoting): (Handle<'s, [u32]>, Pivoting),
+    exchanges: &Exchanges<'_, 's, T>,
+) {
+    let panel = (a.col(k.., k), k);
+    match pivoting {
+        Pivoting::None => tasks.getrf_unpivoted(panel, Some(pivots)),
+        Pivoting::Tournament if k + 1 < a.rows() => {
+            tasks.tournament(panel, pivots);
+            exchanges.swap(tasks, (k..k + 1).into(), false, k);
+            tasks.getrf_unpivoted(panel, None);
+        }
+        _ => tasks.getrf(a, k, pivots),
+    }
+    if a.is_distributed() {
+        a.block(..0, ..0).send(&[pivots], a);
+        (k..a.rows()).for_each(|i| a.at(i, k).send::<T>(&[], a.row(i, k + 1..)));
+    }
 }
 
 /// Replaces B by `A⁻¹·B`, `A⁻ᵀ·B` or `A⁻ᴴ·B`, given the factors that [`lu`] left.

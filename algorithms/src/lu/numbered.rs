@@ -3,7 +3,12 @@
 
 use std::slice::{from_mut, from_ref};
 
-use tilerun_tile_kernels::Scalar;
+use tilerun_tile_kernels::{MatMut, MatRef, Part, Scalar, kernels};
+
+/// `to` = row `i` of A.
+pub(super) fn copy_row<T: Scalar>(a: MatRef<T>, i: usize, to: &mut [T]) {
+    kernels().copy(a.slice(i..=i, ..).transposed(), MatMut::from_column(to), Part::Full);
+}
 
 /// The element that stands for row `number`, or for no row.
 pub(super) fn tag<T: Scalar>(number: Option<usize>) -> T {

@@ -21,7 +21,7 @@ impl Tasks {
         pivots: Handle<'s, [u32]>,
     ) {
         let panel = a.col(k.., k);
-        let Some(most) = piece_tiles(panel, a.block(.., k..).shape().1) else {
+        let Some(most) = piece_tiles(a, k) else {
             return self.getrf_whole((panel, k), pivots, true);
         };
         let step = panel.owners();
@@ -83,8 +83,9 @@ fn is_tall<T: Scalar>(panel: Tiles<T>) -> bool {
     m >= bits::TALL_PANEL * n && (panel.rows() > 1 || m >= bits::TALL_LU.0)
 }
 
-/// The most tiles in a piece of a panel that should be cut. With its own, `cols` columns are left.
-fn piece_tiles<T: Scalar>(panel: Tiles<T>, cols: usize) -> Option<usize> {
+/// The most tiles in a piece of panel `k`, if that should be cut.
+fn piece_tiles<T: Scalar>(a: Tiles<T>, k: usize) -> Option<usize> {
+    let panel = a.col(k.., k);
     let ((m, n), runtime, owners) = (panel.shape(), panel.scope().runtime(), panel.owners());
     if !is_tall(panel) || panel.rows() == 1 {
         return None;
@@ -95,7 +96,9 @@ fn piece_tiles<T: Scalar>(panel: Tiles<T>, cols: usize) -> Option<usize> {
     if panel.is_column_major() && panel.tile_size() >= speed::TALL_LU_ROWS {
         return Some(1);
     }
-    // The panel should be done before the workers have run out of updates.
+    // The panel should be done before the workers have run out of updates. A crowd starts with none.
+    let is_first = k < speed::GROUP_PANELS && runtime.workers() >= speed::CROWD;
+    let cols = if is_first { n } else { a.block(.., k..).shape().1 };
     let wanted = speed::PANEL_SLOWNESS * n * runtime.workers() * runtime.ranks() / cols;
     let least = if owners > 1 { speed::RANK_PIECE_BYTES } else { speed::PIECE_BYTES };
     let count = wanted.min(m * n * size_of::<T>() / least).min(owners * runtime.workers());

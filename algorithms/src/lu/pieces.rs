@@ -101,7 +101,10 @@ impl Tasks {
 
     fn copy_to_columns<'s, T: Scalar>(self, a: Tiles<'_, 's, T>, rows: usize) -> Columns<'s, T> {
         let shape = (rows, a.shape().1);
-        let data = a.scope().temporary(staggered::<T>(rows) * shape.1, a.home());
+        // With few sizes, one panel's memory serves the next. A local store has no room to spare.
+        let len = staggered::<T>(rows) * shape.1;
+        let len = if a.has_small_tasks() { len } else { len.next_power_of_two() };
+        let data = a.scope().temporary(len, a.home());
         let (task, tile) = (self.task("copy", 0, volume(shape.into())), a.tile_size());
         task.run_with([a], [a.block(..0, ..)], data.overwrite(), move |[from], _, to| {
             for (from, rows) in from.into_iter().zip(chunks(0..rows, tile)) {

@@ -15,7 +15,33 @@ const MAX_TILE_SIZE: usize = 1 << 30;
 
 pub(crate) static INLINE: Runtime = Runtime::inline();
 
-/// A runtime and a tile size. Wherever one is asked for, a `&Runtime` will do.
+/// The order in which the tiles of a matrix lie in memory. It changes no result.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum TileOrder {
+    /// Tile column after tile column.
+    #[default]
+    Columns,
+    /// One half of the longer side and then the other, and so on within each: the recursive block row
+    /// order of Gustavson and others. Tiles that are near in the matrix are then near in memory.
+    Recursive,
+}
+
+/// What a context says besides its runtime. It is one word, since the smallest calls pass it on.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Tiling {
+    size: u32,
+    qr_domains: u16,
+    order: TileOrder,
+}
+
+impl Tiling {
+    pub fn on(self, runtime: &Runtime) -> Context<'_> {
+        Context { runtime, tiling: self }
+    }
+}
+
+/// A runtime, a tile size and a few choices about tiles. Wherever one is asked for, a `&Runtime` will do.
 ///
 /// ```
 /// use tilerun::{Context, Qr, global};
@@ -28,13 +54,14 @@ pub(crate) static INLINE: Runtime = Runtime::inline();
 #[derive(Clone, Copy, Debug)]
 pub struct Context<'r> {
     runtime: &'r Runtime,
-    tile_size: usize,
+    pub(crate) tiling: Tiling,
 }
 
 impl<'r> From<&'r Runtime> for Context<'r> {
     #[inline]
     fn from(runtime: &'r Runtime) -> Self {
-        Context { runtime, tile_size: DEFAULT_TILE_SIZE }
+        Tiling { size: DEFAULT_TILE_SIZE as u32, qr_domains: 1, order: TileOrder::default() }
+            .on(runtime)
     }
 }
 
@@ -51,17 +78,51 @@ impl<'r> Context<'r> {
 
     /// The side of a tile.
     pub fn tile_size(self) -> usize {
-        self.tile_size
+        self.tiling.size as usize
     }
 
-    /// The same tile size on another runtime.
+    /// The same, where tile QR deals the tile rows to `domains` sets in turn, factors those apart, and
+    /// joins them by a tree. On a grid of P process rows, a multiple of P keeps each set on one rank.
+    ///
+    /// The default is 1, and the most 65,535. Like the tile size it changes the last bits of a result, in the
+    /// same way on every back end.
+    ///
+    /// ```
+    /// let context = tilerun::Context::from(tilerun::global()).with_qr_domains(2.try_into().unwrap());
+    /// let qr = tilerun::Qr::with(context, &[3.0, 4.0])?;
+    /// assert_eq!(qr.tiles().context().qr_domains(), 2);
+    /// # Ok::<(), tilerun::Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_qr_domains(self, domains: NonZeroUsize) -> Self {
+        let qr_domains = domains.get().try_into().unwrap_or(u16::MAX);
+        Tiling { qr_domains, ..self.tiling }.on(self.runtime)
+    }
+
+    /// The [domains](Self::with_qr_domains) of tile QR.
+    pub fn qr_domains(self) -> usize {
+        self.tiling.qr_domains.into()
+    }
+
+    /// The same, where new tile matrices lie in memory in this `order`.
+    #[must_use]
+    pub fn with_tile_order(self, order: TileOrder) -> Self {
+        Tiling { order, ..self.tiling }.on(self.runtime)
+    }
+
+    /// The order of the tiles in memory.
+    pub fn tile_order(self) -> TileOrder {
+        self.tiling.order
+    }
+
+    /// The same settings on another runtime.
     #[doc(hidden)]
     pub fn on(self, runtime: &Runtime) -> Context<'_> {
-        Context { runtime, tile_size: self.tile_size }
+        self.tiling.on(runtime)
     }
 
     pub(crate) fn with_tile_size(self, tile_size: usize) -> Self {
-        Context { tile_size: tile_size.min(MAX_TILE_SIZE), ..self }
+        Tiling { size: tile_size.min(MAX_TILE_SIZE) as u32, ..self.tiling }.on(self.runtime)
     }
 
     /// The context for views. A view belongs to one process, so ranks cannot share its work.
@@ -90,7 +151,7 @@ impl<'r> Context<'r> {
             .iter()
             .fold(1usize, |work, &side| work.saturating_mul(side.max(speed::PASS_WORK)));
         let alone = work < speed::SHARED_WORK
-            && self.tile_size >= DEFAULT_TILE_SIZE
+            && self.tile_size() >= DEFAULT_TILE_SIZE
             && self.runtime.shares_memory();
         let inline = alone.then(|| self.runtime.to_inline());
         inline.as_ref().unwrap_or(self.runtime).scope(submit)?

@@ -5,8 +5,8 @@ mod context;
 mod error;
 mod options;
 
-pub(crate) use context::INLINE;
-pub use context::{Context, DEFAULT_TILE_SIZE};
+pub use context::{Context, DEFAULT_TILE_SIZE, TileOrder};
+pub(crate) use context::{INLINE, Tiling};
 pub(crate) use error::Failure;
 pub use error::{Error, Result};
 pub(crate) use options::from_left;

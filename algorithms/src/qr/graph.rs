@@ -6,8 +6,9 @@ use super::factors::SharedQrFactors;
 use super::tree::{Node, Tree};
 use crate::blas::tiled::solve_from_left;
 use crate::problem::{Error, Result, check, from_left};
-use crate::submit::{Steps, Tasks, in_order, then};
+use crate::submit::{Steps, Tasks, in_order};
 use crate::tiles::Tiles;
+use crate::tuning::speed;
 
 /// Replaces the upper triangle of A by R, where `A = Q·R`. The rest of A and `q` then hold Q.
 ///
@@ -24,24 +25,50 @@ pub fn qr<'s, T: Scalar>(a: Tiles<'_, 's, T>, q: &SharedQrFactors<'_, 's, T>) ->
     a.check_output(Part::Full)?;
     let (tree, steps) = (q.tree(a)?, Steps::new(a));
     for panels in q.evicting(steps.panels()) {
-        for (j, tasks) in steps.columns(panels) {
-            for k in panels.start..panels.end.min(j) {
-                reflect(tasks, (a, q), (tree, k), true, a.col(.., j));
-            }
-            if j >= panels.end {
-                continue;
-            }
-            for node in tree.nodes(j) {
-                match node {
-                    Node::Triangle { leaf, i } => tasks.geqrt(a.at(i, j), q.triangle(leaf, j)),
-                    Node::Fold { into, i } => {
-                        tasks.tsqrt(a.at(into, j), a.col(i, j), q.folds(i, j))
-                    }
+        for j in panels.start..a.cols() {
+            let (tasks, a) =
+                (steps.next_in(panels, j, j <= panels.end), steps.sized_for(panels, j));
+            let a = if steps.is_crowded() {
+                a.with_grain(a.grain().min(speed::CROWD_FOLDS))
+            } else {
+                a
+            };
+            let c = a.col(.., j);
+            c.apart(|| {
+                for k in panels.start..panels.end.min(j) {
+                    reflect(tasks, (a, q), (tree, k), true, c);
                 }
+            });
+            if j < panels.end {
+                factor_panel(tasks, (a, q), (tree, j));
             }
         }
     }
     Ok(())
+}
+
+/// Factors panel `k`, and sends each tile row's reflectors to the ranks that have the rest of it.
+fn factor_panel<'s, T: Scalar>(
+    tasks: Tasks,
+    (a, q): (Tiles<'_, 's, T>, &SharedQrFactors<'_, 's, T>),
+    (tree, k): (Tree, usize),
+) {
+    for node in tree.nodes(k) {
+        match node {
+            Node::Triangle { leaf, i } => {
+                let (v, t) = q.triangle(leaf, k);
+                tasks.geqrt(a.at(i, k), (v, t));
+                v.send(&[t], a.row(i, k + 1..));
+            }
+            Node::Fold { into, i } => {
+                let (v, t) = (tree.rows_of(i, a), q.folds(i, k));
+                tasks.tsqrt(a.at(into, k), v.col(.., k), t);
+                for i in (0..i.count).filter(|_| a.is_distributed()) {
+                    v.at(i, k).send(&t[i..=i], v.row(i, k + 1..));
+                }
+            }
+        }
+    }
 }
 
 /// Applies panel `k`, or its adjoint, to the tile column `c`.
@@ -52,14 +79,21 @@ fn reflect<'s, T: Scalar>(
     adjoint: bool,
     c: Tiles<'_, 's, T>,
 ) {
-    for node in then(in_order(tree.nodes(k), adjoint), || c.col(k.., 0).evict()) {
+    for node in in_order(tree.nodes(k), adjoint) {
         match node {
             Node::Triangle { leaf, i } => {
                 tasks.larfb(q.triangle(leaf, k), a.at(i, k).shape().1, adjoint, c.at(i, 0))
             }
             Node::Fold { into, i } => {
-                tasks.ssrfb(a.col(i, k), q.folds(i, k), adjoint, c.at(into, 0), c.col(i, 0))
+                let [v, below] = [a.col(.., k), c].map(|tiles| tree.rows_of(i, tiles));
+                tasks.ssrfb(v, q.folds(i, k), adjoint, c.at(into, 0), below)
             }
+        }
+    }
+    // The first tile of a leaf is the only one that a fold takes to another rank.
+    for node in tree.nodes(k).take_while(|_| c.is_distributed()) {
+        if let Node::Triangle { i, .. } = node {
+            c.at(i, 0).evict();
         }
     }
 }
@@ -98,7 +132,10 @@ pub fn apply_q<'s, T: Scalar>(
         // conj(Q)·C = conj(Q·conj(C)).
         tasks.conjugate_if(conjugate, c);
         for k in in_order(0..panels, adjoint) {
-            (0..c.cols()).for_each(|j| reflect(tasks, (a, q), (tree, k), adjoint, c.col(.., j)));
+            for j in 0..c.cols() {
+                reflect(tasks, (a, q), (tree, k), adjoint, c.col(.., j));
+                c.col(k.., j).evict();
+            }
             a.col(k.., k).evict();
             q.evict(k);
         }

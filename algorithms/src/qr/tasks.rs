@@ -113,7 +113,7 @@ impl Tasks {
     ) {
         // Q itself takes the folds from the last to the first.
         let (v, c) = if adjoint { (v, c) } else { (v.reversed_rows(), c.reversed_rows()) };
-        for rows in evenly(0..c.rows(), c.reach()) {
+        for rows in evenly(0..c.known_rows(), c.reach()) {
             let (v, c) = (v.block(rows.clone(), ..), c.block(rows.clone(), ..));
             let t = read_all(rows.map(|k| t[if adjoint { k } else { t.len() - 1 - k }]));
             let operations = 4.0 * volume([v.shape().0, v.shape().1, c.shape().1]);

@@ -3,17 +3,18 @@
 use tilerun_tile_kernels::{Part, Scalar};
 
 use super::chase::Band;
+use super::domains::clear_by_domains;
 use crate::problem::Result;
 use crate::qr::householder;
 use crate::tiles::Tiles;
 
 /// Reduces an A that is not wide, and copies the result to `band`.
-pub fn to_band<T: Scalar>(a: Tiles<T>, band: &mut Band<T>) -> Result<()> {
+pub fn to_band<T: Scalar>(a: Tiles<T>, domains: usize, band: &mut Band<T>) -> Result<()> {
     let (n, side) = (a.cols(), a.tile_size());
     for k in 0..n {
-        clear_first_column(a.block(k.., k..));
+        clear_first_column(a.block(k.., k..), domains)?;
         if k + 1 < n {
-            clear_first_column(a.block(k.., k + 1..).transposed());
+            clear_first_column(a.block(k.., k + 1..).transposed(), domains)?;
         }
     }
     for k in 0..n {
@@ -25,11 +26,15 @@ pub fn to_band<T: Scalar>(a: Tiles<T>, band: &mut Band<T>) -> Result<()> {
 }
 
 /// Reflects A from the left, so that only an upper triangle remains of its first tile column.
-fn clear_first_column<T: Scalar>(a: Tiles<T>) {
+fn clear_first_column<T: Scalar>(a: Tiles<T>, domains: usize) -> Result<()> {
+    if domains > 1 {
+        return clear_by_domains(a, domains, false);
+    }
     let panel = a.col(.., 0);
     let tau = panel.temporary((panel.shape().0.min(panel.shape().1), 1));
     householder::factor(panel, tau.tiles());
     if a.cols() > 1 {
         householder::apply(panel, tau.tiles(), true, a.block(.., 1..));
     }
+    Ok(())
 }

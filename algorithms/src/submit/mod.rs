@@ -10,7 +10,7 @@ mod task;
 mod triangular;
 
 pub(crate) use chunks::for_chunks;
-pub(crate) use order::{Group, Steps, groups, in_order, stages, then};
+pub(crate) use order::{Group, Steps, groups, in_order, in_stages, stages, then};
 pub(crate) use products::{mirror, settle_diagonal};
 pub(crate) use task::{Tasks, costed, volume};
 pub(crate) use triangular::{gram_tile, invert_tile};

@@ -44,7 +44,7 @@ impl Tasks {
             let area = c.reach().min(c.grain().div_ceil(a.cols().clamp(1, speed::GOOD_CHAIN)));
             let width = c.cols().min(area.isqrt().max(area / c.rows().max(1)));
             for cols in evenly(0..c.cols(), width) {
-                for rows in evenly(0..c.rows(), area / cols.len()) {
+                for rows in evenly(0..c.known_rows(), area / cols.len()) {
                     let (a, b) = (a.block(rows.clone(), ..), b.block(.., cols.clone()));
                     self.chain(alpha, a, b, beta, c.block(rows, cols.clone()), None);
                 }

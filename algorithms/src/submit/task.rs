@@ -38,6 +38,11 @@ impl Tasks {
         Tasks { priority: i32::from(critical), ..self }
     }
 
+    /// Puts the tasks behind those of an earlier `front`, and behind all that have none.
+    pub fn in_front(self, front: usize) -> Tasks {
+        Tasks { priority: -i32::try_from(front).unwrap_or(i32::MAX), ..self }
+    }
+
     /// One task of this many multiplications and additions, each counted once even if it is complex.
     /// In its label, `step` follows the place of the first written tile.
     pub fn task(self, kind: &'static str, step: usize, operations: f64) -> Task {
@@ -105,12 +110,11 @@ impl Task {
             from_fn(|k| writes[k].handles((!fresh(k), true), self.tasks.priority));
         let inputs: [_; R] = from_fn(|k| reads[k].handles((true, false), self.tasks.priority));
         let outputs: [_; W] = from_fn(|k| {
-            let (packed, views) = (outputs[k].0.iter().copied(), outputs[k].1.iter().copied());
+            let (packed, views) = outputs[k].clone();
             (if fresh(k) { overwrite_all(packed) } else { write_all(packed) }, write_all(views))
         });
-        let inputs: [_; R] = from_fn(|k| {
-            (read_all(inputs[k].0.iter().copied()), read_all(inputs[k].1.iter().copied()))
-        });
+        let inputs: [_; R] =
+            from_fn(|k| (read_all(inputs[k].0.clone()), read_all(inputs[k].1.clone())));
         let shapes = (reads.map(Tiles::shapes), writes.map(Tiles::shapes));
         let task = self.describe(writes[0]);
         task.try_offload_for_library((outputs, inputs, extra), move |(outputs, inputs, extra)| {

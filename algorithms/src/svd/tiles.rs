@@ -62,13 +62,13 @@ fn reduce<T: Scalar>(context: Context, a: &mut TileMatrix<T>) -> Result<(Band<T>
         let a = if wide { shared.tiles().transposed() } else { shared.tiles() };
         let scale = normalize(a)?;
         let Some(q) = &mut q else {
-            return to_band(a, &mut band).map(|()| scale);
+            return to_band(a, context.qr_domains(), &mut band).map(|()| scale);
         };
         crate::qr::graph::qr(a, &q.share(s))?;
         let r = a.temporary((n, n));
         Tasks::ANY.scale(T::ZERO, r.tiles(), Part::Full);
         Tasks::ANY.copy(a.block(..a.cols(), ..), r.tiles(), Part::Upper);
-        to_band(r.tiles(), &mut band).map(|()| scale)
+        to_band(r.tiles(), context.qr_domains(), &mut band).map(|()| scale)
     })?;
     Ok((band, scale))
 }

@@ -7,6 +7,7 @@ use tilerun_runtime::Scope;
 use tilerun_tile_kernels::{Layout, MatRef, Part, Scalar, Transpose};
 
 use super::grid::Grid;
+use super::numbers::Numbers;
 use super::shared::Shared;
 use crate::problem::{Error, Result};
 use crate::tuning::speed;
@@ -19,6 +20,7 @@ pub struct Tiles<'a, 's, T: Scalar> {
     pub(super) runs: [Run; 2],
     pub(super) transposed: bool,
     pub(super) conjugated: bool,
+    grain: u32,
 }
 
 impl<T: Scalar> fmt::Debug for Tiles<'_, '_, T> {
@@ -45,6 +47,11 @@ impl Run {
     #[inline]
     pub fn step(self) -> usize {
         self.step as usize
+    }
+
+    #[inline]
+    fn signed_step(self) -> isize {
+        if self.backwards { -(self.step as isize) } else { self.step as isize }
     }
 
     pub fn every(self, first: usize, step: usize) -> Run {
@@ -76,7 +83,7 @@ impl<'s, T: Scalar> Shared<'_, 's, T> {
     pub fn tiles(&self) -> Tiles<'_, 's, T> {
         let all = |len| Run { start: 0, len, step: 1, backwards: false };
         let runs = [all(self.grid.down()), all(self.grid.across())];
-        Tiles { shared: self, runs, transposed: false, conjugated: false }
+        Tiles { shared: self, runs, transposed: false, conjugated: false, grain: self.grain as u32 }
     }
 }
 
@@ -179,11 +186,11 @@ impl<'a, 's, T: Scalar> Tiles<'a, 's, T> {
 
     /// The number that each tile has in the stored matrix, row after row.
     #[inline]
-    pub(super) fn numbers(self) -> impl Iterator<Item = usize> {
-        let down = self.shared.grid.down();
-        let places =
-            (0..self.rows()).flat_map(move |i| (0..self.cols()).map(move |j| self.turned((i, j))));
-        places.map(move |(i, j)| self.runs[1].at(j) * down + self.runs[0].at(i))
+    pub(super) fn numbers(self) -> Numbers {
+        let (down, (i, j)) = (self.shared.down, self.corner());
+        let steps =
+            self.turned((self.runs[0].signed_step(), self.runs[1].signed_step() * down as isize));
+        Numbers::new(j * down + i, (self.rows(), self.cols()), steps)
     }
 
     pub(crate) fn scope(self) -> &'a Scope<'s> {
@@ -215,7 +222,12 @@ impl<'a, 's, T: Scalar> Tiles<'a, 's, T> {
 
     /// The most tile operations in a task that writes these tiles. It never changes a result.
     pub(crate) fn grain(self) -> usize {
-        self.shared.grain
+        self.grain as usize
+    }
+
+    /// The same tiles, for tasks of another size if the back end allows that.
+    pub(crate) fn with_grain(self, grain: usize) -> Self {
+        Tiles { grain: grain.min(speed::GRAIN).min(self.scope().grain()).max(1) as u32, ..self }
     }
 
     /// Tiles for an intermediate result of `shape` elements, in the layout of these.
@@ -232,7 +244,7 @@ impl<'a, 's, T: Scalar> Tiles<'a, 's, T> {
     /// Waits for the first tile, and looks at it.
     pub(crate) fn wait<R>(self, look: impl FnOnce(MatRef<T>) -> R) -> Result<R> {
         let (i, j) = self.corner();
-        let (shared, number) = (self.shared, j * self.shared.grid.down() + i);
+        let (shared, number) = (self.shared, j * self.shared.down + i);
         shared.load([number].into_iter(), 0);
         let look = |tile: MatRef<T>| {
             let tile = if self.transposed { tile.transposed() } else { tile };

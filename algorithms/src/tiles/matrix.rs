@@ -8,7 +8,7 @@ use tilerun_tile_kernels::{Layout, MatMut, MatRef, Part, Scalar, TileShape};
 use super::grid::Grid;
 use super::shared::Shared;
 use super::store::{Allocate, Store};
-use crate::problem::{Context, Error, Result, Structure, check};
+use crate::problem::{Context, Error, Result, Structure, Tiling, check};
 use crate::workspace::reserved;
 
 /// A matrix stored as the kernels read it, so that operations on it convert nothing.
@@ -27,6 +27,7 @@ use crate::workspace::reserved;
 /// ```
 pub struct TileMatrix<T: Scalar> {
     pub(crate) runtime: Runtime,
+    pub(crate) tiling: Tiling,
     pub(crate) grid: Grid,
     pub(crate) structure: Structure,
     pub(crate) store: Store<T>,
@@ -93,8 +94,9 @@ impl<T: Scalar> TileMatrix<T> {
         if let Structure::Hermitian(_) = structure {
             check::square((grid.rows, grid.cols))?;
         }
-        let store = Store::new(context.runtime(), Self::segments(grid), buffer)?;
-        Ok(TileMatrix { runtime: context.runtime().clone(), grid, structure, store })
+        let (runtime, order) = (context.runtime(), grid.numbers_in(context.tile_order())?);
+        let store = Store::in_order(runtime, Self::segments(grid), order, buffer)?;
+        Ok(TileMatrix { runtime: runtime.clone(), tiling: context.tiling, grid, structure, store })
     }
 
     /// About the bytes that a general matrix takes on each rank, while a scope has it. It is a
@@ -133,9 +135,9 @@ impl<T: Scalar> TileMatrix<T> {
         self.structure
     }
 
-    /// The runtime and tile size that the matrix was made with.
+    /// The context that the matrix was made with.
     pub fn context(&self) -> Context<'_> {
-        Context::from(&self.runtime).with_tile_size(self.grid.tile)
+        self.tiling.on(&self.runtime)
     }
 
     /// The tile of element (i, j), its number, and the place within it.

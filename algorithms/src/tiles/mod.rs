@@ -4,7 +4,9 @@
 mod block;
 mod grid;
 mod matrix;
+mod numbers;
 mod operands;
+mod order;
 mod origin;
 mod owners;
 mod shared;

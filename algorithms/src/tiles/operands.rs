@@ -8,6 +8,7 @@ use tilerun_runtime::operands;
 use tilerun_tile_kernels::{Layout, MatMut, MatRef, Scalar, TileShape};
 
 use super::block::Tiles;
+use super::numbers::Entries;
 use super::shared::View;
 
 /// The tiles of a block that a body reads, row after row.
@@ -16,7 +17,7 @@ pub(crate) type Refs<'t, T> = SmallVec<[MatRef<'t, T>; 2]>;
 pub(crate) type Muts<'t, T> = SmallVec<[MatMut<'t, T>; 2]>;
 
 /// A block has handles of two kinds, but never of both.
-type Handles<'s, D> = SmallVec<[Handle<'s, D>; 16]>;
+type Handles<'a, 's, D> = Entries<'a, Handle<'s, D>>;
 type Inputs<'t, 's, T> = (operands::Refs<'t, [T]>, operands::Refs<'t, View<'s, T>>);
 type Outputs<'t, 's, T> = (operands::Muts<'t, [T]>, operands::Muts<'t, View<'s, T>>);
 
@@ -89,19 +90,16 @@ impl<'a, 's, T: Scalar> Tiles<'a, 's, T> {
         self,
         (reads, writes): (bool, bool),
         priority: i32,
-    ) -> (Handles<'s, [T]>, Handles<'s, View<'s, T>>) {
-        let (shared, mut packed, mut views) = (self.shared, Handles::new(), Handles::new());
+    ) -> (Handles<'a, 's, [T]>, Handles<'a, 's, View<'s, T>>) {
+        let (shared, numbers) = (self.shared, self.numbers());
         if reads {
-            shared.load(self.numbers(), priority);
+            shared.load(numbers.clone(), priority);
         }
         if writes {
-            shared.change(self.numbers());
+            shared.change(numbers.clone());
         }
-        match shared.packed.is_empty() {
-            true => self.numbers().for_each(|k| views.push(shared.views[k])),
-            false => self.numbers().for_each(|k| packed.push(shared.packed[k])),
-        }
-        (packed, views)
+        let views = if shared.packed.is_empty() { &shared.views[..] } else { &[] };
+        (Entries(&shared.packed, numbers.clone()), Entries(views, numbers))
     }
 }
 

@@ -20,6 +20,8 @@ type PerTile<E> = SmallVec<[E; 4]>;
 pub struct Shared<'a, 's, T: Scalar> {
     pub(super) s: &'a Scope<'s>,
     pub(super) grid: Grid,
+    /// The tiles in a column of the grid.
+    pub(super) down: usize,
     /// The most tile operations in a task that writes this matrix.
     pub(super) grain: usize,
     /// The ranks in a column, and in a row, of tiles.
@@ -30,6 +32,10 @@ pub struct Shared<'a, 's, T: Scalar> {
     pub(super) views: PerTile<Handle<'s, View<'s, T>>>,
     /// Empty unless there are both.
     states: PerTile<Cell<State>>,
+    /// How many of them are absent.
+    absent: Cell<usize>,
+    /// Whether the tasks of other ranks are [abridged](super::Tiles::apart) just now.
+    pub(super) abridges: Cell<bool>,
     /// Whether tasks work on `views` that are column-major.
     pub(super) column_major: bool,
     /// Whether the scope owns the tiles, and can free them when this is dropped.
@@ -59,7 +65,22 @@ impl<'a, 's, T: Scalar> Shared<'a, 's, T> {
         let (grain, cycles) = (share.min(s.grain()).min(speed::GRAIN), cycles(s.runtime()));
         let (views, states) = (PerTile::new(), PerTile::new());
         let [column_major, temporary, kept] = [false; 3];
-        Shared { s, grid, grain, cycles, packed, views, states, column_major, temporary, kept }
+        let (down, absent, abridges) = (grid.down(), Cell::new(0), Cell::new(false));
+        Shared {
+            s,
+            grid,
+            down,
+            grain,
+            cycles,
+            packed,
+            views,
+            states,
+            absent,
+            abridges,
+            column_major,
+            temporary,
+            kept,
+        }
     }
 
     pub(crate) fn in_place(s: &'a Scope<'s>, grid: Grid, origin: Origin<'s, T>) -> Self {
@@ -88,13 +109,18 @@ impl<'a, 's, T: Scalar> Shared<'a, 's, T> {
             self.s.own(View { origin: column.take_rows(grid.tile), part })
         }));
         self.states.extend(self.packed.iter().map(|_| Cell::new(State::Absent)));
+        self.absent.set(self.states.len());
         self
     }
 
     /// Loads those of the numbered `tiles` that are not yet there.
     pub(super) fn load(&self, tiles: impl Iterator<Item = usize>, priority: i32) {
+        if self.absent.get() == 0 {
+            return;
+        }
         let layout = self.grid.layout;
         self.in_batches(tiles, State::Absent, &|batch, place| {
+            self.absent.set(self.absent.get() - batch.len());
             let to = overwrite_all(batch.iter().map(|&k| self.packed[k]));
             let from = read_all(batch.iter().map(|&k| self.views[k]));
             let task = self.s.task("load").indices(place).priority(priority);
@@ -111,7 +137,8 @@ impl<'a, 's, T: Scalar> Shared<'a, 's, T> {
     /// Notes that a task writes `tiles`.
     pub(super) fn change(&self, tiles: impl Iterator<Item = usize>) {
         if !self.states.is_empty() {
-            tiles.for_each(|k| self.states[k].set(State::Changed));
+            let fresh = tiles.filter(|&k| self.states[k].replace(State::Changed) == State::Absent);
+            self.absent.set(self.absent.get() - fresh.count());
         }
     }
 
@@ -142,7 +169,7 @@ impl<'a, 's, T: Scalar> Shared<'a, 's, T> {
         if self.states.is_empty() {
             return;
         }
-        let (mut due, down) = (SmallVec::<[usize; speed::LOAD_TILES]>::new(), self.grid.down());
+        let (mut due, down) = (SmallVec::<[usize; speed::LOAD_TILES]>::new(), self.down);
         tiles.filter(|&k| self.states[k].get() == state).for_each(|k| due.push(k));
         due.iter().for_each(|&k| self.states[k].set(State::Loaded));
         for batch in due.chunks(speed::LOAD_TILES.min(self.grain)) {

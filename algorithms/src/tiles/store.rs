@@ -13,6 +13,8 @@ pub(super) type Allocate<E> = fn(usize) -> Result<Buffer<E>, OutOfMemory>;
 pub(crate) struct Store<E: Pod> {
     data: Memory<E>,
     segments: Vec<Segment>,
+    /// The indices of the segments from the first in memory to the last, unless they ascend.
+    order: Option<Box<[usize]>>,
 }
 
 pub(crate) enum Memory<E: Pod> {
@@ -60,8 +62,24 @@ impl<E: Pod + Send + Sync> Store<E> {
         wanted: impl ExactSizeIterator<Item = (usize, Home)>,
         allocate: Allocate<E>,
     ) -> Result<Self, OutOfMemory> {
-        let (segments, total) = Self::lay_out(runtime, wanted)?;
-        Ok(Self::over(Memory::Allocated(allocate(total)?), segments))
+        Self::in_order(runtime, wanted, None, allocate)
+    }
+
+    /// The same, with their indices from the first in memory to the last.
+    pub fn in_order(
+        runtime: &Runtime,
+        wanted: impl ExactSizeIterator<Item = (usize, Home)>,
+        order: Option<Box<[usize]>>,
+        allocate: Allocate<E>,
+    ) -> Result<Self, OutOfMemory> {
+        let (mut segments, total) = Self::lay_out(runtime, wanted)?;
+        let (data, mut next) = (Memory::Allocated(allocate(total)?), 0);
+        for &index in order.iter().flatten() {
+            if let Segment { start: Some(start), len, .. } = &mut segments[index] {
+                (*start, next) = (next, next + *len);
+            }
+        }
+        Ok(Store { data, segments, order })
     }
 
     /// Places this rank's segments one after another, and counts their elements.
@@ -79,7 +97,7 @@ impl<E: Pod + Send + Sync> Store<E> {
     }
 
     pub fn over(data: Memory<E>, segments: Vec<Segment>) -> Self {
-        Store { data, segments }
+        Store { data, segments, order: None }
     }
 
     /// Gives up the caller's vector, if that is the memory, and says where the segments start in it.
@@ -103,7 +121,7 @@ impl<E: Pod + Send + Sync> Store<E> {
 
     /// Every segment, or `None` for one that another rank has.
     pub fn iter_mut(&mut self) -> impl Iterator<Item = Option<&mut [E]>> {
-        cut(&mut self.data, &self.segments)
+        cut(&mut self.data, &self.segments, self.order.as_deref())
     }
 
     pub fn share<'s, C: FromIterator<Handle<'s, [E]>>>(&'s mut self, s: &Scope<'s>) -> C {
@@ -111,7 +129,10 @@ impl<E: Pod + Send + Sync> Store<E> {
             Some(data) => s.share_plain(data, segment.home),
             None => s.remote(segment.len, segment.home),
         };
-        cut(&mut self.data, &self.segments).zip(&self.segments).map(handle).collect()
+        cut(&mut self.data, &self.segments, self.order.as_deref())
+            .zip(&self.segments)
+            .map(handle)
+            .collect()
     }
 
     pub fn share_ref<'s, C: FromIterator<Handle<'s, [E]>>>(&'s self, s: &Scope<'s>) -> C {
@@ -126,8 +147,17 @@ impl<E: Pod + Send + Sync> Store<E> {
 fn cut<'a, E>(
     mut data: &'a mut [E],
     segments: &[Segment],
+    order: Option<&[usize]>,
 ) -> impl Iterator<Item = Option<&'a mut [E]>> {
-    segments
-        .iter()
-        .map(move |segment| segment.start.and_then(|_| data.split_off_mut(..segment.len)))
+    let mut next =
+        move |segment: &Segment| segment.start.and_then(|_| data.split_off_mut(..segment.len));
+    let mut sorted = Vec::new();
+    if let Some(order) = order {
+        sorted.resize_with(order.len(), || None);
+        order.iter().for_each(|&index| sorted[index] = next(&segments[index]));
+    }
+    let all = segments.iter().enumerate();
+    all.map(move |(index, segment)| {
+        sorted.get_mut(index).map_or_else(|| next(segment), Option::take)
+    })
 }

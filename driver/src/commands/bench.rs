@@ -80,6 +80,17 @@ pub struct Bench {
     report: ReportFlags,
 }
 
+impl Routine {
+    fn method(self) -> Option<Method> {
+        match self {
+            Self::Cholesky => Some(Method::Cholesky),
+            Self::Lu => Some(Method::Lu),
+            Self::Qr => Some(Method::Qr),
+            _ => None,
+        }
+    }
+}
+
 impl Bench {
     pub fn run(self) -> Result<()> {
         let reporter = self.report.prepare(None)?;
@@ -118,6 +129,7 @@ impl Bench {
 
     fn table<T: Number>(&self, engine: &Engine, report: &mut Report) -> Result<Timing> {
         report.key("precision", self.precision).key("complex", T::COMPLEX);
+        self.routine.method().iter().for_each(|method| method.describe(engine, report));
         let modelled = if engine.model.is_some() { "  modelled Gflop/s" } else { "" };
         report.line("size", format!("{:>10} {:>9} {:>8}{modelled}", "seconds", "Gflop/s", "tasks"));
         let (mut results, mut last) = (Vec::new(), None);
@@ -144,12 +156,7 @@ impl Bench {
     }
 
     fn once<T: Number>(&self, engine: &Engine, shape: (usize, usize)) -> Result<Timing> {
-        let method = match self.routine {
-            Routine::Cholesky => Method::Cholesky,
-            Routine::Lu => Method::Lu,
-            Routine::Qr => Method::Qr,
-            _ => return self.product::<T>(engine, shape),
-        };
+        let Some(method) = self.routine.method() else { return self.product::<T>(engine, shape) };
         let original =
             &Original::Random(Random { shape, seed: 0, definite: method == Method::Cholesky });
         let system = System { engine, original, method: Some(method), precision: self.precision };
@@ -159,7 +166,9 @@ impl Bench {
         }
         let a = method.load::<T>(engine, original)?;
         Ok(engine
-            .measure(method.name(), method.factor_flops::<T>(shape), || Factors::new(method, a))?
+            .measure(method.name(), method.factor_flops::<T>(shape), || {
+                Factors::new(engine, method, a)
+            })?
             .1
             .of_factorization())
     }

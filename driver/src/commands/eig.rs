@@ -132,6 +132,12 @@ impl Eig {
         self.vectors.is_some() || self.b.is_some() || self.spectrum() != Spectrum::All
     }
 
+    /// Whether A is reduced as a tile matrix, which ranks share. The flags alone decide, since it
+    /// changes the last bits.
+    fn is_in_tiles(&self, engine: &Engine) -> bool {
+        !self.needs_vectors() && engine.context().qr_domains() > 1
+    }
+
     /// The columns of V, at most.
     fn columns(&self, n: usize) -> usize {
         if self.needs_vectors() { self.indices.as_ref().map_or(n, Range::len) } else { 0 }
@@ -139,6 +145,13 @@ impl Eig {
 
     /// The most that loading, solving or checking takes.
     fn bytes<T: Number>(&self, engine: &Engine, n: usize) -> f64 {
+        if self.is_in_tiles(engine) {
+            // A, a copy with both triangles, and a band and a panel's factors.
+            let thin = engine.context().tile_size().min(n).saturating_mul(4);
+            return 2.0 * engine.bytes::<T>((n, n))
+                + whole_bytes::<T>(n, thin)
+                + engine.sides_bytes::<T>((n, n), 1);
+        }
         let (square, v) = (whole_bytes::<T>(n, n), whole_bytes::<T>(n, self.columns(n)));
         // B comes with its factor, and with the ordinary problem that is made from that.
         let inputs = if self.b.is_some() { 4.0 * square } else { square };
@@ -169,6 +182,9 @@ impl Eig {
             None => ("hermitian", "eigenvalues", ""),
         };
         let mut report = Report::of_problem::<T>(shape, precision, method, title, "");
+        if !self.needs_vectors() {
+            engine.describe_domains(&mut report);
+        }
         engine.describe(&mut report);
         timing.describe(&mut report);
         check.conclude(shape, precision, advice, &mut report)?;
@@ -186,10 +202,16 @@ impl Eig {
         let tiles = load_hermitian::<T>(engine, a)?;
         if !self.needs_vectors() {
             let (norm, diagonal) = (tiles.norm(Norm::Frobenius)?, tiles.diagonal()?);
-            let a = untiled(tiles)?;
-            let (values, timing) = engine.measure("eigenvalues", flops, || {
-                HermitianEigen::values_with(context, &a, Triangle::Lower, spectrum)
-            })?;
+            engine.advise_domains([true; 2]);
+            let (values, timing) = if self.is_in_tiles(engine) {
+                engine
+                    .measure("eigenvalues", flops, || HermitianEigen::values_from_tiles(&tiles))?
+            } else {
+                let a = untiled(tiles)?;
+                engine.measure("eigenvalues", flops, || {
+                    HermitianEigen::values_with(context, &a, Triangle::Lower, spectrum)
+                })?
+            };
             let check = Check::of_values(&values, norm, Some(&diagonal));
             return Ok(Found { values, vectors: None, check, timing });
         }

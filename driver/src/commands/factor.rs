@@ -10,6 +10,7 @@ use crate::io::report::{Report, Reporter};
 use crate::matrix::algebra::cast;
 use crate::matrix::original::Original;
 use crate::matrix::random::Random;
+use crate::matrix::whole::whole_bytes;
 use crate::number::{Number, Precision, with_number};
 use crate::solver::check::{Fit, Residual};
 use crate::solver::factors::Factors;
@@ -30,6 +31,9 @@ Examples:
 
 /// Random vectors on which the factors must act as A does. One would nearly always show a fault.
 const PROBES: usize = 4;
+
+/// A band of delimited text may reach into a second tile row.
+const GATHERED_TILES: usize = 2;
 
 /// Any seed but the default one, whose matrix would start with the probes.
 const PROBE_SEED: u64 = u64::MAX;
@@ -109,10 +113,11 @@ impl Factor {
         }
         let (factors, timing) =
             engine.measure(method.name(), method.factor_flops::<T>(shape), || {
-                Factors::new(method, a)
+                Factors::new(engine, method, a)
             })?;
         let timing = timing.of_factorization();
         let mut report = Report::of_problem::<T>(shape, precision, method, method.name(), "");
+        method.describe(engine, &mut report);
         engine.describe(&mut report);
         timing.describe(&mut report);
         if let Some(condition) = factors.condition()? {
@@ -149,17 +154,16 @@ impl Factor {
 
     fn peak_bytes<T: Number>(&self, engine: &Engine, original: &Original) -> f64 {
         let (rows, cols) = original.shape();
-        let whole = |cols: usize| rows as f64 * cols as f64 * size_of::<T>() as f64;
-        let (side, gathers) = (rows.min(cols), engine.context().runtime().ranks() > 1);
         let beside = match (self.method, &self.output) {
-            // Q is formed in tiles and then whole.
-            (Method::Qr, Some(_)) => engine.bytes::<T>((rows, side)) + whole(side),
-            (Method::Qr, None) => engine.bytes::<T>((side, cols)),
+            (Method::Qr, Some(_)) => engine.bytes::<T>((rows.max(cols), rows.min(cols))),
+            (Method::Qr, None) => engine.bytes::<T>((rows.min(cols), cols)),
             _ => 0.0,
         };
-        // Every rank holds the factors whole while they are written: L and U at once.
-        let copies = if self.method == Method::Lu { 2.0 } else { 1.0 };
-        let gathered = if gathers && self.output.is_some() { copies * whole(cols) } else { 0.0 };
+        // Ranks gather a few tile columns, or tile rows, at a time while they write.
+        let gathers = engine.context().runtime().ranks() > 1 && self.output.is_some();
+        let lines = GATHERED_TILES.saturating_mul(engine.context().tile_size());
+        let gathered =
+            if gathers { whole_bytes::<T>(rows.max(cols), rows.min(cols).min(lines)) } else { 0.0 };
         Method::peak_bytes::<T>(Some(self.method), engine, original, self.precision, PROBES)
             + beside
             + gathered

@@ -71,11 +71,13 @@ impl Svd {
         let a = original.load::<T>(engine, Structure::General)?;
         let (m, n, norm) = (long as f64, short as f64, a.norm(Norm::Frobenius)?);
         let flops = T::FLOPS * n * n * f64::min(4.0 * (m - n / 3.0), 2.0 * (m + n));
+        engine.advise_domains([true; 2]);
         let (singular, timing) =
             engine.measure("singular values", flops, || SingularValues::from_tiles(a))?;
 
         let check = Check::of_values::<T>(singular.values(), norm, None);
         let mut report = self.report::<T>(engine, shape, &timing, &singular, check)?;
+        engine.describe_domains(&mut report);
         let files = outputs.stage::<T>(singular.values(), &[], &mut report)?;
         reporter.finish(report, &timing.schedule, files)
     }

@@ -2,11 +2,11 @@
 
 use super::mpi::{RankFlags, Ranks};
 use super::spe::ModelFlags;
-use super::state::Engine;
+use super::state::{Engine, Pivots};
 use crate::failure::{Failure, Result};
 use clap::builder::{PossibleValuesParser, RangedU64ValueParser};
 use clap::{Args, ValueEnum};
-use std::num::NonZeroUsize;
+use std::num::{NonZeroU16, NonZeroUsize};
 use tilerun::runtime::{Recorder, policy};
 use tilerun::{DEFAULT_TILE_SIZE, Isa, host};
 
@@ -37,6 +37,12 @@ pub struct EngineFlags {
     /// The side of a tile; multiples of 16 are the fastest
     #[arg(long, value_name = "N", default_value_t = NonZeroUsize::new(DEFAULT_TILE_SIZE).unwrap())]
     tile_size: NonZeroUsize,
+    /// How LU picks its pivots
+    #[arg(long, value_enum, default_value_t)]
+    pivoting: Pivots,
+    /// The interleaved sets of tile rows that QR factors apart; on a PxQ grid, use P
+    #[arg(long, value_name = "N", default_value = "1")]
+    qr_domains: NonZeroU16,
     #[command(flatten)]
     model: ModelFlags,
     #[command(flatten)]
@@ -62,6 +68,8 @@ impl EngineFlags {
             runtime: runtime.recording(&recorder),
             recorder,
             tile_size: self.tile_size,
+            pivots: self.pivoting,
+            qr_domains: self.qr_domains.into(),
             isa,
             threads,
             model,

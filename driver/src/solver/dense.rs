@@ -11,7 +11,7 @@ use crate::solver::factors::{Factors, minimum_norm};
 use crate::solver::light_rows;
 use crate::solver::method::Method;
 use crate::solver::solution::{Solution, Solver};
-use tilerun::{Matrix, Mixed, Scalar, TileMatrix};
+use tilerun::{Matrix, Mixed, Pivoting, Scalar, TileMatrix};
 
 /// A system to solve. Without a method, the cheapest one that works is used.
 pub struct System<'a> {
@@ -36,6 +36,9 @@ impl System<'_> {
             return Err(Failure::Input(
                 "--precision mixed is for Cholesky and LU, on a square matrix".into(),
             ));
+        }
+        if precision == Precision::Mixed && engine.pivoting() != Pivoting::Partial {
+            return Err(Failure::Input("--precision mixed takes only --pivoting partial".into()));
         }
         engine.require(
             original.name(),
@@ -141,6 +144,7 @@ fn direct<T: Number>(
 ) -> Result<Solution<T::Wide>> {
     let flops = flops(method, &a, &b);
     if a.rows() < a.cols() {
+        engine.advise_domains([false, true]);
         let ((x, lq), timing) = engine.measure("LQ", flops, || minimum_norm(a, b))?;
         return Solution::new(
             &x,
@@ -150,7 +154,7 @@ fn direct<T: Number>(
         );
     }
     let ((x, factors), timing) = engine.measure(method.name(), flops, || {
-        let factors = Factors::new(method, a)?;
+        let factors = Factors::new(engine, method, a)?;
         factors.solve(b).map(|x| (x, factors))
     })?;
     Solution::new(&x, method, factors.condition()?.expect("the matrix is not wide"), timing)

@@ -1,13 +1,13 @@
 //! The factorizations behind one type.
 
+use crate::engine::Engine;
 use crate::failure::{Failure, Result};
 use crate::matrix::algebra::{self, changed, multiply_triangle, product};
 use crate::number::Number;
 use crate::solver::check::Condition;
 use crate::solver::method::Method;
 use tilerun::{
-    Cholesky, Lq, Lu, Matrix, Part, Pivoting, Qr, Side, Structure, TileMatrix, Transpose,
-    Triangular,
+    Cholesky, Lq, Lu, Matrix, Part, Qr, Side, Structure, TileMatrix, Transpose, Triangular,
 };
 
 pub enum Factors<T: Number> {
@@ -18,12 +18,15 @@ pub enum Factors<T: Number> {
 
 impl<T: Number> Factors<T> {
     /// Factors what [`Method::load`] gave. A zero pivot in LU is an error.
-    pub fn new(method: Method, a: TileMatrix<T>) -> tilerun::Result<Self> {
+    pub fn new(engine: &Engine, method: Method, a: TileMatrix<T>) -> tilerun::Result<Self> {
         Ok(match method {
             Method::Cholesky => Self::Cholesky(Cholesky::from_tiles(a)?),
-            Method::Qr => Self::Qr(Qr::from_tiles(a)?.into()),
+            Method::Qr => {
+                engine.advise_domains([true, false]);
+                Self::Qr(Qr::from_tiles(a)?.into())
+            }
             Method::Lu => {
-                let lu = Lu::from_tiles(a, Pivoting::Partial)?;
+                let lu = Lu::from_tiles(a, engine.pivoting())?;
                 lu.zero_pivot()
                     .map_or(Ok(Self::Lu(lu)), |column| Err(tilerun::Error::Singular { column }))?
             }

@@ -2,6 +2,7 @@
 
 use crate::engine::Engine;
 use crate::failure::{Failure, Result};
+use crate::io::report::Report;
 use crate::matrix::algebra;
 use crate::matrix::original::{HERMITIAN, Original};
 use crate::matrix::symmetry::{self, ROUNDING_ASYMMETRY, harmless};
@@ -27,6 +28,15 @@ impl Method {
             Self::Cholesky => "Cholesky",
             Self::Lu => "LU",
             Self::Qr => "QR",
+        }
+    }
+
+    /// Adds the flag that shapes this method.
+    pub fn describe(self, engine: &Engine, report: &mut Report) {
+        match self {
+            Self::Cholesky => {}
+            Self::Lu => engine.describe_pivoting(report),
+            Self::Qr => engine.describe_domains(report),
         }
     }
 

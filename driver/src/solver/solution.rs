@@ -60,7 +60,10 @@ impl<W: Number> Solution<W> {
         };
         let mut report = match self.solver {
             Solver::FullRank(method) => {
-                Report::of_problem::<W>(shape, precision, method, method.name(), goal)
+                let mut report =
+                    Report::of_problem::<W>(shape, precision, method, method.name(), goal);
+                method.describe(engine, &mut report);
+                report
             }
             Solver::AnyRank(method, rank) => {
                 let goal =

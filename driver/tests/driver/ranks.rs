@@ -59,6 +59,26 @@ fn any_number_of_ranks_gives_the_hosts_bits() {
 }
 
 #[test]
+fn a_tournament_and_domains_give_the_hosts_bits() {
+    let (folder, jobs) = (Folder::with(&[]), [(3, "--grid 3x1"), (4, "")]);
+    for flags in ["lu --pivoting tournament", "qr --qr-domains 2"] {
+        assert_same_as_host(&folder, &format!("solve --random 413 --method {flags}"), &jobs);
+    }
+    for command in ["eig", "svd"] {
+        assert_same_as_host(&folder, &format!("{command} --random 200 --qr-domains 2"), &jobs[1..]);
+    }
+}
+
+#[test]
+fn a_grid_with_several_rows_is_told_its_domains() {
+    let folder = Folder::with(&[]);
+    let advice =
+        |flags| mpirun(&folder, 2, &format!("factor qr --random 70 {flags}")).succeeds().stderr;
+    assert_eq!(advice("--grid 2x1").matches("use --qr-domains 2").count(), 1);
+    assert!(!(advice("--grid 2x1 --qr-domains 4") + &advice("--grid 1x2")).contains("note"));
+}
+
+#[test]
 fn files_other_shapes_and_other_precisions_give_the_hosts_bits() {
     let entry = |i: usize, j: usize| ((i * i + 3 * j * j + i * j) as f64).sin();
     let folder = Folder::with(&[("a.csv", &csv(150, 150, entry)), ("b.csv", &csv(150, 70, entry))]);
@@ -77,6 +97,23 @@ fn factors_that_ranks_wrote_solve_on_the_host() {
     let folder = Folder::with(&[("b.csv", &csv(130, 1, |i, _| i as f64))]);
     mpirun(&folder, 4, "factor lu --random 130 -o lu").succeeds();
     assert!(number(&folder.json("solve --random 130 --factors lu b.csv"), "residual") < 1e-14);
+}
+
+#[test]
+fn ranks_write_the_same_factors_as_the_host() {
+    let folder = Folder::with(&[]);
+    for (problem, format, factor) in
+        [("qr --random 150x70", "csv", "QR"), ("cholesky --random 150", "npy", "L")]
+    {
+        let command = format!("factor {problem} --tile-size 24 --format {format} -o");
+        folder.run(&format!("{command} host")).succeeds();
+        mpirun(&folder, 4, &format!("{command} ranks")).succeeds();
+        for name in factor.chars() {
+            let [want, got] = ["host", "ranks"]
+                .map(|by| fs::read(folder.path(&format!("{by}/{name}.{format}"))).unwrap());
+            assert!(want == got, "{name} of {problem}");
+        }
+    }
 }
 
 #[test]

@@ -226,6 +226,32 @@ fn sparse_files_solve_by_their_method_with_their_rcond() {
 }
 
 #[test]
+fn pivoting_and_domains_are_chosen_by_flags() {
+    let folder = Folder::with(&[("swap.csv", "0,1\n1,0\n")]);
+    let report = folder.json("solve --random 200 --method lu --pivoting tournament");
+    assert!(report["pivoting"] == "tournament" && number(&report, "residual") < 1e-14);
+    assert_eq!(folder.json("linpack 10")["pivoting"], "partial");
+    assert_eq!(folder.json("factor qr --random 300x200 --qr-domains 3")["qr_domains"], 3);
+    folder.run("factor lu swap.csv --pivoting none").fails(1, "column 1 is zero; use --pivoting");
+    folder.run("solve swap.csv --pivoting none --precision mixed").fails(2, "--pivoting partial");
+    folder.run("solve swap.csv --qr-domains 0").fails(2, "--qr-domains");
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn public_matrices_solve_as_well_by_a_tournament() {
+    for name in ["olm1000", "west0479", "young1c", "494_bus"] {
+        let path = project(&format!("../shared/matrices/{name}.mtx"));
+        let [partial, tournament] = ["partial", "tournament"].map(|pivoting| {
+            let solve = format!("solve {} --method lu --pivoting {pivoting}", path.display());
+            number(&Folder::with(&[]).json(&solve), "residual")
+        });
+        println!("{name}: backward errors {partial:.1e} and {tournament:.1e}");
+        assert!(tournament <= 10.0 * partial.max(f64::EPSILON), "{name}");
+    }
+}
+
+#[test]
 #[ignore = "needs ../shared"]
 fn public_matrices_solve_by_their_method_with_their_rcond() {
     for (name, method, rcond) in [

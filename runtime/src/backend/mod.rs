@@ -115,6 +115,18 @@ pub unsafe trait Session {
         let _ = (graph, data);
     }
 
+    /// The rank of `to` will read `data`, in tasks that other ranks may not hear of.
+    fn send(&mut self, graph: &mut Graph, data: DataId, to: Home) {
+        let _ = (graph, data, to);
+    }
+
+    /// While calls are `apart`, a rank may leave out those that need no message to or from it. Each
+    /// task then runs at the home of its first written operand, and the calls must end with the same
+    /// copies on the same ranks as they began with.
+    fn set_apart(&mut self, apart: bool) {
+        let _ = apart;
+    }
+
     /// The scope's closure has panicked, so other ranks may submit tasks that this one never will.
     fn abandon(&mut self) {}
 

@@ -9,6 +9,7 @@ use std::num::NonZeroUsize;
 use tilerun_runtime::record::Record;
 
 use crate::Report;
+use crate::schedule::duration;
 use crate::text::{percent, printable, time};
 use simulation::{Machine, Program};
 
@@ -71,8 +72,39 @@ impl Replay {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn new(record: &Record, workers: NonZeroUsize, window: NonZeroUsize) -> Self {
-        let (report, costs) = (Report::new(record), submission::costs(record));
-        let program = Program::new(record, &costs);
+        Self::with_costs(record, &submission::costs(record), workers, window)
+    }
+
+    /// The same for some recordings of one graph, in which each task takes its median times. An
+    /// interrupt or a page fault then counts only if it is part of the task. There is no replay if
+    /// there is no record, or their tasks differ in number.
+    #[doc(hidden)]
+    pub fn typical(
+        records: &[Record],
+        workers: NonZeroUsize,
+        window: NonZeroUsize,
+    ) -> Option<Self> {
+        let mut record = records.first()?.clone();
+        if records.iter().any(|other| other.tasks.len() != record.tasks.len()) {
+            return None;
+        }
+        let median = |mut times: Vec<u64>| *times.select_nth_unstable(records.len() / 2).1;
+        let (all, mut costs) = (Vec::from_iter(records.iter().map(submission::costs)), Vec::new());
+        for (k, task) in record.tasks.iter_mut().enumerate() {
+            costs.push(median(all.iter().map(|costs| costs[k]).collect()));
+            let time = median(records.iter().map(|record| duration(&record.tasks[k])).collect());
+            task.run.iter_mut().for_each(|run| run.end = run.start + time);
+        }
+        Some(Self::with_costs(&record, &costs, workers, window))
+    }
+
+    fn with_costs(
+        record: &Record,
+        costs: &[u64],
+        workers: NonZeroUsize,
+        window: NonZeroUsize,
+    ) -> Self {
+        let (report, program) = (Report::new(record), Program::new(record, costs));
         let mut critical_kinds: Vec<(String, f64)> =
             report.kinds.into_iter().map(|kind| (kind.kind, kind.critical_time)).collect();
         critical_kinds.retain(|&(_, time)| time > 0.0);

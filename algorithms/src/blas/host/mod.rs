@@ -15,6 +15,5 @@ pub use level1::{axpy, copy, dot, iamax, measure, nrm2, scal};
 pub use level2::{gemv, rank_one, symv};
 pub use level3::{gemm, gemmt, symm, syr2k, syrk};
 pub use norm::norm;
-pub(crate) use packing::{in_blocks, with_packed};
 pub use route::{GemvRoute, ProductRoute, SymmRoute, TriangularRoute, is_small, is_worth_packing};
 pub use triangular::{triangular_gram, triangular_inverse, trmm, trmv, trsm, trsv};

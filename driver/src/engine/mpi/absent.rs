@@ -30,6 +30,10 @@ impl Ranks {
         match *self {}
     }
 
+    pub fn grid(&self) -> [usize; 2] {
+        match *self {}
+    }
+
     pub fn sent(&self) -> Sent {
         match *self {}
     }

@@ -111,6 +111,11 @@ impl Ranks {
         self.0.runtime()
     }
 
+    /// The process rows and columns.
+    pub fn grid(&self) -> [usize; 2] {
+        [self.0.grid().rows(), self.0.grid().cols()]
+    }
+
     /// Waits for all ranks, so that a measurement starts and ends for all at once.
     pub fn sent(&self) -> Sent {
         // If a rank has left, the next scope says so again.

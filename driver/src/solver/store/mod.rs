@@ -1,6 +1,7 @@
 //! Factors on disk: ordinary matrix files, beside a manifest that says what they are.
 
 mod checksum;
+mod entries;
 mod read;
 mod write;
 

@@ -1,5 +1,6 @@
 //! Writing factors.
 
+use super::entries::Entries;
 use super::{FORMAT, MANIFEST, Manifest, Signature, VERSION, checksum};
 use crate::failure::{Failure, Result};
 use crate::io::output::{FormatName, Output, Staged};
@@ -7,11 +8,12 @@ use crate::number::{Number, Precision};
 use crate::process::place;
 use crate::solver::factors::{Factors, row_order};
 use crate::solver::method::Method;
+use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use tilerun::{Matrix, Part, Real, TileMatrix};
+use tilerun::{Part, Qr, Real, Side, Structure, TileMatrix, Transpose, graph};
 use tilerun_formats::{Shape, Symmetry, write_dense, write_sparse};
 
 /// Writes what a file holds.
@@ -60,25 +62,32 @@ impl Destination {
                 Ok(())
             })
         };
-        let mut dense = |factor, (rows, cols), entry: &dyn Fn(usize, usize) -> T| {
-            let fetch = |top, j, piece: &mut [T]| {
-                piece.iter_mut().zip(top..).for_each(|(slot, i)| *slot = entry(i, j))
+        let mut dense = |factor, entries: Entries<T>| {
+            let (format, rows, cols) = (self.format.format(), entries.rows, entries.a.cols());
+            let entries = RefCell::new(entries);
+            let content = |out: &mut dyn Write| {
+                let fetch =
+                    |top, j, piece: &mut [T]| entries.borrow_mut().fetch(format, (top, j), piece);
+                write_dense(out, format, Shape::Matrix(rows, cols), fetch)
             };
-            stage(factor, &self.format.extension(), &|out| {
-                write_dense(out, self.format.format(), Shape::Matrix(rows, cols), fetch)
-            })
+            if !place::leads() {
+                // It takes all ranks to gather tiles, and the leader reports what the format refuses.
+                let _ = content(&mut io::sink());
+            }
+            let staged = stage(factor, &self.format.extension(), &content);
+            entries.into_inner().finish()?;
+            staged
         };
         let (method, shape, norm) = match factors {
             Factors::Cholesky(cholesky) => {
                 let l = cholesky.tiles();
-                staged.push(dense("L", l.shape(), &entries(l, Part::Lower)?)?);
+                staged.push(dense("L", Entries::new(l, l.rows(), Part::Lower))?);
                 (Method::Cholesky, l.shape(), Some(cholesky.norm()))
             }
             Factors::Lu(lu) => {
-                let (shape, below) =
-                    (lu.tiles().shape(), entries(lu.tiles(), Part::StrictlyLower)?);
-                staged.push(dense("L", shape, &|i, j| if i == j { T::ONE } else { below(i, j) })?);
-                staged.push(dense("U", shape, &entries(lu.tiles(), Part::Upper)?)?);
+                let (a, shape) = (lu.tiles(), lu.tiles().shape());
+                staged.push(dense("L", Entries::new(a, a.rows(), Part::StrictlyLower))?);
+                staged.push(dense("U", Entries::new(a, a.rows(), Part::Upper))?);
                 let ones: Vec<_> =
                     row_order(lu)?.into_iter().enumerate().map(|(k, row)| (k, row, 1.0)).collect();
                 staged.push(stage("P", "mtx", &|out| {
@@ -87,9 +96,9 @@ impl Destination {
                 (Method::Lu, shape, Some(lu.norm()))
             }
             Factors::Qr(qr) => {
-                let (q, a) = (qr.q()?, qr.tiles());
-                staged.push(dense("Q", q.shape(), &|i, j| q[(i, j)])?);
-                staged.push(dense("R", (q.cols(), a.cols()), &entries(a, Part::Upper)?)?);
+                let (q, a) = (thin_q(qr)?, qr.tiles());
+                staged.push(dense("Q", Entries::new(&q, q.rows(), Part::Full))?);
+                staged.push(dense("R", Entries::new(a, q.cols(), Part::Upper))?);
                 (Method::Qr, a.shape(), None)
             }
         };
@@ -118,13 +127,10 @@ impl Destination {
     }
 }
 
-/// The entries of `part` of a matrix, and zeros elsewhere. Those of other ranks are gathered.
-fn entries<T: Number>(a: &TileMatrix<T>, part: Part) -> Result<impl Fn(usize, usize) -> T> {
-    let gathered =
-        (a.context().runtime().ranks() > 1).then(|| Matrix::from_tiles(a)).transpose()?;
-    Ok(move |i, j| match &gathered {
-        _ if !part.contains(i, j) => T::ZERO,
-        Some(whole) => whole[(i, j)],
-        None => a.get(i, j).expect("one rank has every tile"),
-    })
+/// The first columns of Q, one for each row of R.
+fn thin_q<T: Number>(qr: &Qr<T>) -> tilerun::Result<TileMatrix<T>> {
+    let (context, (rows, cols)) = (qr.tiles().context(), qr.tiles().shape());
+    let mut q = TileMatrix::unspecified(context, rows, rows.min(cols), Structure::General)?;
+    context.run([rows, cols, 1], |s| graph::set_identity(q.share(s).tiles()))?;
+    qr.apply_q_tiles(Side::Left, Transpose::No, &mut q).map(|()| q)
 }
