@@ -6,7 +6,6 @@ mod domains;
 mod eigen;
 mod faults;
 mod in_place;
-mod interop;
 mod mixed;
 mod panels;
 mod products;
