@@ -9,7 +9,7 @@ mod symv;
 mod task;
 mod triangular;
 
-pub(crate) use order::{Group, Steps, groups, in_order, stages, then};
+pub(crate) use order::{Group, Steps, groups, in_order, in_stages, stages, then};
 pub(crate) use pieces::{Pieces, for_chunks};
 pub(crate) use products::{mirror, settle_diagonal};
 pub(crate) use task::{Tasks, costed, volume};
