@@ -17,6 +17,7 @@
 mod board;
 mod builder;
 mod crew;
+mod guest;
 mod host;
 #[cfg(feature = "hwloc")]
 mod hwloc;
@@ -31,6 +32,7 @@ mod topology;
 use std::sync::Arc;
 
 pub use builder::{Builder, DEFAULT_WINDOW, MAX_THREADS, default_threads, threads_from_env};
+pub use guest::Guest;
 pub use host::Host;
 use once_cell::race::OnceBox;
 pub use session::HostSession;

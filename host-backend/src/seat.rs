@@ -153,6 +153,7 @@ impl<'a> Seat<'a> {
     /// Sends a ready task where it belongs, and wakes a worker for it.
     pub(crate) fn dispatch(&self, task: Ready, releaser: Option<usize>) {
         match task.role() {
+            _ if task.bound_to() == Some(self.board.desks.len()) => self.board.guest.deliver(task),
             Role::Work => self.enqueue(task, releaser),
             Role::Transfer => self.board.transfers.push(Rank::ARRIVAL, task),
             // At once, so that freed memory is reused while this core still caches it.
@@ -161,17 +162,20 @@ impl<'a> Seat<'a> {
     }
 
     fn enqueue(&self, task: Ready, releaser: Option<usize>) {
+        let Some(worker) = task.bound_to() else { return self.place(task, releaser) };
+        self.board.desks[worker].bound.push(self.team.policy.rank(&task), task);
+        let published = Published::fence();
+        self.wake(published, worker);
+        if self.is_crowded() {
+            self.wake(published, 0);
+        }
+    }
+
+    /// Queues a task that any worker may take.
+    #[inline]
+    pub(crate) fn place(&self, task: Ready, releaser: Option<usize>) {
         let (policy, desks) = (&*self.team.policy, &self.board.desks);
         let rank = policy.rank(&task);
-        if let Some(worker) = task.bound_to() {
-            desks[worker].bound.push(rank, task);
-            let published = Published::fence();
-            self.wake(published, worker);
-            if self.is_crowded() {
-                self.wake(published, 0);
-            }
-            return;
-        }
         let wrap = |worker| if worker < desks.len() { worker } else { worker % desks.len() };
         let worker = policy.place(&task, releaser).map(wrap);
         worker.map_or(&self.board.common, |worker| &desks[worker].placed).push(rank, task);

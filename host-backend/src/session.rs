@@ -4,11 +4,11 @@ use tilerun_runtime::backend::{
     Done, Draft, Goal, Graph, Ready, Role, Session, Ticket, Worker, as_submitter, drained,
 };
 
-use crate::DEFAULT_WINDOW;
 use crate::board::Board;
 use crate::seat::Seat;
 use crate::sleep::spin_until;
 use crate::team::Team;
+use crate::{DEFAULT_WINDOW, Guest};
 
 /// A task's memory grows with its operands, by some 50 bytes each. So the default window is also
 /// full when it holds about this many for each worker.
@@ -69,6 +69,21 @@ impl<'a> HostSession<'a> {
             task.bind(worker);
         }
         if let Some(ready) = graph.insert_behind(task, previous) {
+            self.seat.dispatch(ready, None);
+        }
+    }
+
+    /// Adds a worker to this scope. `deliver` is called, on any thread, with each of its tasks that
+    /// becomes ready. It must be dropped after they have finished, and before the scope ends.
+    pub fn invite(&self, deliver: impl Fn(Ready) + Send + 'static) -> Guest<'a> {
+        Guest::new(self.seat, Box::new(deliver))
+    }
+
+    /// Like [`insert`](Self::insert), for a task of any role that goes to the guest.
+    pub fn insert_for_guest(&mut self, graph: &mut Graph, mut task: Draft) {
+        assert!(graph.has_worker(self.worker()), "the graph is another session's");
+        task.bind(self.seat.team.workers());
+        if let Some(ready) = graph.insert(task) {
             self.seat.dispatch(ready, None);
         }
     }

@@ -89,7 +89,7 @@ impl Runtime {
         self.backend().workers()
     }
 
-    /// Whether every task runs on its operands where they lie.
+    /// Whether every task's closure runs on its operands where they lie.
     pub fn shares_memory(&self) -> bool {
         self.backend().shares_memory()
     }

@@ -215,7 +215,9 @@ impl Data {
         self.poisoned.load(Relaxed)
     }
 
-    pub(super) fn poison(&self) {
+    /// Marks the value as lost. Once a task has failed, that cancels those which name it.
+    #[doc(hidden)]
+    pub fn poison(&self) {
         self.poisoned.store(true, Relaxed);
     }
 

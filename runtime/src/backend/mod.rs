@@ -70,7 +70,7 @@ pub trait Backend: Send + Sync + 'static {
         DEFAULT_GRAIN
     }
 
-    /// Whether every task runs on its operands where they lie.
+    /// Whether every task's closure runs on its operands where they lie.
     fn shares_memory(&self) -> bool {
         true
     }
