@@ -31,6 +31,7 @@
 //! | `ndarray`, `nalgebra`, `faer` | [`AsMatrix`] and [`AsMatrixMut`] for that crate's matrices |
 //! | `spe` | The module `spe`, a software model of the Cell |
 //! | `mpi` | The module `mpi`. It needs an MPI library |
+//! | `opencl` | The module `opencl`. To run, it needs an OpenCL driver |
 //! | `hwloc` | Workers that know their caches and NUMA nodes. It needs the hwloc library |
 //! | `tracing` | A span of the `tracing` crate for each task |
 //!
@@ -84,6 +85,9 @@ pub use tilerun_host_backend::global;
 #[cfg(feature = "mpi")]
 #[doc(inline)]
 pub use tilerun_mpi_backend as mpi;
+#[cfg(feature = "opencl")]
+#[doc(inline)]
+pub use tilerun_opencl_backend as opencl;
 pub use tilerun_runtime::{Handle, Runtime, Scope, overwrite_all, read_all, write_all};
 #[cfg(feature = "spe")]
 #[doc(inline)]

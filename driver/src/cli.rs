@@ -1,6 +1,6 @@
 //! The commands and their help. Each command's flags stand beside its code.
 
-use crate::commands::{Bench, Convert, Eig, Factor, Info, Linpack, Solve, Svd, Trace};
+use crate::commands::{Bench, Convert, Eig, Factor, Info, Linpack, Solve, Svd, Trace, Tune};
 use crate::failure::Result;
 use crate::io::console;
 use clap::{CommandFactory, Parser, Subcommand};
@@ -38,6 +38,7 @@ pub enum Command {
     Trace(Trace),
     Convert(Convert),
     Info(Info),
+    Tune(Tune),
     /// Print a shell's completion script
     #[command(after_help = "Example:\n  source <(tilerun completions bash)")]
     Completions {
@@ -58,6 +59,7 @@ impl Command {
             Self::Trace(command) => command.run(),
             Self::Convert(command) => command.run(),
             Self::Info(command) => command.run(),
+            Self::Tune(command) => command.run(),
             Self::Completions { shell } => {
                 // The generator panics when a write fails, so it gets a buffer.
                 let mut script = Vec::new();

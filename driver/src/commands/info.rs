@@ -1,6 +1,6 @@
 //! `tilerun info`.
 
-use crate::engine::{Backend, EngineFlags};
+use crate::engine::{Backend, EngineFlags, list_devices};
 use crate::failure::Result;
 use crate::io::report::Report;
 use crate::process::memory;
@@ -11,7 +11,7 @@ use tilerun::Isa;
 use tilerun::host::{Place, Topology};
 use tilerun_formats::Size;
 
-/// Show the instruction set, workers, topology and back ends
+/// Show the instruction set, workers, topology, back ends and devices
 #[derive(Args)]
 #[command(after_help = "Example:\n  TILERUN_ISA=avx2 tilerun info --json")]
 pub struct Info {
@@ -57,6 +57,7 @@ impl Info {
                 .line("memory", format!("{} available", Size(bytes as f64)))
                 .key("memory_bytes", bytes);
         }
+        list_devices(&mut report);
         report.print(self.json)
     }
 }

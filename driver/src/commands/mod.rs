@@ -11,6 +11,7 @@ mod solve;
 mod spectral;
 mod svd;
 mod trace;
+mod tune;
 
 pub use bench::Bench;
 pub use convert::Convert;
@@ -21,3 +22,4 @@ pub use linpack::Linpack;
 pub use solve::Solve;
 pub use svd::Svd;
 pub use trace::Trace;
+pub use tune::Tune;

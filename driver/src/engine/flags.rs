@@ -1,6 +1,7 @@
 //! The flags that choose a back end, and the starting of it.
 
 use super::mpi::{RankFlags, Ranks};
+use super::opencl::{Device, DeviceFlags};
 use super::spe::ModelFlags;
 use super::state::Engine;
 use crate::failure::{Failure, Result};
@@ -20,6 +21,9 @@ pub enum Backend {
     /// The ranks that mpirun starts
     #[cfg_attr(not(feature = "mpi"), value(hide = true))]
     Mpi,
+    /// An OpenCL device for products, beside the cores
+    #[cfg_attr(not(feature = "opencl"), value(hide = true))]
+    Opencl,
 }
 
 #[derive(Args)]
@@ -41,6 +45,8 @@ pub struct EngineFlags {
     model: ModelFlags,
     #[command(flatten)]
     ranks: RankFlags,
+    #[command(flatten)]
+    device: DeviceFlags,
 }
 
 impl EngineFlags {
@@ -52,10 +58,13 @@ impl EngineFlags {
         let model = self.model.start(matches!(self.backend, Backend::Spe), &policy)?;
         let host = host::Builder::new().threads(threads).shared_policy(policy);
         let ranks = self.ranks.start(matches!(self.backend, Backend::Mpi), &host, self.threads)?;
+        let device = self.device.start(matches!(self.backend, Backend::Opencl), &host)?;
         let (runtime, threads) = match (&model, ranks.as_ref().map(Ranks::runtime)) {
             (Some(model), _) => (model.runtime(), threads),
             (_, Some(runtime)) => (runtime.clone(), runtime.workers()),
-            (None, None) => (host.build(), threads),
+            (None, None) => {
+                (device.as_ref().map_or_else(|| host.build(), Device::runtime), threads)
+            }
         };
         let recorder = if record { Recorder::new() } else { Recorder::counting() };
         Ok(Engine {
@@ -66,6 +75,7 @@ impl EngineFlags {
             threads,
             model,
             ranks,
+            device,
         })
     }
 }

@@ -4,6 +4,7 @@
 mod admission;
 mod flags;
 mod mpi;
+mod opencl;
 mod spe;
 mod state;
 mod timing;
@@ -11,5 +12,6 @@ mod timing;
 pub use admission::thin_bytes;
 pub use flags::{Backend, EngineFlags};
 pub use mpi::Job;
+pub use opencl::{DeviceFlags, list_devices};
 pub use state::Engine;
 pub use timing::Timing;

@@ -1,6 +1,7 @@
 //! A back end that has been started, with its settings.
 
 use super::mpi::Ranks;
+use super::opencl::Device;
 use super::spe::Model;
 use crate::io::report::Report;
 use std::num::NonZeroUsize;
@@ -16,6 +17,7 @@ pub struct Engine {
     pub threads: usize,
     pub model: Option<Model>,
     pub(super) ranks: Option<Ranks>,
+    pub(super) device: Option<Device>,
 }
 
 impl Engine {
@@ -41,5 +43,6 @@ impl Engine {
             .key("policy", policy)
             .key("tile_size", tile);
         self.ranks.iter().for_each(|ranks| ranks.describe(report));
+        self.device.iter().for_each(|device| device.describe(report));
     }
 }

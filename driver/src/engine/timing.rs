@@ -1,6 +1,7 @@
 //! Measuring a computation, and showing its progress.
 
 use super::mpi::{Ranks, Sent};
+use super::opencl::{Device, Offloaded};
 use super::spe::{Model, Modelled};
 use super::state::Engine;
 use crate::io::console;
@@ -21,6 +22,7 @@ pub struct Timing {
     pub schedule: Record,
     pub model: Option<Modelled>,
     sent: Option<Sent>,
+    offloaded: Option<Offloaded>,
 }
 
 impl Engine {
@@ -34,6 +36,7 @@ impl Engine {
         // Loading and checking are no part of the schedule.
         self.recorder.take();
         self.model.as_ref().map(Model::take);
+        self.device.as_ref().map(Device::take);
         let sent = || self.ranks.as_ref().map(Ranks::sent);
         let sent_before = sent();
         let (recorder, tasks_before, flops_before) =
@@ -64,6 +67,7 @@ impl Engine {
                 schedule: recorder.take(),
                 model: self.model.as_ref().map(Model::take),
                 sent: sent().zip(sent_before).map(|(now, before)| now.since(before)),
+                offloaded: self.device.as_ref().map(Device::take),
             },
         ))
     }
@@ -86,5 +90,6 @@ impl Timing {
         report.key("seconds", seconds).key("gflops", self.gflops()).key("tasks", tasks);
         self.model.iter().for_each(|model| model.describe(self.flops, report));
         self.sent.iter().for_each(|sent| sent.describe(report));
+        self.offloaded.iter().for_each(|offloaded| offloaded.describe(report));
     }
 }

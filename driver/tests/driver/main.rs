@@ -6,6 +6,8 @@ mod factor;
 mod limits;
 mod measure;
 mod model;
+#[cfg(feature = "opencl")]
+mod opencl;
 mod rank;
 #[cfg(feature = "mpi")]
 mod ranks;

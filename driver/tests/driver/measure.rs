@@ -72,3 +72,13 @@ fn info_follows_the_environment_and_the_flags() {
     assert_eq!(info("--threads 5", "").unwrap()["threads"], 5);
     assert_eq!(info("", "mmx"), Err(Some(2)));
 }
+
+#[test]
+fn the_flags_of_a_device_need_its_back_end() {
+    let folder = Folder::with(&[]);
+    folder.run("bench gemm --device 0").fails(2, "need --backend opencl");
+    if !cfg!(feature = "opencl") {
+        folder.run("bench gemm --backend opencl").fails(2, "--features opencl");
+        folder.run("tune --backend opencl").fails(2, "--features opencl");
+    }
+}

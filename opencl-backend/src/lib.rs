@@ -1,0 +1,28 @@
+//! Runs the products of a task graph on an OpenCL device, and the rest on the host's cores.
+//!
+//! The device is one more worker. It takes the real products of tiles, in `f32` and `f64`, and keeps
+//! their tiles until the host needs them or the scope ends.
+//!
+//! It has run only on the CPU device of PoCL, and on no GPU.
+
+#![cfg(feature = "opencl")]
+
+mod backend;
+mod device;
+mod error;
+mod kernels;
+mod placement;
+mod session;
+mod shared;
+mod stream;
+#[cfg(test)]
+mod tests;
+mod tuning;
+mod usage;
+mod worker;
+
+pub use backend::{Builder, OpenCl};
+pub use device::{Device, devices};
+pub use error::Error;
+pub use tuning::{Search, Tuning};
+pub use usage::Usage;
