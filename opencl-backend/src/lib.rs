@@ -9,14 +9,14 @@
 
 mod backend;
 mod device;
+#[cfg(test)]
+mod device_tests;
 mod error;
 mod kernels;
 mod placement;
 mod session;
 mod shared;
 mod stream;
-#[cfg(test)]
-mod tests;
 mod tuning;
 mod usage;
 mod worker;

@@ -117,7 +117,9 @@ impl Launch {
 
     /// The table, and the calls that work through it.
     pub fn table(&self) -> (Vec<u32>, Vec<Call<'_>>) {
-        let links = self.links.iter().flat_map(|link| [link.a, link.b, link.depth]);
+        // The kernel looks one link ahead.
+        let links = self.links.iter().chain(self.links.last());
+        let links = links.flat_map(|link| [link.a, link.b, link.depth]);
         let (mut table, mut calls): (Vec<u32>, _) = (links.collect(), Vec::new());
         for (index, built) in self.kernels.copies.iter().enumerate() {
             let copies = self.copies.iter().filter(|(copy, ..)| copy.kernel as usize == index);

@@ -56,6 +56,8 @@ pub(crate) struct Parameters {
     pub unroll: usize,
     /// Whether A, and whether B, pass through local memory.
     pub local: [bool; 2],
+    /// Whether the next pair of tiles is fetched into the cache during a product.
+    pub prefetch: bool,
     /// The work-items in a work-group of a copy.
     pub copy_items: [usize; 2],
     /// The elements that each of them copies.
@@ -71,6 +73,7 @@ impl Parameters {
         width: 2,
         unroll: 8,
         local: [true, true],
+        prefetch: false,
         copy_items: [16, 4],
         copy_block: [1, 4],
     };
@@ -86,6 +89,7 @@ impl Parameters {
         width: 1,
         unroll: 1,
         local: [false, false],
+        prefetch: false,
         copy_items: [1, 1],
         copy_block: [4, 4],
     };
@@ -95,7 +99,15 @@ impl Parameters {
         let bytes = 1 << register_bytes.clamp(16, STRIP_BYTES).ilog2();
         let width = bytes / real.bytes();
         let block = [2 * width, if bytes == STRIP_BYTES { 8 } else { 4 }];
-        Self { group: [64, 64], block, width, unroll: 4, copy_block: [16, 16], ..Self::LEAST }
+        Self {
+            group: [64, 64],
+            block,
+            width,
+            unroll: 4,
+            prefetch: true,
+            copy_block: [16, 16],
+            ..Self::LEAST
+        }
     }
 
     /// What to try on a device that has not been tuned, in order.
@@ -109,7 +121,7 @@ impl Parameters {
 
     /// Says what is wrong, if the generator cannot honour these or the device cannot run them.
     pub fn check(&self, device: &Device, real: Real) -> Result<(), &'static str> {
-        let Self { group, items, block, width, unroll, local, copy_items, copy_block } = *self;
+        let Self { group, items, block, width, unroll, local, copy_items, copy_block, .. } = *self;
         let numbers = [group, items, block, [width, unroll], copy_items, copy_block];
         if !numbers.as_flattened().iter().all(|&n| n.is_power_of_two() && n <= GROUP_SIDE) {
             return Err("a size is not a power of two up to 64");
@@ -123,6 +135,7 @@ impl Parameters {
             (copied[0].max(copied[1]) <= GROUP_SIDE, "a copy's work-group is larger than a tile"),
             (width <= block[0], "a vector is longer than the block"),
             (width * real.bytes() <= STRIP_BYTES, "a vector is longer than a strip"),
+            (!self.prefetch || area(items) == 1, "each work-item would prefetch the same"),
             (unroll <= SIDE_STEP, "the unrolled loop would run past the padding"),
             (area(block) * real.bytes() <= BLOCK_BYTES, "the block is too large for registers"),
             (unroll * area(block) / width <= UNROLLED, "the unrolled loop is too long"),
@@ -161,7 +174,8 @@ impl fmt::Display for Parameters {
             [true, true] => "A and B",
         };
         let Self { width, unroll, .. } = self;
+        let prefetch = if self.prefetch { ", prefetch" } else { "" };
         write!(f, "group {group}, {items} items of {block}, width {width}, unroll {unroll}, ")?;
-        write!(f, "local {local}; copies by {copy_items} items of {copy_block}")
+        write!(f, "local {local}{prefetch}; copies by {copy_items} items of {copy_block}")
     }
 }

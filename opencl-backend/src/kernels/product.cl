@@ -46,6 +46,20 @@ bool is_outside(const Product *p, uint top, uint left, uint rows, uint cols) {
         ((local real *)(to))[e] = (from)[AT(e % (rows), e / (rows), SIDE)];                       \
     }
 
+// Each round of the inner loop fetches its share of the cache lines of the next pair.
+#define LINES (SIDE * SIDE / STRIP)
+#define ROUNDS (PASSES * SIDE / UNROLL)
+#define ROUND_LINES ((LINES + ROUNDS - 1) / ROUNDS)
+
+// OpenCL's own prefetch does nothing on PoCL.
+#define FETCH(line) prefetch(line, STRIP)
+#ifdef __has_builtin
+#if __has_builtin(__builtin_prefetch) && (defined(__x86_64__) || defined(__aarch64__))
+#undef FETCH
+#define FETCH(line) __builtin_prefetch((const void *)(size_t)(line), 0, 2)
+#endif
+#endif
+
 kernel __attribute__((reqd_work_group_size(ITEMS, 1, 1)))
 void product(global real *memory, global const uint *table, uint start) {
     const Product p = ((global const Product *)(table + start))[get_group_id(0) / GROUPS];
@@ -77,6 +91,7 @@ void product(global real *memory, global const uint *table, uint start) {
     // These conditions are the same for a whole work-group, so all or none of it meet a barrier.
     for (uint l = 0; l < p.links; l++) {
         const Link link = ((global const Link *)table)[p.first_link + l];
+        const Link next = ((global const Link *)table)[p.first_link + l + 1];
         for (uint pass = 0; pass < PASSES; pass++) {
             const uint depth = is_outside(&p, TOP(pass), LEFT(pass), PASS_ROWS, PASS_COLS) ? 0 : link.depth;
             global const real *a = TILE(link.a) + AT(TOP(pass), 0, SIDE);
@@ -84,6 +99,14 @@ void product(global real *memory, global const uint *table, uint start) {
             vec sum[BLOCK_COLS][VECTORS];
             EACH_COLUMN EACH_VECTOR sum[j][v] = 0;
             for (uint k = 0; k < depth; k += UNROLL, a += UNROLL * STRIP, b += UNROLL * STRIP) {
+#if PREFETCH
+#pragma unroll
+                for (uint n = 0; n < ROUND_LINES; n++) {
+                    const uint line = ((pass * SIDE + k) / UNROLL * ROUND_LINES + n) % LINES;
+                    FETCH(TILE(next.a) + line * STRIP);
+                    FETCH(TILE(next.b) + line * STRIP);
+                }
+#endif
 #if LOCAL_A
                 STAGE(local_a, a, PASS_ROWS)
 #endif

@@ -18,10 +18,14 @@ pub(super) struct Source {
 
 /// The product kernel for operands of `side` × `side` elements.
 pub(super) fn product(real: Real, side: usize, parameters: Parameters) -> Source {
-    let Parameters { group, items, block, width, unroll, local, .. } = parameters.fitted(side);
+    let Parameters { group, items, block, width, unroll, local, prefetch, .. } =
+        parameters.fitted(side);
     let mut text = preamble(real, side, items, block);
     let (a, b) = (local[0].into(), local[1].into());
-    define(&mut text, [("GROUP_ROWS", group[0]), ("GROUP_COLS", group[1])]);
+    define(
+        &mut text,
+        [("GROUP_ROWS", group[0]), ("GROUP_COLS", group[1]), ("PREFETCH", prefetch.into())],
+    );
     define(&mut text, [("WIDTH", width), ("UNROLL", unroll), ("LOCAL_A", a), ("LOCAL_B", b)]);
     let length = if width == 1 { String::new() } else { width.to_string() };
     let lanes: Vec<String> = (0..width).map(|lane| lane.to_string()).collect();

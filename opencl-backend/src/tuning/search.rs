@@ -108,15 +108,24 @@ fn lesser(a: Timing, b: Timing) -> Timing {
 /// Doubles, halves or switches one parameter, and with falling odds some more.
 fn step(mut next: Parameters, stage: Stage, random: &mut fastrand::Rng) -> Parameters {
     loop {
-        let Parameters { group, items, block, width, unroll, local, copy_items, copy_block } =
-            &mut next;
+        let Parameters {
+            group,
+            items,
+            block,
+            width,
+            unroll,
+            local: [a, b],
+            prefetch,
+            copy_items,
+            copy_block,
+        } = &mut next;
         let mut sizes: Vec<&mut usize> = match stage {
             0 => [group, items, block].into_iter().flatten().chain([width, unroll]).collect(),
             _ => [copy_items, copy_block].into_iter().flatten().collect(),
         };
-        let (count, switches) = (sizes.len(), if stage == 0 { local.len() } else { 0 });
-        match random.usize(..count + switches) {
-            k if k >= count => local[k - count] ^= true,
+        let (count, switches) = (sizes.len(), [a, b, prefetch]);
+        match random.usize(..count + if stage == 0 { switches.len() } else { 0 }) {
+            k if k >= count => *switches[k - count] ^= true,
             k if random.bool() => *sizes[k] = sizes[k].saturating_mul(2),
             k => *sizes[k] = (*sizes[k] / 2).max(1),
         }

@@ -17,8 +17,9 @@ use crate::stream::{Batch, Move};
 pub(super) enum Stop {
     /// The memory is full of the batch's own tiles.
     Full,
-    /// A tile is still on its way to the host, and must arrive before it is sent again.
-    Returning,
+    /// An evicted tile is still in transit. A driver may read the host's bytes as soon as it is asked
+    /// to, so they must arrive before they are sent again.
+    InTransit,
 }
 
 /// A tile on the device.
@@ -46,11 +47,11 @@ pub(super) struct Memory {
     free: RangeAllocator<Address>,
     residents: HashMap<DataId, Resident>,
     by_use: BTreeSet<(u64, DataId)>,
-    /// The tiles whose download has been asked for, and has not ended.
-    returning: HashSet<DataId>,
+    /// The tiles whose bytes on the host are being read or written, and the last batch that does so.
+    in_transit: HashMap<DataId, u64>,
     /// The number of the batch that is being gathered, to which the rest belongs.
     batch: u64,
-    downloads: Vec<(DataId, Move)>,
+    downloads: Vec<Move>,
     uploads: Vec<Move>,
     /// What it has allocated: for which tile, and the host's bytes if it is an image.
     fresh: Vec<(Range<Address>, DataId, Option<NonNull<u8>>)>,
@@ -64,7 +65,7 @@ impl Memory {
             free: RangeAllocator::new(0..units),
             residents: HashMap::new(),
             by_use: BTreeSet::new(),
-            returning: HashSet::new(),
+            in_transit: HashMap::new(),
             batch: 0,
             downloads: Vec::new(),
             uploads: Vec::new(),
@@ -83,13 +84,16 @@ impl Memory {
             }
             return Ok(resident.image.address);
         }
-        if self.returning.contains(&id) {
-            return Err(Stop::Returning);
+        if self.is_in_transit(id) {
+            return Err(Stop::InTransit);
         }
         let host = tile.data().bytes().expect("the operands of a job have memory");
         let address = self.allocate(host.len(), id, Some(host.cast()))?.start;
         let image = Move { host: host.cast(), address, bytes: host.len() };
-        self.uploads.extend(contents.then_some(image));
+        if contents {
+            self.uploads.push(image);
+            self.in_transit.insert(id, self.batch);
+        }
         let is_temporary = tile.data().storage() == Storage::Temporary;
         let (forms, used) = (SmallVec::new(), self.batch);
         self.residents.insert(id, Resident { image, forms, changed: false, is_temporary, used });
@@ -145,8 +149,8 @@ impl Memory {
     pub fn download(&mut self, id: DataId) {
         if let Some(resident) = self.residents.get_mut(&id).filter(|resident| resident.changed) {
             resident.changed = false;
-            self.downloads.push((id, resident.image));
-            self.returning.insert(id);
+            self.downloads.push(resident.image);
+            self.in_transit.insert(id, self.batch);
         }
     }
 
@@ -165,17 +169,17 @@ impl Memory {
         }
     }
 
-    pub fn is_returning(&self, id: DataId) -> bool {
-        self.returning.contains(&id)
+    pub fn is_in_transit(&self, id: DataId) -> bool {
+        self.in_transit.contains_key(&id)
     }
 
-    /// Notes that a tile has arrived on the host.
-    pub fn returned(&mut self, id: DataId) {
-        self.returning.remove(&id);
+    /// Notes that the batch with this number has ended.
+    pub fn ended(&mut self, batch: u64) {
+        self.in_transit.retain(|_, last| *last > batch);
     }
 
-    /// Ends the batch, and says which tiles it sends back.
-    pub fn take(&mut self, mut launch: Option<Launch>) -> (Batch, Vec<DataId>) {
+    /// The batch and its number. The next one starts empty.
+    pub fn take(&mut self, mut launch: Option<Launch>) -> (Batch, u64) {
         let moves = self.in_host_order();
         let moved = |address| moves.get(&address).copied().unwrap_or(address);
         let shifted = |range: &Range<Address>| {
@@ -191,8 +195,8 @@ impl Memory {
         launch.iter_mut().for_each(|launch| launch.relocate(moved));
         self.retired.drain(..).for_each(|range| self.free.free_range(shifted(&range)));
         self.batch += 1;
-        let (returning, downloads) = self.downloads.drain(..).unzip();
-        (Batch { downloads, uploads: std::mem::take(&mut self.uploads), launch }, returning)
+        let [downloads, uploads] = [&mut self.downloads, &mut self.uploads].map(std::mem::take);
+        (Batch { downloads, uploads, launch }, self.batch - 1)
     }
 
     /// Where the batch's new allocations go if those of one size change places, so that neighbours

@@ -1,8 +1,9 @@
 //! The device as a worker: a thread that takes ready tasks, and keeps the device supplied.
 //!
-//! Its own tasks go into batches, and finish when those have ended. A task of the host's comes here
-//! if the device may hold its operands, and goes back once the host's bytes are right. A second
-//! thread does all the waiting, so this one is always free to answer.
+//! Its own tasks go into batches. The device runs those in order, so a task finishes as soon as it is
+//! queued, and its successors can be queued behind it. A task of the host's comes here if the device
+//! may hold its operands, and goes back once the host's bytes are right. A second thread does all the
+//! waiting, so this one is always free to answer.
 
 mod job;
 mod ledger;
@@ -52,9 +53,13 @@ impl<'scope> Worker<'scope> {
         let work = move || {
             let mut state = State::new(shared, stream, guest, batches, is_recording);
             while !state.is_over() {
-                let first = inbox.recv().expect("the watcher has a sender");
-                [first].into_iter().chain(inbox.try_iter()).for_each(|next| state.receive(next));
-                state.advance();
+                state.receive(inbox.recv().expect("the watcher has a sender"));
+                loop {
+                    inbox.try_iter().for_each(|message| state.receive(message));
+                    if !state.advance() {
+                        break;
+                    }
+                }
             }
             state.end()
         };

@@ -6,7 +6,7 @@ use std::sync::mpsc::Sender;
 
 use tilerun_algorithms::descriptor::Descriptor;
 use tilerun_host_backend::Guest;
-use tilerun_runtime::backend::{DataId, Queue, Rank, Ready, Role, Storage};
+use tilerun_runtime::backend::{Queue, Rank, Ready, Role, Storage};
 
 use super::Message;
 use super::job::Job;
@@ -20,16 +20,13 @@ use crate::stream::{Interval, Pending, Stream};
 /// One launch runs while the next waits. More would only hold up urgent tasks and downloads.
 const LAUNCHES: usize = 2;
 /// While the device has work, a launch waits until it would be this part of a full one.
-const LEAST_PART: f64 = 1.0 / 8.0;
+const LEAST_PART: f64 = 1.0 / 32.0;
 
 /// A batch that has been started.
-#[derive(Default)]
 struct Flight {
+    number: u64,
     is_launch: bool,
     shares: Vec<Share>,
-    /// The tasks whose last step it has.
-    tasks: Vec<Ready>,
-    returning: Vec<DataId>,
 }
 
 pub(super) struct State<'a> {
@@ -139,29 +136,21 @@ impl<'a> State<'a> {
             Ok(intervals) => self.ledger.enter(intervals, &flight.shares),
             Err(error) => _ = self.failure.get_or_insert(error),
         }
-        flight.returning.into_iter().for_each(|id| self.memory.returned(id));
-        for task in flight.tasks {
-            if self.failure.is_some() {
-                self.parked.push(task);
-                continue;
-            }
-            self.ledger.usage.tasks += 1;
-            self.ledger.usage.flops += task.cost();
-            self.guest.finish(self.guest.worker().complete(task));
-        }
+        self.memory.ended(flight.number);
     }
 
-    /// Does all that the messages so far allow.
-    pub fn advance(&mut self) {
+    /// Acts on the messages so far. Says whether there may be more to do without another.
+    pub fn advance(&mut self) -> bool {
         if self.failure.is_none() {
             let waits = |task: &mut Ready| {
-                task.operands().iter().any(|operand| self.memory.is_returning(operand.id()))
+                task.operands().iter().any(|operand| self.memory.is_in_transit(operand.id()))
             };
             self.parked.extract_if(.., |task| !waits(task)).for_each(|t| self.guest.hand_back(t));
             // Downloads go on their own, so that their tasks need not wait for a kernel behind them.
-            self.start(None, Flight::default());
+            self.start(None, Vec::new());
         }
-        while self.failure.is_none() && self.wants_launch() && self.launch() {}
+        // One at a time, so that the next can take the tasks that this one releases.
+        let goes_on = self.failure.is_none() && self.wants_launch() && self.launch();
         // No task may end while the device can still reach its operands.
         if let Some(failure) = self.failure.clone().filter(|_| self.flights.is_empty()) {
             let current = self.current.take().map(|job| job.task);
@@ -170,6 +159,7 @@ impl<'a> State<'a> {
                 refuse(&self.guest, task, &failure);
             }
         }
+        goes_on
     }
 
     fn wants_launch(&self) -> bool {
@@ -189,53 +179,57 @@ impl<'a> State<'a> {
 
     /// Gathers a batch of ready tasks, and starts it. Says whether another might follow at once.
     fn launch(&mut self) -> bool {
-        let mut flight = Flight { is_launch: true, ..Flight::default() };
-        let (mut launch, mut flops, mut is_held) = (None, 0.0, false);
-        while flops < self.shared.batch_flops
+        let (mut launch, mut shares, mut tasks) = (None, Vec::new(), Vec::new());
+        let (mut flops, mut stop) = (0.0, None);
+        while stop.is_none()
+            && flops < self.shared.batch_flops
             && let Some(mut job) = self.next_job()
         {
             let launch = launch.get_or_insert_with(|| Launch::new(Arc::clone(&job.kernels)));
             let before = job.taken;
-            let outcome = match Arc::ptr_eq(&launch.kernels, &job.kernels) {
-                true => job.plan(&mut self.memory, launch),
-                false => Err(Stop::Full),
+            stop = match Arc::ptr_eq(&launch.kernels, &job.kernels) {
+                true => job.plan(&mut self.memory, launch).err(),
+                false => Some(Stop::Full),
             };
             if job.taken > before {
-                flight.shares.push(Share { task: job.task.number(), steps: job.taken - before });
+                shares.push(Share { task: job.task.number(), steps: job.taken - before });
             }
             flops += job.task.cost();
-            match outcome {
-                Ok(()) => flight.tasks.push(job.task),
-                Err(stop) => {
-                    (self.current, is_held) = (Some(job), matches!(stop, Stop::Returning));
-                    break;
-                }
+            match stop {
+                None => tasks.push(job.task),
+                Some(_) => self.current = Some(job),
             }
         }
-        let goes_on = launch.is_some() && !is_held;
-        self.start(launch, flight);
+        let goes_on = launch.is_some() && !matches!(stop, Some(Stop::InTransit));
+        self.start(launch, shares);
+        if self.failure.is_some() {
+            self.parked.append(&mut tasks);
+        }
+        for task in tasks {
+            self.ledger.usage.tasks += 1;
+            self.ledger.usage.flops += task.cost();
+            self.guest.finish(self.guest.worker().complete(task));
+        }
         goes_on
     }
 
     /// Starts what the memory has gathered, if that is anything.
-    fn start(&mut self, launch: Option<Launch>, flight: Flight) {
-        let (batch, returning) = self.memory.take(launch);
+    fn start(&mut self, launch: Option<Launch>, shares: Vec<Share>) {
+        let is_launch = launch.is_some();
+        let (batch, number) = self.memory.take(launch);
         if batch.is_empty() {
             return;
         }
-        // SAFETY: a tile is uploaded only for a ready task, which does not end before the batch. It is
-        // downloaded only if the device wrote it last, and then every task of the host's that names
-        // it, its release included, is parked until it has returned. The scope ends later still.
-        // `Memory` has given each tile of the launch its room.
+        // SAFETY: a tile is uploaded for a ready task, and downloaded only if the device wrote it last.
+        // From then on a task of the host's that would conflict, or a release, comes here first, and is
+        // parked while the tile is in transit. The scope ends after the last batch. `Memory` has given
+        // each tile of the launch its room.
         match unsafe { self.stream.start(&self.shared.context, batch) } {
             Ok(pending) => {
-                self.flights.push_back(Flight { returning, ..flight });
+                self.flights.push_back(Flight { number, is_launch, shares });
                 self.watcher.send(pending).expect("the watcher ends after this thread");
             }
-            Err(error) => {
-                self.failure.get_or_insert(error);
-                self.parked.extend(flight.tasks);
-            }
+            Err(error) => _ = self.failure.get_or_insert(error),
         }
     }
 }
