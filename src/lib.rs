@@ -63,6 +63,7 @@
 #[doc = include_str!("../docs/task-graphs.md")]
 #[doc = include_str!("../docs/traces.md")]
 #[cfg_attr(feature = "mpi", doc = include_str!("../docs/mpi.md"))]
+#[cfg_attr(feature = "opencl", doc = include_str!("../docs/opencl.md"))]
 mod manual {}
 
 mod factors;
