@@ -13,8 +13,9 @@ use crate::placement::{Format, Pass, TILE_SIZES, format_of};
 use crate::stream::Stream;
 use crate::usage::Usage;
 
-/// A full batch, for each compute unit: 256 products of 64×64 tiles, or some milliseconds.
-const BATCH_FLOPS: f64 = 256.0 * 2.0 * 64.0 * 64.0 * 64.0;
+/// A full batch has, for each compute unit, the work of 256 products of 64×64 tiles, which is some
+/// milliseconds, and so many tiles of C that the units end at nearly the same time.
+const BATCH: (f64, usize) = (256.0 * 2.0 * 64.0 * 64.0 * 64.0, 32);
 /// A step holds at most four tiles while it looks for room for another. However they split a memory
 /// of this many, one of the gaps is large enough.
 const LEAST_TILES: usize = 16;
@@ -30,8 +31,8 @@ pub(crate) struct Shared {
     pub context: Context,
     /// For the device's compiler. None of them loosens the arithmetic.
     pub options: &'static str,
-    /// The work at which a batch takes no further task.
-    pub batch_flops: f64,
+    /// The flops and the written tiles at which a batch takes no further task.
+    pub batch: (f64, usize),
     /// The memory that a stream asks for.
     bytes: usize,
     pub tuned: HashMap<Real, Parameters>,
@@ -49,10 +50,11 @@ impl Shared {
         let wanted = memory.map_or(device.memory() / 2, |bytes| bytes as u64);
         let addressed = u64::from(Address::MAX) * UNIT_BYTES as u64;
         let bytes = wanted.min(device.limits.buffer_bytes).min(addressed);
+        let units = device.compute_units();
         Ok(Shared {
             context: Context::from_device(&device.raw).to("make a context")?,
             options: "-w",
-            batch_flops: BATCH_FLOPS * device.compute_units() as f64,
+            batch: (BATCH.0 * units as f64, BATCH.1 * units),
             bytes: bytes.min(isize::MAX as u64) as usize,
             device,
             tuned: HashMap::new(),

@@ -53,7 +53,7 @@ fn solutions_are_right_and_no_schedule_changes_their_bits() {
             host::Builder::new().threads(k + 1).shared_policy(policy::by_name(name).unwrap());
         let host = host.grain([256, 1, 7, 256][k]).window([4096, 4096, 5, 1][k]);
         let other = open_with(host, [LEAST_MEMORY, 64 << 20][k % 2], |shared| {
-            shared.batch_flops = [1e12, 1.0][k / 2];
+            shared.batch = ([1e12, 1.0][k / 2], 1);
             shared.tuned.extend((k == 1).then_some((Real::F64, gpu_parameters()[0])));
         });
         assert!(solve(context(&other, 64)) == solutions, "{name}");

@@ -7,7 +7,9 @@ use tilerun_runtime::backend::{Operand, Ready};
 use tilerun_tile_kernels::{Layout, Part, Triangular};
 
 use super::memory::{Memory, Stop};
-use crate::kernels::{Address, Copying, Kernels, Launch, Link, Product, SIDE_STEP, TileCopy};
+use crate::kernels::{
+    Address, Built, Copying, Kernels, Launch, Link, Product, SIDE_STEP, TileCopy,
+};
 
 /// A tile as an operation sees it.
 #[derive(Clone, Copy)]
@@ -54,14 +56,15 @@ impl Job {
         self.descriptor().reads[0].cols()
     }
 
-    pub fn steps(&self) -> usize {
+    /// The tiles that it writes.
+    pub fn written(&self) -> usize {
         let c = self.descriptor().writes[0];
-        c.rows() * c.cols() * self.chain()
+        c.rows() * c.cols()
     }
 
     /// Adds the remaining steps to the batch, or as many as it takes.
     pub fn plan(&mut self, memory: &mut Memory, launch: &mut Launch) -> Result<(), Stop> {
-        let (steps, mut taken) = (self.steps(), self.taken);
+        let (steps, mut taken) = (self.written() * self.chain(), self.taken);
         let outcome = (taken..steps).try_for_each(|step| {
             self.step(step, Planner { memory, launch }).map(|()| taken = step + 1)
         });
@@ -132,15 +135,18 @@ impl Planner<'_> {
         Ok(())
     }
 
-    /// `B = B·A`, from a copy of B and one of A that has its zeros.
+    /// `B = B·A`, from a copy of A that has its zeros.
     fn trmm(&mut self, a: Tile, form: Triangular, b: Tile) -> Result<(), Stop> {
         let (side, n) = (self.launch.kernels.side, b.shape.1);
         let (kernel, part) = (Copying::Triangular, form.part().transposed());
         let triangle = TileCopy { kernel, part, shape: (n, n), ..a.transposed().padded(side) };
-        let pair = [
-            self.memory.form(b.operand, b.padded(side), self.launch)?,
-            self.memory.form(a.operand, triangle, self.launch)?,
-        ];
+        // A work-item reads all its operands before it writes, so one that has a whole tile needs no copy.
+        let Built { items, groups, .. } = self.launch.kernels.product;
+        let old = match items * groups {
+            1 => self.operand(b)?,
+            _ => self.memory.form(b.operand, b.padded(side), self.launch)?,
+        };
+        let pair = [old, self.memory.form(a.operand, triangle, self.launch)?];
         self.product([1.0, 0.0], pair, n, b, Part::Full)
     }
 

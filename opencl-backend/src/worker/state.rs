@@ -17,15 +17,17 @@ use crate::kernels::{Kernels, Launch};
 use crate::shared::Shared;
 use crate::stream::{Interval, Pending, Stream};
 
-/// One launch runs while the next waits. More would only hold up urgent tasks and downloads.
-const LAUNCHES: usize = 2;
+/// Behind the launch that runs waits about one full batch, in at most this many launches in all. More
+/// would only hold up urgent tasks and downloads.
+const LAUNCHES: usize = 6;
 /// While the device has work, a launch waits until it would be this part of a full one.
 const LEAST_PART: f64 = 1.0 / 32.0;
 
 /// A batch that has been started.
 struct Flight {
     number: u64,
-    is_launch: bool,
+    /// The cost of its tasks, if it is a launch.
+    flops: Option<f64>,
     shares: Vec<Share>,
 }
 
@@ -147,7 +149,7 @@ impl<'a> State<'a> {
             };
             self.parked.extract_if(.., |task| !waits(task)).for_each(|t| self.guest.hand_back(t));
             // Downloads go on their own, so that their tasks need not wait for a kernel behind them.
-            self.start(None, Vec::new());
+            self.start(None, Vec::new(), 0.0);
         }
         // One at a time, so that the next can take the tasks that this one releases.
         let goes_on = self.failure.is_none() && self.wants_launch() && self.launch();
@@ -163,10 +165,10 @@ impl<'a> State<'a> {
     }
 
     fn wants_launch(&self) -> bool {
-        let launches = self.flights.iter().filter(|flight| flight.is_launch).count();
-        let pays =
-            self.current.is_some() || self.ready_flops >= LEAST_PART * self.shared.batch_flops;
-        launches == 0 || (launches < LAUNCHES && pays)
+        let (full, queued) = (self.shared.batch.0, self.flights.iter().filter_map(|f| f.flops));
+        let (launches, flops) = (queued.clone().count(), queued.skip(1).sum::<f64>());
+        let pays = self.current.is_some() || self.ready_flops >= LEAST_PART * full;
+        launches == 0 || (launches < LAUNCHES && flops < full && pays)
     }
 
     fn next_job(&mut self) -> Option<Job> {
@@ -180,9 +182,9 @@ impl<'a> State<'a> {
     /// Gathers a batch of ready tasks, and starts it. Says whether another might follow at once.
     fn launch(&mut self) -> bool {
         let (mut launch, mut shares, mut tasks) = (None, Vec::new(), Vec::new());
-        let (mut flops, mut stop) = (0.0, None);
+        let (mut flops, mut tiles, mut stop) = (0.0, 0, None);
         while stop.is_none()
-            && flops < self.shared.batch_flops
+            && (flops < self.shared.batch.0 || tiles < self.shared.batch.1)
             && let Some(mut job) = self.next_job()
         {
             let launch = launch.get_or_insert_with(|| Launch::new(Arc::clone(&job.kernels)));
@@ -194,14 +196,14 @@ impl<'a> State<'a> {
             if job.taken > before {
                 shares.push(Share { task: job.task.number(), steps: job.taken - before });
             }
-            flops += job.task.cost();
+            (flops, tiles) = (flops + job.task.cost(), tiles + job.written());
             match stop {
                 None => tasks.push(job.task),
                 Some(_) => self.current = Some(job),
             }
         }
         let goes_on = launch.is_some() && !matches!(stop, Some(Stop::InTransit));
-        self.start(launch, shares);
+        self.start(launch, shares, flops);
         if self.failure.is_some() {
             self.parked.append(&mut tasks);
         }
@@ -214,8 +216,8 @@ impl<'a> State<'a> {
     }
 
     /// Starts what the memory has gathered, if that is anything.
-    fn start(&mut self, launch: Option<Launch>, shares: Vec<Share>) {
-        let is_launch = launch.is_some();
+    fn start(&mut self, launch: Option<Launch>, shares: Vec<Share>, flops: f64) {
+        let flops = launch.is_some().then_some(flops);
         let (batch, number) = self.memory.take(launch);
         if batch.is_empty() {
             return;
@@ -226,7 +228,7 @@ impl<'a> State<'a> {
         // each tile of the launch its room.
         match unsafe { self.stream.start(&self.shared.context, batch) } {
             Ok(pending) => {
-                self.flights.push_back(Flight { number, is_launch, shares });
+                self.flights.push_back(Flight { number, flops, shares });
                 self.watcher.send(pending).expect("the watcher ends after this thread");
             }
             Err(error) => _ = self.failure.get_or_insert(error),
