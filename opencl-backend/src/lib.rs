@@ -8,6 +8,7 @@
 #![cfg(feature = "opencl")]
 
 mod backend;
+mod builder;
 mod device;
 #[cfg(test)]
 mod device_tests;
@@ -21,7 +22,8 @@ mod tuning;
 mod usage;
 mod worker;
 
-pub use backend::{Builder, OpenCl};
+pub use backend::OpenCl;
+pub use builder::Builder;
 pub use device::{Device, devices};
 pub use error::Error;
 pub use tuning::{Search, Tuning};

@@ -1,80 +1,19 @@
 //! The table that tells the kernels what to do. Its entries are the structs of the `.cl` files.
 
+use std::ops::Range;
 use std::sync::Arc;
 
-use tilerun_tile_kernels::Part;
-
+use super::entries::{Address, Link, Product, TileCopy, code};
 use super::parameters::Real;
 use super::program::{Built, Kernels};
-
-/// The device's memory is dealt out in units of this size, which aligns any vector.
-pub(crate) const UNIT_BYTES: usize = 128;
-
-/// Where a tile starts in the device's memory, in units.
-pub(crate) type Address = u32;
-
-pub(super) fn code(part: Part) -> u32 {
-    match part {
-        Part::Full => 0,
-        Part::Lower | Part::StrictlyLower => 1,
-        Part::Upper | Part::StrictlyUpper => 2,
-    }
-}
-
-/// The three copy kernels.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Copying {
-    /// Pads, and may transpose.
-    General,
-    /// Mirrors `part`.
-    Symmetric,
-    /// As the first, with zeros outside `part`. A strict part gets ones on its diagonal.
-    Triangular,
-}
-
-impl Copying {
-    pub(super) const KERNELS: [&str; 3] = ["general", "symmetric", "triangular"];
-}
-
-/// How one square tile is made of another.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct TileCopy {
-    pub kernel: Copying,
-    /// The columns of the source, as it is stored.
-    pub from_cols: usize,
-    pub transposed: bool,
-    /// The rows and columns of the copy that are not padding.
-    pub shape: (usize, usize),
-    pub part: Part,
-    /// The rows, and the columns, of the copy.
-    pub side: usize,
-}
-
-/// A tile of `C = alpha·A·Bᵀ + beta·C`.
-#[derive(Clone, Copy)]
-pub(crate) struct Product {
-    pub c: Address,
-    pub shape: (usize, usize),
-    pub part: Part,
-    pub alpha: f64,
-    pub beta: f64,
-}
-
-/// A pair of padded tiles, and how many of their columns to multiply.
-#[derive(Clone, Copy)]
-pub(crate) struct Link {
-    pub a: Address,
-    pub b: Address,
-    pub depth: u32,
-}
 
 /// Copies that do not depend on each other, and then products that do not.
 pub(crate) struct Launch {
     pub kernels: Arc<Kernels>,
     /// Each with its source and its destination.
     copies: Vec<(TileCopy, Address, Address)>,
-    /// Each with its first link.
-    products: Vec<(Product, usize)>,
+    /// Each with its links.
+    products: Vec<(Product, Range<usize>)>,
     links: Vec<Link>,
 }
 
@@ -101,8 +40,10 @@ impl Launch {
 
     /// Adds `link` to the chain of the last product if that has the same C, or else starts `product`.
     pub fn multiply(&mut self, product: Product, link: Link) {
-        if self.products.last().is_none_or(|(last, _)| last.c != product.c) {
-            self.products.push((product, self.links.len()));
+        let next = self.links.len();
+        match self.products.last_mut() {
+            Some((last, links)) if last.c == product.c => links.end += 1,
+            _ => self.products.push((product, next..next + 1)),
         }
         self.links.push(link);
     }
@@ -134,16 +75,21 @@ impl Launch {
         }
         let (start, entries) = (table.len() as u32, self.products.len());
         calls.push(Call { built: &self.kernels.product, is_product: true, start, entries });
-        let ends = self.products.iter().skip(1).map(|&(_, first)| first).chain([self.links.len()]);
-        for (&(Product { c, shape, part, alpha, beta }, first), end) in
-            self.products.iter().zip(ends)
-        {
+        for (Product { c, shape, part, alpha, beta }, links) in self.dealt() {
             table.extend([c, shape.0 as u32, shape.1 as u32, code(part)]);
-            table.extend([first as u32, (end - first) as u32]);
+            table.extend([links.start as u32, links.len() as u32]);
             table.extend([alpha, beta].into_iter().flat_map(|factor| self.words(factor)));
         }
         calls.retain(|call| call.entries > 0);
         (table, calls)
+    }
+
+    /// The products with their links. A CPU's driver gives each compute unit a run of work-groups, so
+    /// they are dealt by length into that many runs of about the same work.
+    fn dealt(&self) -> Vec<(Product, Range<usize>)> {
+        let (mut sorted, runs) = (self.products.clone(), self.kernels.compute_units);
+        sorted.sort_by_key(|(_, links)| links.len());
+        (0..runs).flat_map(|run| sorted.iter().skip(run).step_by(runs).cloned()).collect()
     }
 
     /// The bits of a factor, the low word first.

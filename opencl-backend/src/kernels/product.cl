@@ -70,10 +70,10 @@ void product(global real *memory, global const uint *table, uint start) {
     const real alpha = AS_REAL(p.alpha), beta = AS_REAL(p.beta);
     global real *c = TILE(p.c);
 #if LOCAL_A
-    local vec local_a[UNROLL][PASS_ROWS / WIDTH];
+    local vec local_a[UNROLL * PASS_ROWS / WIDTH];
 #endif
 #if LOCAL_B
-    local real local_b[UNROLL][PASS_COLS];
+    local real local_b[UNROLL * PASS_COLS];
 #endif
 
     // A vector that starts in C ends in the same strip, at worst in its padding.
@@ -120,13 +120,13 @@ void product(global real *memory, global const uint *table, uint start) {
                 for (uint u = 0; u < UNROLL; u++) {
                     vec x[VECTORS];
 #if LOCAL_A
-                    EACH_VECTOR x[v] = local_a[u][(row + v * VECTOR_STEP) / WIDTH];
+                    EACH_VECTOR x[v] = local_a[(u * PASS_ROWS + row + v * VECTOR_STEP) / WIDTH];
 #else
                     EACH_VECTOR x[v] = *(global const vec *)(a + AT(row, 0, SIDE) + AT(v * VECTOR_STEP, u, SIDE));
 #endif
                     EACH_COLUMN {
 #if LOCAL_B
-                        const vec y = local_b[u][col + j];
+                        const vec y = local_b[u * PASS_COLS + col + j];
 #else
                         const vec y = (b + AT(col, 0, SIDE))[AT(j, u, SIDE)];
 #endif

@@ -6,7 +6,7 @@ use opencl3::context::Context;
 use opencl3::kernel::Kernel;
 use opencl3::program::Program;
 
-use super::launch::Copying;
+use super::entries::Copying;
 use super::parameters::{Parameters, Real};
 use super::source::{self, Source};
 use crate::device::Device;
@@ -20,6 +20,7 @@ pub(crate) struct Kernels {
     pub real: Real,
     /// The rows, and the columns, of a padded operand.
     pub side: usize,
+    pub compute_units: usize,
     pub product: Built,
     /// In the order of [`Copying`].
     pub copies: Vec<Built>,
@@ -54,7 +55,7 @@ impl Compiler<'_> {
         let product =
             self.compile(source::product(real, side, parameters), &["product"])?.remove(0);
         let copies = self.compile(source::copies(real, side, parameters), &Copying::KERNELS)?;
-        Ok(Kernels { real, side, product, copies })
+        Ok(Kernels { real, side, compute_units: self.device.compute_units(), product, copies })
     }
 
     fn compile(&self, source: Source, names: &[&str]) -> Result<Vec<Built>> {

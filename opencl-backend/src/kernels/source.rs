@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use tilerun_tile_kernels::Part;
 
-use super::launch::{UNIT_BYTES, code};
+use super::entries::{UNIT_BYTES, code};
 use super::parameters::{Parameters, Real, STRIP_BYTES};
 
 /// The source of a program, and how to launch its kernels.

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 
 use etcetera::BaseStrategy;
 use serde::{Deserialize, Serialize};
+use tempfile::NamedTempFile;
 
 use crate::device::Device;
 use crate::error::{Error, Result};
@@ -65,32 +66,21 @@ pub(crate) fn read(
     Ok(tuned)
 }
 
-/// A file that is about to be written. It is opened first, so that no search is made in vain.
-pub(super) struct Staged {
-    file: tempfile::NamedTempFile,
-    path: PathBuf,
-}
-
 fn refused(path: &Path) -> impl FnOnce(io::Error) -> Error {
     move |error| Error::Store { path: path.into(), reason: error.to_string() }
 }
 
-impl Staged {
-    pub fn new(path: PathBuf) -> Result<Self> {
-        let folder = path.parent().expect("the file is in a folder");
-        let file =
-            fs::create_dir_all(folder).and_then(|()| tempfile::NamedTempFile::new_in(folder));
-        Ok(Staged { file: file.map_err(refused(&path))?, path })
-    }
+/// A new file beside `path`, which is gone when it is dropped.
+pub(super) fn stage(path: &Path) -> Result<NamedTempFile> {
+    let folder = path.parent().expect("the file is in a folder");
+    fs::create_dir_all(folder).and_then(|()| NamedTempFile::new_in(folder)).map_err(refused(path))
+}
 
-    /// Replaces the old file in one step.
-    pub fn commit(mut self, device: &Device, tuned: &[(Real, Parameters)]) -> Result<()> {
-        let parameters = tuned.iter().map(|&(real, best)| (real.name().into(), best)).collect();
-        let stored = Stored { version: VERSION, device: device.name().into(), parameters };
-        let text = serde_json::to_string(&stored).expect("the keys are strings");
-        let written = writeln!(self.file, "{text}");
-        written
-            .and_then(|()| Ok(self.file.persist(&self.path).map(drop)?))
-            .map_err(refused(&self.path))
-    }
+/// Replaces the file in one step.
+pub(super) fn write(path: &Path, device: &Device, tuned: &[(Real, Parameters)]) -> Result<()> {
+    let parameters = tuned.iter().map(|&(real, best)| (real.name().into(), best)).collect();
+    let stored = Stored { version: VERSION, device: device.name().into(), parameters };
+    let (text, mut file) =
+        (serde_json::to_string(&stored).expect("keys are strings"), stage(path)?);
+    writeln!(file, "{text}").and_then(|()| Ok(file.persist(path).map(drop)?)).map_err(refused(path))
 }

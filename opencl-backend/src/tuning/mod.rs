@@ -53,7 +53,9 @@ pub(crate) fn tune(
 ) -> Result<Tuning> {
     let homeless = || Error::Store { path: "~".into(), reason: "there is no home folder".into() };
     let (path, shared) = (path.ok_or_else(homeless)?, &device.shared);
-    let (staged, start) = (file::Staged::new(path.clone())?, Instant::now());
+    // So that no search is made in vain.
+    file::stage(&path)?;
+    let start = Instant::now();
     let reals = if shared.device.has_f64() { &[Real::F64, Real::F32][..] } else { &[Real::F32] };
     let (mut searches, mut winners) = (Vec::new(), Vec::new());
     for (k, &real) in reals.iter().enumerate() {
@@ -82,6 +84,6 @@ pub(crate) fn tune(
         });
         winners.push((real, best));
     }
-    staged.commit(&shared.device, &winners)?;
+    file::write(&path, &shared.device, &winners)?;
     Ok(Tuning { device: shared.device.clone(), path, searches })
 }

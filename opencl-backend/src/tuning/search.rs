@@ -57,13 +57,20 @@ impl Walk<'_> {
                     Ok(timing) => passed.push((next, timing)),
                     Err(error) => rejected.push(error),
                 }
-                first = first.or(passed.first().map(|first| first.1));
+                first = first.or(passed.first().copied());
                 rank(&mut passed, stage);
             }
             self.settle(&mut passed, stage);
         }
         match (passed.first(), first) {
-            (Some(&best), Some(first)) => {
+            (Some(&best), Some((parameters, timing))) => {
+                // The winner has had more runs, and so more luck, than the first.
+                let first = match parameters == best.0 {
+                    true => best.1,
+                    false => {
+                        self.measure(parameters, 0, None).map_or(timing, |t| lesser(t, timing))
+                    }
+                };
                 Ok(Outcome { best, first, tried: seen.len(), rejected: rejected.len() })
             }
             _ => Err(rejected.pop().unwrap_or(Error::Kernel("no kernel fits the device".into()))),
