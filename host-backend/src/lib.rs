@@ -21,6 +21,7 @@ mod guest;
 mod host;
 #[cfg(feature = "hwloc")]
 mod hwloc;
+mod mailbox;
 mod os;
 mod seat;
 mod session;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use tilerun_host_backend::{self as host, Host};
 use tilerun_runtime::Runtime;
-use tilerun_runtime::backend::{Backend, Graph, Session};
+use tilerun_runtime::backend::{Backend, Fork, Graph, Session};
 
 use crate::device::Device;
 use crate::session::DeviceSession;
@@ -79,6 +79,10 @@ impl Backend for WithDevice {
 
     fn reads_descriptors(&self) -> bool {
         true
+    }
+
+    fn fork(&self, fork: &Fork) -> bool {
+        self.host.fork(fork)
     }
 
     fn open(
