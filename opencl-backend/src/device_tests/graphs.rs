@@ -48,7 +48,7 @@ fn solutions_are_right_and_no_schedule_changes_their_bits() {
     let roomy = device.take_usage();
     assert!(roomy.flops > roomy.host_flops, "{roomy:?}");
 
-    for (k, name) in policy::NAMES.into_iter().enumerate() {
+    for (k, name) in policy::NAMES.iter().enumerate() {
         let host =
             host::Builder::new().threads(k + 1).shared_policy(policy::by_name(name).unwrap());
         let host = host.grain([256, 1, 7, 256][k]).window([4096, 4096, 5, 1][k]);
