@@ -57,6 +57,8 @@ fn of_graphs<T: Scalar<Real = f64>>(runtime: &Runtime, each: &dyn Fn(&str)) -> R
         }),
         ("Cholesky", &|| Cholesky::with(runtime, &positive, Triangle::Lower)?.solve(&b)),
         ("Lu", &|| lu()?.solve(&vector)),
+        ("tournament", &|| Lu::with(runtime, &a, Pivoting::Tournament)?.solve(&vector)),
+        ("tall Lu", &|| Lu::with(runtime, &tall, Pivoting::Partial)?.l()),
         ("inverse", &|| lu()?.inverse()),
         ("rcond", &|| Matrix::from_view([T::from_real(lu()?.rcond()?)].as_matrix())),
         ("Qr", &|| Qr::with(runtime, &a)?.solve(&b)),
@@ -108,7 +110,7 @@ fn of_all<T: Scalar<Real = f64>>(runtime: &Runtime) -> Results {
 fn any_number_of_threads_gives_the_same_bits() {
     let on = |threads| host::Builder::new().threads(threads).build();
     let (real, complex) = (of_all::<f64>(&on(1)), of_all::<C64>(&on(1)));
-    for threads in [2, 7] {
+    for threads in [2, 13] {
         assert_same(&of_all::<f64>(&on(threads)), &real, &format!("{threads} threads"));
         assert_same(&of_all::<C64>(&on(threads)), &complex, &format!("{threads} threads"));
     }

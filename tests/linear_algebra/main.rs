@@ -3,10 +3,10 @@
 mod api;
 mod bits;
 mod descriptors;
+mod domains;
 mod eigen;
 mod faults;
 mod in_place;
-mod interop;
 mod mixed;
 mod panels;
 mod products;
@@ -19,5 +19,6 @@ mod sums;
 mod support;
 mod svd;
 mod tiles;
+mod tournament;
 mod trust;
 mod vectors;

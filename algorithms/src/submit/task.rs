@@ -39,6 +39,11 @@ impl Tasks {
         Tasks { priority: i32::from(critical), ..self }
     }
 
+    /// Puts the tasks behind those of an earlier `front`, and behind all that have none.
+    pub fn in_front(self, front: usize) -> Tasks {
+        Tasks { priority: -i32::try_from(front).unwrap_or(i32::MAX), ..self }
+    }
+
     /// One task of this many multiplications and additions, each counted once even if it is complex.
     /// In its label, `step` follows the place of the first written tile.
     pub fn task(self, kind: &'static str, step: usize, operations: f64) -> Task {
@@ -120,14 +125,13 @@ impl Task {
             from_fn(|k| writes[k].handles((!fresh(k), true), self.tasks.priority));
         let inputs: [_; R] = from_fn(|k| reads[k].handles((true, false), self.tasks.priority));
         let outputs: [_; W] = from_fn(|k| {
-            let (packed, views) = (outputs[k].0.iter().copied(), outputs[k].1.iter().copied());
+            let (packed, views) = outputs[k].clone();
             (if fresh(k) { overwrite_all(packed) } else { write_all(packed) }, write_all(views))
         });
-        let inputs: [_; R] = from_fn(|k| {
-            (read_all(inputs[k].0.iter().copied()), read_all(inputs[k].1.iter().copied()))
-        });
+        let inputs: [_; R] =
+            from_fn(|k| (read_all(inputs[k].0.clone()), read_all(inputs[k].1.clone())));
         let shapes = (reads.map(Tiles::shapes), writes.map(Tiles::shapes));
-        let task = self.builder(writes[0], &shapes.0, &shapes.1);
+        let task = self.on_blocks(writes[0], &shapes.0, &shapes.1);
         task.try_offload_for_library((outputs, inputs, extra), move |(outputs, inputs, extra)| {
             let (reads, writes) = views(&shapes, inputs, outputs);
             body(reads, writes, extra).map_err(|failure| failure.0)
@@ -147,17 +151,24 @@ impl Task {
         self.run_with::<T, T, E, 0, W>([], writes, extra, move |[], a, extra| body(a, extra));
     }
 
+    /// The task itself, labelled with the first of the tiles `output`, for a body that takes no tiles.
     #[inline(never)]
-    fn builder<'a, 's, T: Scalar>(
+    pub fn describe<'a, 's, T: Scalar>(self, output: Tiles<'a, 's, T>) -> TaskBuilder<'a, 's> {
+        let (i, j) = output.corner();
+        let task =
+            costed::<T>(output.scope(), self.kind, self.operations).indices([i, j, self.step]);
+        task.priority(self.tasks.priority).place(self.tasks.place.unwrap_or(i + j))
+    }
+
+    /// The same with its descriptor, for a body on these blocks.
+    #[inline(never)]
+    fn on_blocks<'a, 's, T: Scalar>(
         self,
         output: Tiles<'a, 's, T>,
         reads: &[Shapes],
         writes: &[Shapes],
     ) -> TaskBuilder<'a, 's> {
-        let (i, j) = output.corner();
-        let task =
-            costed::<T>(output.scope(), self.kind, self.operations).indices([i, j, self.step]);
-        let task = task.priority(self.tasks.priority).place(self.tasks.place.unwrap_or(i + j));
+        let task = self.describe(output);
         let Some(operation) = self.operation else { return task };
         task.descriptor(|| descriptor(operation, output, reads, writes))
     }
