@@ -1,6 +1,6 @@
 //! The commands and their help. Each command's flags stand beside its code.
 
-use crate::commands::{Bench, Convert, Eig, Factor, Info, Linpack, Solve, Spu, Svd, Trace};
+use crate::commands::{Bench, Convert, Eig, Factor, Info, Linpack, Solve, Spu, Svd, Trace, Tune};
 use crate::failure::Result;
 use crate::io::console;
 use clap::{CommandFactory, Parser, Subcommand};
@@ -39,6 +39,7 @@ pub enum Command {
     Spu(Spu),
     Convert(Convert),
     Info(Info),
+    Tune(Tune),
     /// Print a shell's completion script
     #[command(after_help = "Example:\n  source <(tilerun completions bash)")]
     Completions {
@@ -60,6 +61,7 @@ impl Command {
             Self::Spu(command) => command.run(),
             Self::Convert(command) => command.run(),
             Self::Info(command) => command.run(),
+            Self::Tune(command) => command.run(),
             Self::Completions { shell } => {
                 // The generator panics when a write fails, so it gets a buffer.
                 let mut script = Vec::new();

@@ -12,6 +12,7 @@ mod spectral;
 mod spu;
 mod svd;
 mod trace;
+mod tune;
 
 pub use bench::Bench;
 pub use convert::Convert;
@@ -23,3 +24,4 @@ pub use solve::Solve;
 pub use spu::Spu;
 pub use svd::Svd;
 pub use trace::Trace;
+pub use tune::Tune;
