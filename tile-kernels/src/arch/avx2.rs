@@ -68,16 +68,7 @@ impl<T: Scalar> Profile<T> for Avx2 {
 impl<T: Scalar> Simd<T> for Avx2 {
     type V = __m256d;
 
-    #[inline(always)]
-    fn enter<O>(self, f: impl FnOnce() -> O) -> O {
-        #[target_feature(enable = "avx2,fma")]
-        #[inline(never)]
-        fn call<O>(f: impl FnOnce() -> O) -> O {
-            f()
-        }
-        // SAFETY: `self` proves that the processor has these features.
-        unsafe { call(f) }
-    }
+    super::generic::entries!("avx2,fma");
 
     #[inline(always)]
     unsafe fn load(self, from: *const T, mask: Mask) -> __m256d {

@@ -66,16 +66,7 @@ impl<T: Scalar> Profile<T> for Avx512 {
 impl<T: Scalar> Simd<T> for Avx512 {
     type V = __m512d;
 
-    #[inline(always)]
-    fn enter<O>(self, f: impl FnOnce() -> O) -> O {
-        #[target_feature(enable = "avx512f,avx512dq,avx512vl,bmi2")]
-        #[inline(never)]
-        fn call<O>(f: impl FnOnce() -> O) -> O {
-            f()
-        }
-        // SAFETY: `self` proves that the processor has these features.
-        unsafe { call(f) }
-    }
+    super::generic::entries!("avx512f,avx512dq,avx512vl,bmi2");
 
     #[inline(always)]
     unsafe fn load(self, from: *const T, mask: Mask) -> __m512d {

@@ -53,6 +53,11 @@ impl<K: ?Sized> PerIsa<K> {
 
     #[inline(always)]
     pub fn current(&self) -> &'static K {
+        self.0.get(CHOSEN.load(Ordering::Relaxed)).copied().unwrap_or_else(|| self.chosen())
+    }
+
+    #[cold]
+    fn chosen(&self) -> &'static K {
         self.0[Isa::current() as usize]
     }
 

@@ -59,6 +59,11 @@ impl<T: Scalar> Simd<T> for Portable {
         f()
     }
 
+    #[inline(never)]
+    fn enter_with<A, B, C, O>(self, a: A, b: B, c: C, f: impl FnOnce(A, B, C) -> O) -> O {
+        f(a, b, c)
+    }
+
     #[inline(always)]
     unsafe fn load(self, from: *const T, mask: Mask) -> Register<T> {
         // SAFETY: the caller vouches for the lanes of the mask, and no other is read.

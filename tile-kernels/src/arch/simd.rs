@@ -26,6 +26,15 @@ macro_rules! enter {
             move || $body,
         )
     };
+    ($s:expr, $a:ident, $b:ident, $c:ident, $body:expr) => {
+        $s.enter_with(
+            $a,
+            $b,
+            $c,
+            #[inline(always)]
+            move |$a, $b, $c| $body,
+        )
+    };
 }
 pub(crate) use enter;
 
@@ -46,6 +55,10 @@ pub(crate) trait Simd<T: Scalar>: Profile<T> + Copy + Sync + 'static {
 
     /// Calls `f` in a function that is compiled for this instruction set.
     fn enter<O>(self, f: impl FnOnce() -> O) -> O;
+
+    /// The same with arguments, which travel in registers. What `f` captures goes by way of memory,
+    /// and that is a fifth of the shortest calls.
+    fn enter_with<A, B, C, O>(self, a: A, b: B, c: C, f: impl FnOnce(A, B, C) -> O) -> O;
 
     /// Reads the real numbers of `mask`, and gives zero for the others.
     ///

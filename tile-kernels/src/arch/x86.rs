@@ -53,3 +53,31 @@ macro_rules! instructions {
     )*};
 }
 pub(super) use instructions;
+
+/// The methods of `Simd` that enter code compiled for these features.
+macro_rules! entries {
+    ($features:literal) => {
+        #[inline(always)]
+        fn enter<O>(self, f: impl FnOnce() -> O) -> O {
+            #[target_feature(enable = $features)]
+            #[inline(never)]
+            fn call<O>(f: impl FnOnce() -> O) -> O {
+                f()
+            }
+            // SAFETY: `self` proves that the processor has these features.
+            unsafe { call(f) }
+        }
+
+        #[inline(always)]
+        fn enter_with<A, B, C, O>(self, a: A, b: B, c: C, f: impl FnOnce(A, B, C) -> O) -> O {
+            #[target_feature(enable = $features)]
+            #[inline(never)]
+            fn call<A, B, C, O>(a: A, b: B, c: C, f: impl FnOnce(A, B, C) -> O) -> O {
+                f(a, b, c)
+            }
+            // SAFETY: as above.
+            unsafe { call(a, b, c, f) }
+        }
+    };
+}
+pub(super) use entries;

@@ -1,7 +1,7 @@
 //! Level 1 on plain slices, for algorithms that take many short steps.
 
 use crate::access::{STACK_TILE, Whole, read_from, registers_of, write_to};
-use crate::arch::{Simd, enter, inlined};
+use crate::arch::{Simd, enter, inlined, unrolled};
 use crate::matrix::{Scalar, midpoint};
 
 /// The elements of a register, or their conjugates.
@@ -25,27 +25,29 @@ pub fn pairwise_product<T: Scalar, S: Simd<T>>(s: S, x: (&[T], bool), y: &[T]) -
 /// The same in one chain for each lane of four registers.
 #[inline(always)]
 pub fn inner_product<T: Scalar, S: Simd<T>>(s: S, (x, conj): (&[T], bool), y: &[T]) -> T {
-    enter!(s, {
+    enter!(s, x, y, conj, {
         assert!(x.len() == y.len());
         let add = inlined(
             #[inline(always)]
             |sum, x, y| s.add_conj_product(sum, conjugated_if(s, x, !conj), y),
         );
-        let (mut sums, step) = ([s.zero(); 4], 4 * S::LANES);
-        for (x, y) in x.chunks_exact(step).zip(y.chunks_exact(step)) {
-            for k in 0..4 {
-                sums[k] = add(sums[k], s.read(&x[k * S::LANES..]), s.read(&y[k * S::LANES..]));
+        let (mut x, mut y, mut sum) = (x, y, s.zero());
+        if x.len() >= 4 * S::LANES {
+            let mut sums = [s.zero(); 4];
+            while x.len() >= 4 * S::LANES && y.len() >= 4 * S::LANES {
+                for k in 0..4 {
+                    sums[k] = add(sums[k], s.read(&x[k * S::LANES..]), s.read(&y[k * S::LANES..]));
+                }
+                (x, y) = (&x[4 * S::LANES..], &y[4 * S::LANES..]);
             }
+            sum = s.add(s.add(sums[0], sums[1]), s.add(sums[2], sums[3]));
         }
-        let mut sum = s.add(s.add(sums[0], sums[1]), s.add(sums[2], sums[3]));
-        let done = x.len() / step * step;
-        let (x, y) = (x[done..].chunks_exact(S::LANES), y[done..].chunks_exact(S::LANES));
-        let rest = (x.remainder(), y.remainder());
-        for (x, y) in x.zip(y) {
+        while x.len() >= S::LANES && y.len() >= S::LANES {
             sum = add(sum, s.read(x), s.read(y));
+            (x, y) = (&x[S::LANES..], &y[S::LANES..]);
         }
-        if !rest.0.is_empty() {
-            sum = add(sum, read_from(s, rest.0, 0), read_from(s, rest.1, 0));
+        if !x.is_empty() {
+            sum = add(sum, read_from(s, x, 0), read_from(s, y, 0));
         }
         s.total(sum)
     })
@@ -53,8 +55,9 @@ pub fn inner_product<T: Scalar, S: Simd<T>>(s: S, (x, conj): (&[T], bool), y: &[
 
 /// `y += alpha·x`, with the conjugate of x if the flag is set.
 #[inline(always)]
-pub fn axpy<T: Scalar, S: Simd<T>>(s: S, alpha: T, x: (&[T], bool), y: &mut [T]) {
-    enter!(s, add_multiple(s, alpha, x, y));
+pub fn axpy<T: Scalar, S: Simd<T>>(s: S, alpha: T, (x, conj): (&[T], bool), y: &mut [T]) {
+    let factor = (alpha, conj);
+    enter!(s, x, y, factor, add_multiple(s, factor.0, (x, factor.1), y));
 }
 
 /// The same within another kernel.
@@ -68,20 +71,38 @@ pub fn add_multiple<T: Scalar, S: Simd<T>>(s: S, alpha: T, (x, conj): (&[T], boo
     let Some(last) = y.len().checked_sub(S::LANES) else {
         return write_to(s, y, 0, add(read_from(s, y, 0), read_from(s, x, 0)));
     };
-    // The registers at the ends overlap the others, and so are read first. Masks would be slower, since
-    // a load waits for any store whose register reaches into it.
-    let ends = [add(s.read(y), s.read(x)), add(s.read(&y[last..]), s.read(&x[last..]))];
-    let is_long = y.len() >= S::ALIGNED_REGISTERS * S::LANES;
-    let skew = if is_long { y.as_ptr().addr() % S::BYTES / size_of::<T>() } else { 0 };
-    let first = S::LANES - skew;
-    let between = first..first + last.saturating_sub(first).next_multiple_of(S::LANES);
-    let (x, middle) = (&x[between.clone()], &mut y[between]);
-    for at in registers_of::<T, S>(middle.len()) {
-        let sum = add(s.get(middle, at), s.get(x, at));
-        s.set(middle, at, sum);
+    // A register at an end overlaps others, and so is read first. A mask would be slower, since a load
+    // waits for any store whose register reaches into it.
+    let (tail, len) = (add(s.read(&y[last..]), s.read(&x[last..])), y.len());
+    let to_boundary = y.as_ptr().addr().wrapping_neg() % S::BYTES / size_of::<T>();
+    if len >= S::ALIGNED_REGISTERS * S::LANES && to_boundary > 0 {
+        let head = add(s.read(y), s.read(x));
+        add_whole(s, add, &x[to_boundary..], &mut y[to_boundary..]);
+        s.write(y, head);
+    } else {
+        add_whole(s, add, x, y);
     }
-    s.write(y, ends[0]);
-    s.write(&mut y[last..], ends[1]);
+    s.write(&mut y[last..], tail);
+}
+
+/// `y = add(y, x)` on the whole registers of two slices of one length.
+#[inline(always)]
+fn add_whole<T: Scalar, S: Simd<T>>(s: S, add: impl Fn(S::V, S::V) -> S::V, x: &[T], y: &mut [T]) {
+    let whole = y.len() / (4 * S::LANES) * (4 * S::LANES);
+    let ((x, x_rest), (y, y_rest)) = (x[..y.len()].split_at(whole), y.split_at_mut(whole));
+    for (x, y) in x.chunks_exact(4 * S::LANES).zip(y.chunks_exact_mut(4 * S::LANES)) {
+        for k in 0..4 {
+            let sum = add(s.read(&y[k * S::LANES..]), s.read(&x[k * S::LANES..]));
+            s.write(&mut y[k * S::LANES..], sum);
+        }
+    }
+    unrolled!(k in 0..3, {
+        if y_rest.len() < (k + 1) * S::LANES {
+            return;
+        }
+        let sum = add(s.read(&y_rest[k * S::LANES..]), s.read(&x_rest[k * S::LANES..]));
+        s.write(&mut y_rest[k * S::LANES..], sum);
+    });
 }
 
 /// Replaces each pair `(x, y)` by its product with a real 2×2 matrix, given row after row.
