@@ -117,6 +117,22 @@ fn any_number_of_threads_gives_the_same_bits() {
 }
 
 #[test]
+fn no_cut_of_the_columns_makes_a_piece_so_thin_that_it_takes_another_kernel() {
+    // The columns of A lie so far apart that a thin product would take a few at a time.
+    let (far, b) = (Rng(11).matrix::<f64>(13_000, 64), Rng(12).matrix::<f64>(64, 110));
+    let runtimes = [1, 2, 3].map(|threads| host::Builder::new().threads(threads).build());
+    for n in (60..76).chain(92..110) {
+        let [one, two, three] = runtimes.each_ref().map(|runtime| {
+            let (a, b) = (far.as_matrix().slice(..256, ..), b.as_matrix().slice(.., ..n));
+            let mut c = Matrix::zeros(256, n).unwrap();
+            dense::gemm(runtime, 1.0, a, b, 0.0, c.as_matrix_mut()).unwrap();
+            bits(&c)
+        });
+        assert!(one == two && one == three, "{n} columns");
+    }
+}
+
+#[test]
 fn any_policy_and_any_grain_give_the_same_bits() {
     let want = of_all::<f64>(&Runtime::inline());
     for (name, grain) in policy::NAMES.iter().zip([1, 2, 5, 64].into_iter().cycle()) {

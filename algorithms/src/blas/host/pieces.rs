@@ -195,8 +195,8 @@ impl<'a, T: Scalar> Gemm<'a, T> {
             let across = rounds(n, speed::LONGEST_PIECE).min(n / cols).max(1);
             (workers.div_ceil(across).min(m / rows), across)
         } else if !copies.a && n >= bits::THIN {
-            // Pieces side by side share no cache line of C.
-            let across = workers.min(n / bits::THIN);
+            // Pieces side by side share no cache line of C. Rounding their edges must make none thin.
+            let across = workers.min(n / (bits::THIN + speed::PIECE_COLS / 2)).max(1);
             (workers.div_ceil(across).min(m / bits::THIN), across)
         } else {
             // Rows first, since pieces side by side each pack the same rows of A.
