@@ -1,6 +1,6 @@
 //! The commands and their help. Each command's flags stand beside its code.
 
-use crate::commands::{Bench, Convert, Eig, Factor, Info, Linpack, Solve, Svd, Trace, Tune};
+use crate::commands::{Bench, Convert, Eig, Factor, Info, Linpack, Solve, Spu, Svd, Trace, Tune};
 use crate::failure::Result;
 use crate::io::console;
 use clap::{CommandFactory, Parser, Subcommand};
@@ -36,6 +36,7 @@ pub enum Command {
     Linpack(Linpack),
     Bench(Bench),
     Trace(Trace),
+    Spu(Spu),
     Convert(Convert),
     Info(Info),
     Tune(Tune),
@@ -57,6 +58,7 @@ impl Command {
             Self::Linpack(command) => command.run(),
             Self::Bench(command) => command.run(),
             Self::Trace(command) => command.run(),
+            Self::Spu(command) => command.run(),
             Self::Convert(command) => command.run(),
             Self::Info(command) => command.run(),
             Self::Tune(command) => command.run(),

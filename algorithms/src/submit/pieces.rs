@@ -9,6 +9,7 @@ use tilerun_tile_kernels::{Scalar, split};
 
 use super::task::{flops, precision, volume};
 use crate::problem::{Error, Result};
+use crate::stream::Stream;
 use crate::tuning::speed;
 use crate::workspace::take_front;
 
@@ -30,6 +31,8 @@ struct Labels {
     flops_per_operation: f64,
     /// The indices and the operations of each.
     each: SmallVec<[([usize; 2], f64); 4]>,
+    /// One for each, if the back end streams and they were described.
+    streams: Vec<Stream>,
 }
 
 /// What a piece returns: nothing, or whether it failed.
@@ -53,8 +56,22 @@ impl<F: FnOnce() -> R + Send, R: Outcome> Pieces<F> {
     /// No pieces yet, of arithmetic on `T`.
     pub fn of<T: Scalar>(kind: &'static str) -> Self {
         let (precision, flops_per_operation) = (precision::<T>(), flops::<T>(1.0));
-        let labels = Labels { kind, precision, flops_per_operation, each: SmallVec::new() };
+        let labels = Labels {
+            kind,
+            precision,
+            flops_per_operation,
+            each: SmallVec::new(),
+            streams: Vec::new(),
+        };
         Pieces { labels, bodies: SmallVec::new() }
+    }
+
+    /// Says what the next piece reads and writes, if `runtime` wants to know. Describe all or none.
+    #[inline]
+    pub fn describe(&mut self, runtime: &Runtime, stream: impl FnOnce() -> Stream) {
+        if runtime.streams() {
+            self.labels.streams.push(stream());
+        }
     }
 
     /// Adds a piece of this many multiplications and additions.
@@ -105,6 +122,10 @@ impl Labels {
                     let task =
                         task.priority((8.0 * count as f64 * operations / total).round() as i32);
                     let task = task.cost(self.flops_per_operation * operations).worker(worker);
+                    let task = match self.streams.get(k) {
+                        Some(stream) => task.descriptor(|| stream.clone()),
+                        None => task,
+                    };
                     task.run((), move |()| piece(k));
                 }
             }

@@ -10,7 +10,9 @@ use tilerun_tile_kernels::Scalar;
 
 use crate::descriptor::{Descriptor, Element, Operation};
 use crate::problem::{Failure, Result};
+use crate::stream::{Stream, Sweep};
 use crate::tiles::{Muts, Refs, Shapes, Tiles, views};
+use crate::workspace::staggered;
 
 /// Submits operations, with what the scheduler should know about them.
 #[derive(Clone, Copy)]
@@ -47,7 +49,16 @@ impl Tasks {
     /// One task of this many multiplications and additions, each counted once even if it is complex.
     /// In its label, `step` follows the place of the first written tile.
     pub fn task(self, kind: &'static str, step: usize, operations: f64) -> Task {
-        Task { tasks: self, kind, step, operations, overwrites: false, operation: None }
+        Task {
+            tasks: self,
+            kind,
+            step,
+            operations,
+            overwrites: false,
+            operation: None,
+            scratch: 0,
+            sweep: None,
+        }
     }
 }
 
@@ -83,12 +94,25 @@ pub(crate) struct Task {
     operations: f64,
     overwrites: bool,
     operation: Option<Operation>,
+    scratch: usize,
+    sweep: Option<Sweep>,
 }
 
 impl Task {
     /// Says what the body computes, so that a back end may run its own code instead.
     pub fn described(self, operation: Operation) -> Task {
         Task { operation: Some(operation), ..self }
+    }
+
+    /// Says that the body touches no more of its tiles than this, so that they need not move whole.
+    pub fn touching(self, sweep: Sweep) -> Task {
+        Task { sweep: Some(sweep), ..self }
+    }
+
+    /// Says that the body makes a copy of this shape.
+    pub fn copying<T: Scalar>(self, (rows, cols): (usize, usize)) -> Task {
+        let padded = if rows == 0 { 0 } else { staggered::<T>(rows) };
+        Task { scratch: padded * cols * size_of::<T>(), ..self }
     }
 
     /// Says whether the body writes its last block without reading it.
@@ -131,7 +155,7 @@ impl Task {
         let inputs: [_; R] =
             from_fn(|k| (read_all(inputs[k].0.clone()), read_all(inputs[k].1.clone())));
         let shapes = (reads.map(Tiles::shapes), writes.map(Tiles::shapes));
-        let task = self.on_blocks(writes[0], &shapes.0, &shapes.1);
+        let task = self.builder(writes[0], &shapes.0, &shapes.1);
         task.try_offload_for_library((outputs, inputs, extra), move |(outputs, inputs, extra)| {
             let (reads, writes) = views(&shapes, inputs, outputs);
             body(reads, writes, extra).map_err(|failure| failure.0)
@@ -152,23 +176,25 @@ impl Task {
     }
 
     /// The task itself, labelled with the first of the tiles `output`, for a body that takes no tiles.
-    #[inline(never)]
     pub fn describe<'a, 's, T: Scalar>(self, output: Tiles<'a, 's, T>) -> TaskBuilder<'a, 's> {
-        let (i, j) = output.corner();
-        let task =
-            costed::<T>(output.scope(), self.kind, self.operations).indices([i, j, self.step]);
-        task.priority(self.tasks.priority).place(self.tasks.place.unwrap_or(i + j))
+        self.builder(output, &[], &[])
     }
 
-    /// The same with its descriptor, for a body on these blocks.
     #[inline(never)]
-    fn on_blocks<'a, 's, T: Scalar>(
+    fn builder<'a, 's, T: Scalar>(
         self,
         output: Tiles<'a, 's, T>,
         reads: &[Shapes],
         writes: &[Shapes],
     ) -> TaskBuilder<'a, 's> {
-        let task = self.describe(output);
+        let (i, j) = output.corner();
+        let task =
+            costed::<T>(output.scope(), self.kind, self.operations).indices([i, j, self.step]);
+        let task = task.priority(self.tasks.priority).place(self.tasks.place.unwrap_or(i + j));
+        let task = task.scratch(self.scratch);
+        if let Some(sweep) = self.sweep {
+            return task.descriptor(|| Stream::new::<T>([sweep]));
+        }
         let Some(operation) = self.operation else { return task };
         task.descriptor(|| descriptor(operation, output, reads, writes))
     }

@@ -13,5 +13,6 @@ pub use admission::thin_bytes;
 pub use flags::{Backend, EngineFlags};
 pub use mpi::Job;
 pub use opencl::{DeviceFlags, list_devices};
+pub use spe::machine;
 pub use state::Engine;
 pub use timing::Timing;

@@ -6,18 +6,21 @@
 use std::ops::Range;
 
 use smallvec::{SmallVec, smallvec};
+use tilerun_runtime::backend::Mode;
 use tilerun_tile_kernels::{MatMut, MatRef, Measure, Part, Scalar, kernels};
 
 use crate::problem::{Context, Result, check};
+use crate::stream::{Stream, Sweep};
 use crate::submit::{Pieces, volume};
 use crate::tiles::take_rows;
 use crate::tuning::{bits, speed};
 
-/// The results of `work` on each chunk of `0..len`, with those rows of `output` if it has any.
+/// The results of `work` on each chunk of `0..len`, with those rows of `output` if it has any. It
+/// reads those rows of `inputs`, and uses the output in this `mode`.
 #[inline]
 fn in_chunks<T: Scalar, R: Copy + Default + Send>(
     context: Context,
-    kind: &'static str,
+    (kind, inputs, mode): (&'static str, &[MatRef<T>], Mode),
     (len, output): (usize, MatMut<T>),
     work: impl Fn(Range<usize>, MatMut<T>) -> R + Copy + Send,
 ) -> Result<SmallVec<[R; 2]>> {
@@ -29,13 +32,18 @@ fn in_chunks<T: Scalar, R: Copy + Default + Send>(
     let count = (bytes / (2 * least)).min(few).max(bytes / bits::VECTOR_CHUNK_BYTES);
     let chunk = len.div_ceil(count.max(2).next_power_of_two()).next_multiple_of(bits::ALIGN);
     let mut results = smallvec![R::default(); len.div_ceil(chunk)];
-    let (runtime, mut pieces) = (context.in_memory().runtime(), Pieces::of::<T>(kind));
+    let (runtime, mut pieces) = (context.streamed().runtime(), Pieces::of::<T>(kind));
     let workers = runtime.workers();
     let rounds = (bytes / bits::VECTOR_CHUNK_BYTES / workers).clamp(1, speed::VECTOR_TASKS);
     let (batch, mut rest) = (results.len().div_ceil(rounds * workers), output);
     for (results, first) in results.chunks_mut(batch).zip((0..).step_by(batch * chunk)) {
         let mut output = take_rows(&mut rest, batch * chunk);
-        let operations = volume([2, (len - first).min(batch * chunk)]);
+        let rows = first..len.min(first + batch * chunk);
+        let operations = volume([2, rows.len()]);
+        pieces.describe(runtime, || {
+            let reads = inputs.iter().map(|x| Sweep::read(x.slice(rows.clone(), ..)));
+            Stream::new::<T>(reads.chain([Sweep::Pass(output.view().into(), mode)]))
+        });
         pieces.push([first / chunk, 0], operations, move || {
             for (result, first) in results.iter_mut().zip((first..).step_by(chunk)) {
                 *result = work(first..len.min(first + chunk), take_rows(&mut output, chunk));
@@ -72,7 +80,7 @@ fn reading<T: Scalar>(x: MatRef<T>) -> Result<(usize, MatMut<'static, T>)> {
 pub fn scal<'r, T: Scalar>(context: impl Into<Context<'r>>, alpha: T, x: MatMut<T>) -> Result<()> {
     check::vector("x", x.shape())?;
     let scale = |_, x: MatMut<T>| kernels().scale(alpha, x, Part::Full);
-    in_chunks(context.into(), "scal", (x.rows(), x), scale).map(drop)
+    in_chunks(context.into(), ("scal", &[], Mode::Write), (x.rows(), x), scale).map(drop)
 }
 
 /// `y = x`.
@@ -92,7 +100,7 @@ pub fn copy<'r, T: Scalar>(
     check::vector("x", x.shape())?;
     check::shape("y", y.shape(), x.shape())?;
     let copy = |rows, y: MatMut<T>| kernels().copy(x.slice(rows, ..), y, Part::Full);
-    in_chunks(context.into(), "copy", (x.rows(), y), copy).map(drop)
+    in_chunks(context.into(), ("copy", &[x], Mode::Overwrite), (x.rows(), y), copy).map(drop)
 }
 
 /// `y += alpha·x`. If alpha is zero, x is not read.
@@ -119,7 +127,7 @@ pub fn axpy<'r, T: Scalar>(
         Some(x) if y.is_column_major() => kernels().axpy(alpha, x, y.run_mut(0, 0), false),
         _ => kernels().add(alpha, x.slice(rows, ..), y, Part::Full),
     };
-    in_chunks(context.into(), "axpy", (x.rows(), y), add).map(drop)
+    in_chunks(context.into(), ("axpy", &[x], Mode::Write), (x.rows(), y), add).map(drop)
 }
 
 /// `xᵀ·y`. For `xᴴ·y`, pass [`x.conjugated()`](MatRef::conjugated).
@@ -137,7 +145,7 @@ pub fn dot<'r, T: Scalar>(
 ) -> Result<T> {
     let pass = reading(x)?;
     check::shape("y", y.shape(), x.shape())?;
-    let sums = in_chunks(context.into(), "dot", pass, move |rows, _| {
+    let sums = in_chunks(context.into(), ("dot", &[x, y], Mode::Read), pass, move |rows, _| {
         if let (Some(x), Some(y)) = (adjacent(x, &rows), adjacent(y, &rows)) {
             return kernels().dot(x, y, false);
         }
@@ -164,7 +172,7 @@ fn total<T: Scalar>(numbers: &[T]) -> T {
 /// # Ok::<(), tilerun::Error>(())
 /// ```
 pub fn nrm2<'r, T: Scalar>(context: impl Into<Context<'r>>, x: MatRef<T>) -> Result<T::Real> {
-    let lengths = in_chunks(context.into(), "nrm2", reading(x)?, |rows, _| {
+    let lengths = in_chunks(context.into(), ("nrm2", &[x], Mode::Read), reading(x)?, |rows, _| {
         measure(Measure::Length, x.slice(rows, ..))
     })?;
     Ok(Measure::Length.of(lengths.iter().copied()))
@@ -189,7 +197,7 @@ pub fn iamax<'r, T: Scalar>(
     context: impl Into<Context<'r>>,
     x: MatRef<T>,
 ) -> Result<Option<usize>> {
-    let found = in_chunks(context.into(), "iamax", reading(x)?, |rows, _| {
+    let found = in_chunks(context.into(), ("iamax", &[x], Mode::Read), reading(x)?, |rows, _| {
         let (index, size) = kernels().largest(x.slice(rows.clone(), ..)).unwrap_or_default();
         (rows.start + index, size)
     })?;

@@ -7,6 +7,7 @@ use tilerun_runtime::{Buffer, Runtime};
 use tilerun_tile_kernels::{Layout, MatMut, MatRef, Part, Scalar, evenly, kernels, split};
 
 use crate::problem::Result;
+use crate::stream::{Stream, Sweep};
 use crate::submit::{Pieces, volume};
 use crate::tuning::speed;
 use crate::workspace::{staggered, with_tile};
@@ -59,6 +60,9 @@ fn pack<T: Scalar>(runtime: &Runtime, b: MatRef<T>, mut rest: MatMut<T>) -> Resu
     {
         let (from, to);
         (from, (to, rest)) = (b.slice(.., cols.clone()), rest.split_at_col(cols.len()));
+        pieces.describe(runtime, || {
+            Stream::new::<T>([Sweep::read(from), Sweep::update(T::ZERO, to.view())])
+        });
         pieces.push([j, 0], volume(from.shape().into()), move || {
             kernels().copy(from, to, Part::Full)
         });

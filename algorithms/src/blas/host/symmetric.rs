@@ -10,6 +10,7 @@ use super::packing::in_blocks;
 use super::pieces::Gemm;
 use super::route::worthwhile;
 use crate::problem::{Result, Symmetric};
+use crate::stream::{Stream, Sweep};
 use crate::submit::{Pieces, mirror, volume};
 use crate::tiles::take_rows;
 use crate::tuning::{bits, speed};
@@ -52,6 +53,10 @@ impl<T: Scalar> Symm<'_, T> {
         let mut pieces = Pieces::of::<T>("gemm");
         for (i, rows) in in_blocks::<T>(m, count).enumerate() {
             let (c, operations) = (take_rows(&mut rest, rows.len()), volume([2, rows.len(), m, n]));
+            let a = self.a.slice(rows.clone(), ..);
+            pieces.describe(runtime, || {
+                Stream::new::<T>([Sweep::product(a, self.b, self.beta, c.view())])
+            });
             pieces.push([i, 0], operations, move || piece(rows, c));
         }
         pieces.run(runtime)
