@@ -207,7 +207,7 @@ pub mod speed {
     /// cut the streams from memory short.
     pub const VECTOR_TASKS: usize = 32;
     /// The least that a task of a rank-one update takes of the matrix.
-    pub const RANK_ONE_BYTES: usize = 160 << 10;
+    pub const RANK_ONE_BYTES: usize = 64 << 10;
 
     // Level 3
     /// The most rows or columns in a piece of a thin C, so that a copy of it stays in cache.

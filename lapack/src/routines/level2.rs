@@ -11,6 +11,8 @@ use crate::abi::{Array, Increment, Leading, Op, Result, Vector};
 const SMALL_BYTES: usize = 256 << 10;
 /// unless it has longer rows than this, whose sums would lose digits there.
 const SHORT_ROWS: usize = 256;
+/// An update writes its matrix too, and so is worth sharing from half the size.
+const SMALL_UPDATE_BYTES: usize = SMALL_BYTES / 2;
 
 #[inline(always)]
 fn is_small<T>((rows, cols): (usize, usize)) -> bool {
@@ -114,7 +116,7 @@ pub fn ger<T: Scalar, const CONJ: bool>(
     };
     match x.slice() {
         _ if alpha == T::ZERO => Ok(()),
-        Some(x) if is_small::<T>((m, n)) => {
+        Some(x) if m.saturating_mul(n) < SMALL_UPDATE_BYTES / size_of::<T>() => {
             kernels().rank_one(alpha, x, &y, &mut a, conj);
             Ok(())
         }
