@@ -22,7 +22,7 @@ fn each_share_runs_once_however_many_shares_and_callers_there_are() {
                 assert!(runtime.fork(&runs[..len], &|k| _ = runs[k].fetch_add(1, Relaxed)));
                 assert_eq!(
                     runs.map(AtomicUsize::into_inner),
-                    [0, 1, 2, 3, 4].map(|k| (k < len).into())
+                    [0, 1, 2, 3, 4].map(|k| usize::from(k < len))
                 );
             }
         };
