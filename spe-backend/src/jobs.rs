@@ -7,18 +7,12 @@ use smallvec::SmallVec;
 use tilerun_runtime::backend::{Ready, Task, Ticket};
 
 use crate::Misfit;
+use crate::job_id::{JobId, id_of};
 use crate::ledger::Use;
 use crate::programs::Call;
 use crate::store::{Key, Room};
 use crate::stream::Plan;
 use crate::time::Nanos;
-
-/// The low bits of a task's number: the word that stands for it in a mailbox.
-pub(crate) type JobId = u32;
-
-pub(crate) fn id_of(task: &Task) -> JobId {
-    task.number() as JobId
-}
 
 /// Where a task runs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

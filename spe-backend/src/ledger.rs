@@ -8,10 +8,7 @@ use smallvec::SmallVec;
 use tilerun_runtime::backend::{DataId, Mode, Operand, Ready, Storage};
 
 use crate::hardware::dma::QUADWORD;
-use crate::store::{Key, Room};
-
-/// How many tasks have written a handle.
-pub(crate) type Version = u64;
+use crate::store::{Key, Room, Version};
 
 /// One task's use of one handle.
 #[derive(Clone, Copy, Debug)]

@@ -29,6 +29,7 @@ mod cost;
 mod dispatcher;
 mod error;
 mod hardware;
+mod job_id;
 mod jobs;
 mod ledger;
 mod machine;

@@ -5,7 +5,8 @@ use tilerun_algorithms::stream::Stream;
 use tilerun_runtime::backend::{Graph, Task};
 
 use crate::hardware::dma::LINE;
-use crate::jobs::{Code, Job, Site, id_of};
+use crate::job_id::id_of;
+use crate::jobs::{Code, Job, Site};
 use crate::ledger::Use;
 use crate::programs::Call;
 use crate::store::{Key, MAX_ALIGNMENT, Room};

@@ -10,7 +10,8 @@ use tilerun_runtime::{Error, OutOfMemory};
 
 use crate::clock::Event;
 use crate::dispatcher::Dispatcher;
-use crate::jobs::{Site, id_of};
+use crate::job_id::id_of;
+use crate::jobs::Site;
 use crate::ledger::Released;
 use crate::placement::Placement;
 use crate::spe::Spe;

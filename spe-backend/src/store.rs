@@ -8,9 +8,11 @@ use tilerun_runtime::{Buffer, OutOfMemory};
 
 use crate::Machine;
 use crate::hardware::dma::{Direction, LINE, Tag};
-use crate::jobs::JobId;
-use crate::ledger::Version;
+use crate::job_id::JobId;
 use crate::programs::ProgramId;
+
+/// How many tasks have written a handle.
+pub(crate) type Version = u64;
 
 /// The alignment of a [`Buffer`], and so the most that a copy can have.
 pub(crate) const MAX_ALIGNMENT: usize = 64;

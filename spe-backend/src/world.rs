@@ -4,7 +4,8 @@ use tilerun_runtime::backend::Task;
 
 use crate::clock::Clock;
 use crate::hardware::bus::Bus;
-use crate::jobs::{JobId, Jobs, Site, id_of};
+use crate::job_id::{JobId, id_of};
+use crate::jobs::{Jobs, Site};
 use crate::ledger::{Ledger, Released};
 use crate::programs::Library;
 use crate::time::{Nanos, seconds};
