@@ -38,7 +38,7 @@ library() {
 }
 
 cli() {
-    # What `library` has compiled serves again.
+    # The crates of the registry that `library` has compiled serve again.
     cargo install -q --git "$url" tilerun-cli --root "$scratch/prefix" --target-dir "$scratch/clean"
     solve_sample "$scratch/prefix/bin/tilerun"
 }
